@@ -1,0 +1,86 @@
+// The contract between compiled KL1 and the runtime: how terms, goals and a node's registers are laid
+// out. Generated C++ includes this, so it includes nothing.
+#pragma once
+
+namespace kl1 {
+struct Predicate;
+}
+
+namespace kl1::abi {
+
+using Word = unsigned long;
+static_assert(sizeof(Word) == 8, "KL1 needs a 64-bit machine");
+inline constexpr Word kWordBytes = 8;
+
+// The low three bits of a term. All but the first mark a pointer.
+inline constexpr Word kTagMask = 7;
+inline constexpr Word kAtomicTag = 0;    ///< An integer or an atom, told apart by the fourth bit.
+inline constexpr Word kVariableTag = 1;  ///< One cell: itself if unbound, a goal if hooked, or the value.
+inline constexpr Word kListTag = 2;      ///< Head and tail.
+inline constexpr Word kFunctorTag = 3;   ///< A header and the arguments.
+inline constexpr Word kFloatTag = 4;     ///< The bits of a double.
+inline constexpr Word kObjectTag = 5;    ///< A class and its fields.
+inline constexpr Word kForwardTag = 6;   ///< Replaces a first word while terms are being copied.
+inline constexpr Word kGoalTag = 7;      ///< A goal record. Never part of a user's term.
+
+// An integer is shifted left by four, so sums and comparisons need no untagging and wrap at 60 bits.
+inline constexpr Word kIntegerShift = 4;
+inline constexpr Word kAtomicMask = 15;
+inline constexpr Word kAtomBits = 8;
+
+// An atom is [hash of its name:8][0:24][number:28][1000]. A functor's header is its name with the arity
+// in the gap. The compiler knows the hash though not the number, and switches on it.
+inline constexpr Word kArityShift = 32;
+inline constexpr Word kMaxFunctorArity = (Word{1} << 24) - 1;
+inline constexpr Word kNameHashShift = 56;
+inline constexpr Word kNil = kAtomBits;
+
+// A vector of up to kMaxTuple elements is always a tuple: a functor with a name that no atom has.
+inline constexpr Word kTupleName = (Word{1} << kIntegerShift) | kAtomBits;
+inline constexpr Word kMaxTuple = 16;
+
+// The newest version of a longer vector is [class, array, length, ...], and its array is
+// [class, length, elements...]. A plain string is [class, length, bytes...].
+inline constexpr Word kVectorArrayWord = 1;
+inline constexpr Word kVectorLengthWord = 2;
+inline constexpr Word kTailLengthWord = 1;
+inline constexpr Word kTailWord = 2;
+
+// A goal record is [predicate, link, priority, arguments...].
+inline constexpr Word kGoalHeaderWords = 3;
+inline constexpr Word kNoGoal = kGoalTag;
+
+/// A guard helper gives a term, this, or the cell of the variable it needs with kGoalTag.
+inline constexpr Word kGuardFailed = kGoalTag;
+
+inline constexpr Word kRegisterArguments = 5;
+inline constexpr Word kMaxArity = 1000;
+
+/// The part of a node that compiled code touches.
+struct Registers {
+  Word* heap_top;
+  /// A clause may commit while heap_top <= heap_limit and the stack pointer >= stack_limit. Any thread
+  /// interrupts the node by making both tests fail, so these two are read and written atomically.
+  Word heap_limit;
+  Word stack_limit;
+  Word woken;  ///< The first of the goals that must run before the current body goes on, or kNoGoal.
+  const Predicate* callee;  ///< Set by whoever calls through a Predicate.
+  Word priority;
+  Word vector_class;
+  Word string_class;
+  Word spilled[kMaxArity];  ///< Argument i, for i >= kRegisterArguments.
+};
+
+/// The entry of every predicate. It returns when the goal and its descendants are done, suspended or put off.
+using Code = void (*)(Registers*, Word, Word, Word, Word, Word);
+
+/// What the compiler makes of one or more source files. `image` is described in kl1/image.hpp.
+struct Unit {
+  const char* image;
+  Word image_bytes;
+  Word* constants;  ///< Filled by the linker.
+  const Code* entries;
+  Unit* next;  ///< Chains the units of an executable.
+};
+
+}  // namespace kl1::abi

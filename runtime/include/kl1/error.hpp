@@ -1,0 +1,27 @@
+// The errors that end a run. They unwind through compiled code to the node's scheduler.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace kl1 {
+
+/// Says what went wrong, as a lower-case phrase. Whoever called the operation adds the goal and its place.
+class Fault : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The process's exit statuses.
+inline constexpr int kExitDone = 0;
+inline constexpr int kExitFailed = 1;
+inline constexpr int kExitBadInput = 2;
+inline constexpr int kExitDeadlock = 3;
+
+/// How a run ended. Throwing one ends the run on every node.
+struct Outcome {
+  int status = kExitDone;
+  std::string report;  ///< Whole lines for stderr, or nothing.
+};
+
+}  // namespace kl1

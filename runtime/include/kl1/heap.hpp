@@ -1,0 +1,210 @@
+// One node's heap, with a generational copying collector.
+//
+// Allocation never collects: passing the nursery's limit only interrupts the node, which collects once
+// every native frame has returned. So a Term in a C++ local is safe for the length of a goal.
+//
+// Invariant: a slot outside the young generation that points into it is in the remembered set. An unbound
+// cell refers to itself only while it is young, so binding such a cell needs no barrier.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <initializer_list>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "kl1/term.hpp"
+
+namespace kl1 {
+
+class Resource;
+class TermStore;
+
+/// Sizes are in words.
+struct HeapOptions {
+  std::size_t first = 0;        ///< The nursery; 0 chooses one that suits the cache.
+  std::size_t largest = 0;      ///< Live data allowed; 0 is a share of the machine's memory.
+  bool collect_always = false;  ///< Collect at every opportunity, to test the collector.
+};
+
+/// What a collection shows to the owner of roots.
+class Tracer {
+ public:
+  virtual void trace(Term& root) = 0;
+  [[nodiscard]] virtual bool is_full() const = 0;
+
+ protected:
+  ~Tracer() = default;
+};
+
+class Heap {
+ public:
+  /// Reserves address space for one of `heaps` heaps in the process, and allocates through `registers`.
+  Heap(abi::Registers& registers, const HeapOptions& options, std::size_t heaps = 1);
+  ~Heap();
+  Heap(const Heap&) = delete;
+  Heap& operator=(const Heap&) = delete;
+
+  /// Uninitialised young words. Throws Fault if they could never fit.
+  Term* allocate(std::size_t words) {
+    Word* const start = registers_.heap_top;
+    if (static_cast<std::ptrdiff_t>(words) > nursery_limit_ - start) [[unlikely]] overflow(words);
+    registers_.heap_top = start + words;
+    return reinterpret_cast<Term*>(start);
+  }
+
+  Term variable() {
+    Term* const cell = allocate(1);
+    return *cell = Term::pointer(cell, abi::kVariableTag);
+  }
+  Term cons(Term head, Term tail) {
+    Term* const cells = allocate(2);
+    cells[0] = head;
+    cells[1] = tail;
+    return Term::pointer(cells, abi::kListTag);
+  }
+  Term real(double value) {
+    Term* const cell = allocate(1);
+    *cell = Term::from_bits(std::bit_cast<Word>(value));
+    return Term::pointer(cell, abi::kFloatTag);
+  }
+  Term list(std::span<const Term> elements, Term tail = Term::nil());
+  /// `name(arguments...)`: the atom if there are none, and a list cell for '.'/2.
+  Term compound(Atom name, std::span<const Term> arguments);
+  Term compound(Atom name, std::initializer_list<Term> arguments) {
+    return compound(name, std::span(arguments.begin(), arguments.size()));
+  }
+  /// Hands a C++ object to the heap, which destroys it once the term is unreachable.
+  Term adopt(std::unique_ptr<Resource> resource);
+
+  /// Stores into a slot of a term that may be old.
+  void write(Term* slot, Term value) {
+    *slot = value;
+    if (!value.is_atomic() && reinterpret_cast<Word>(slot) < young_start_ && is_young(value)) [[unlikely]] {
+      remembered_.push_back(slot);
+    }
+  }
+  [[nodiscard]] bool is_young(Term term) const {
+    return !term.is_atomic() && term.bits() - young_start_ < young_bytes_;
+  }
+  /// False for a program's constants, which all nodes share and none may change.
+  [[nodiscard]] bool owns(Term pointer) const { return pointer.bits() - start_ < reserved_bytes_; }
+
+  [[nodiscard]] bool wants_collection() const { return registers_.heap_top > nursery_limit_ || full_requested_; }
+  void request_full_collection() { full_requested_ = true; }
+  /// No native frame may hold a term. Throws Fault if the live data passes the limit.
+  void collect(const std::function<void(Tracer&)>& trace_roots);
+  /// Lets compiled code run until the nursery is full.
+  void restore_limit() const {
+    __atomic_store_n(&registers_.heap_limit, reinterpret_cast<Word>(nursery_limit_), __ATOMIC_RELAXED);
+  }
+  /// Destroys every adopted object.
+  void release_resources();
+
+  [[nodiscard]] std::size_t used_words() const;
+  [[nodiscard]] std::uint64_t collections() const { return collections_; }
+
+ private:
+  friend class TermStore;
+  template <bool Full>
+  friend class Collector;
+
+  struct Space {
+    Word* start = nullptr;
+    Word* top = nullptr;
+    [[nodiscard]] std::size_t used() const { return static_cast<std::size_t>(top - start); }
+  };
+
+  void overflow(std::size_t words);
+  void plan_next_collection(bool was_full, std::size_t nursery_used);
+
+  abi::Registers& registers_;
+  Word* nursery_limit_ = nullptr;
+  // Addresses run: two old spaces, a survivor space, the nursery, the other survivor space.
+  Word start_ = 0;
+  Word reserved_bytes_ = 0;
+  Word young_start_ = 0;
+  Word young_bytes_ = 0;
+  std::size_t space_words_ = 0;
+  std::size_t nursery_words_ = 0;
+  std::size_t largest_words_ = 0;
+  std::size_t full_threshold_ = 0;
+  Word* nursery_ = nullptr;
+  Space old_;
+  Space spare_old_;
+  Space survivors_;
+  Space spare_survivors_;
+  bool collect_always_ = false;
+  bool full_requested_ = false;
+  std::uint64_t collections_ = 0;
+
+  std::vector<Term*> remembered_;
+  std::vector<Term*> scan_stack_;
+  std::vector<TermStore*> root_stores_;
+  std::vector<TermStore*> dirty_stores_;
+  std::vector<std::unique_ptr<Resource>> young_resources_;
+  std::vector<std::unique_ptr<Resource>> old_resources_;
+};
+
+/// A ticket for a term in a TermStore. An integer or atom sits in the ticket itself; the default holds 0.
+class Held {
+ public:
+  constexpr Held() = default;
+
+ private:
+  friend class TermStore;
+  constexpr explicit Held(Word bits) : bits_(bits) {}
+  [[nodiscard]] bool has_slot() const { return (bits_ & 1) != 0; }
+  [[nodiscard]] std::size_t slot() const { return bits_ >> 1; }
+  Word bits_ = 0;
+};
+
+/// Keeps terms for C++ code across collections. A minor collection looks only at slots lately written.
+class TermStore {
+ public:
+  enum class Lifetime : std::uint8_t {
+    Root,   ///< Its terms live as long as it does.
+    Owned,  ///< Part of a Resource: its terms live as long as that is reachable.
+  };
+
+  explicit TermStore(Heap& heap, Lifetime lifetime = Lifetime::Root);
+  ~TermStore();
+  TermStore(const TermStore&) = delete;
+  TermStore& operator=(const TermStore&) = delete;
+
+  [[nodiscard]] Held hold(Term term) {
+    term = term.deref();
+    return term.is_atomic() ? Held(term.bits()) : hold_pointer(term);
+  }
+  [[nodiscard]] Term get(Held held) const { return held.has_slot() ? slots_[held.slot()] : Term::from_bits(held.bits_); }
+  /// Gives the term and ends the ticket, which then holds 0.
+  Term take(Held& held) {
+    const Term term = get(held);
+    if (held.has_slot()) {
+      slots_[held.slot()] = Term::integer(first_free_);
+      first_free_ = static_cast<std::int64_t>(held.slot());
+    }
+    held = Held();
+    return term;
+  }
+  void replace(Held& held, Term term) {
+    take(held);
+    held = hold(term);
+  }
+
+ private:
+  template <bool Full>
+  friend class Collector;
+
+  Held hold_pointer(Term term);
+
+  Heap& heap_;
+  Lifetime lifetime_;
+  std::int64_t first_free_ = -1;
+  std::vector<Term> slots_;
+  std::vector<std::size_t> dirty_;  ///< Not empty exactly when the heap lists this store as dirty.
+};
+
+}  // namespace kl1

@@ -1,0 +1,87 @@
+// A program: the built-in library and compiled units, linked. It is immutable, and shared by the nodes.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include "kl1/abi.hpp"
+#include "kl1/operation.hpp"
+#include "kl1/term.hpp"
+
+namespace kl1 {
+
+struct SourcePlace {
+  std::string_view file;
+  std::uint32_t line = 0;  ///< 0 if the place is not known.
+  std::uint32_t column = 0;
+
+  /// "file:line:column: ", or nothing.
+  [[nodiscard]] std::string prefix() const;
+};
+
+/// What a goal runs. Its alignment makes a pointer to it look like an integer to the collector.
+struct alignas(16) Predicate {
+  abi::Code code = nullptr;
+  std::uint32_t arity = 0;
+  bool ignores_priority = false;  ///< Runs as soon as it is woken.
+  bool may_idle = false;          ///< A goal left suspended is garbage, not a deadlock.
+  Atom module;
+  Atom name;
+  /// Where a KL1 predicate is defined. A built-in has a copy for each call, with the call's place.
+  SourcePlace place;
+  const Predicate* caller = nullptr;     ///< The predicate that such a call is in.
+  const Operation* operation = nullptr;  ///< What a built-in does.
+  Term constant;                         ///< For arithmetic, the expression.
+  /// Prints a goal for reports, if `module:name(arguments)` would mean nothing to the user.
+  std::string (*describe)(Heap&, const Predicate&, std::span<const Term>) = nullptr;
+
+  /// A predicate whose goals run `operation`, which must outlive it.
+  static Predicate built_in(std::string_view module, const Operation& operation);
+  /// "module:name/arity".
+  [[nodiscard]] std::string indicator() const;
+};
+
+/// The predicates that are written in C++.
+class Library {
+ public:
+  /// Everything that KL1 programs can call without defining it.
+  static const Library& standard();
+
+  /// Adds predicates to a module. In module "new", operation C is `generic:new(C, ...)`.
+  void add(std::string_view module, std::initializer_list<Operation> operations);
+  [[nodiscard]] const Operation* find(std::string_view module, std::string_view name, std::size_t arity) const;
+  [[nodiscard]] const std::multimap<std::string_view, Operation>& operations() const { return operations_; }
+
+ private:
+  std::multimap<std::string_view, Operation> operations_;  ///< By module.
+};
+
+class Program {
+ public:
+  /// Links the units, which must not be in another Program. Throws Outcome if a predicate is missing or
+  /// defined twice.
+  explicit Program(std::span<abi::Unit* const> units, const Library& library = Library::standard());
+  ~Program();
+  Program(const Program&) = delete;
+  Program& operator=(const Program&) = delete;
+
+  [[nodiscard]] const Predicate* find(Atom module, Atom name, std::size_t arity) const;
+  [[nodiscard]] bool has_module(Atom module) const;
+  [[nodiscard]] const Library& library() const { return library_; }
+
+ private:
+  friend class Linker;
+  struct Storage;
+
+  const Library& library_;
+  std::unique_ptr<Storage> storage_;
+  std::map<std::tuple<Word, Word, std::size_t>, const Predicate*> predicates_;
+};
+
+}  // namespace kl1

@@ -1,0 +1,67 @@
+# A thin front for CMake and Ninja. Each target first installs the Debian packages that it lacks.
+#
+#   make              builds build/bin/kl1c
+#   make run          counts the words of Debian's licence texts on two nodes
+#   make test         runs every test; TESTS=regex picks some
+#   make bench        times the benchmarks; KLIC=path/to/klic adds KLIC, PROGRAMS="nrev tak" picks some
+#   make klic-tests   runs KLIC's own tests; KLIC_SOURCE=path/to/klic-3.014, and KLIC= to add its examples
+#   make lint         checks layout and runs the static analysers
+#   make fuzz         fuzzes the reader for FUZZ_SECONDS
+#   make clean        removes the build folder
+
+BUILD ?= build
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+FUZZ_SECONDS ?= 600
+
+KL1C := $(BUILD)/bin/kl1c
+CONFIGURE := cmake -S . -G Ninja --log-level=WARNING
+CLANG := -DCMAKE_C_COMPILER=clang-19 -DCMAKE_CXX_COMPILER=clang++-19
+WITH_KLIC := $(if $(KLIC),--klic "$(KLIC)")
+
+# Some of the names in that folder are links to the others.
+LICENCES = $(sort $(shell find /usr/share/common-licenses -type f))
+
+.PHONY: all run test bench klic-tests lint fuzz clean
+.NOTPARALLEL:
+
+all:
+	@scripts/install-packages build
+	@test -f $(BUILD)/build.ninja -a -z "$(CMAKE_FLAGS)" || $(CONFIGURE) -B $(BUILD) -DKL1_TESTS=OFF $(CMAKE_FLAGS)
+	@cmake --build $(BUILD) -j $(JOBS) --target kl1c
+
+run: all
+	$(KL1C) run -p 2 examples/wordcount.kl1 -- $(LICENCES)
+
+test:
+	@scripts/install-packages build test
+	@$(CONFIGURE) -B $(BUILD) -DKL1_TESTS=ON $(CMAKE_FLAGS)
+	@cmake --build $(BUILD) -j $(JOBS) $(if $(TARGETS),--target $(TARGETS))
+	@ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure --no-tests=error $(if $(TESTS),-R '$(TESTS)')
+
+bench: all
+	@scripts/install-packages bench
+	@PYTHONPATH=tests python3 tests/bench/run.py --kl1c $(KL1C) $(WITH_KLIC) $(PROGRAMS)
+
+klic-tests: all
+	@test -n "$(KLIC_SOURCE)" || { echo "Name KLIC's tree: make klic-tests KLIC_SOURCE=path/to/klic-3.014" >&2; exit 2; }
+	@scripts/install-packages bench
+	@python3 tests/klic_tests.py --kl1c $(KL1C) $(WITH_KLIC) "$(KLIC_SOURCE)"
+
+# clang-tidy reads Clang's own command lines, so this also reports Clang's warnings.
+lint:
+	@scripts/install-packages build test clang lint
+	@$(CONFIGURE) -B $(BUILD)/lint $(CLANG) -DCMAKE_BUILD_TYPE=Debug -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+	@scripts/lint $(BUILD)/lint $(JOBS)
+
+fuzz:
+	@scripts/install-packages build test clang
+	@$(CONFIGURE) -B $(BUILD)/fuzz $(CLANG) -DKL1_JIT=OFF -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-O1 \
+	  -DKL1_SANITIZE=address,undefined,fuzzer-no-link
+	@cmake --build $(BUILD)/fuzz -j $(JOBS) --target reader_fuzzer
+	@mkdir -p $(BUILD)/fuzz/corpus
+	$(BUILD)/fuzz/bin/reader_fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=10 \
+	  -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus tests/programs
+
+clean:
+	rm -rf $(BUILD)

@@ -1,0 +1,77 @@
+# Finds the tests and registers them with CTest. README.md in this folder describes each kind.
+
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# What the tests with several nodes need, so that a ThreadSanitizer build can skip the rest.
+add_custom_target(threaded_tests)
+add_dependencies(threaded_tests kl1c)
+
+# Unit tests: an executable for each folder of unit/, all sharing one precompiled header.
+add_library(unit_main OBJECT unit/main.cpp)
+target_link_libraries(unit_main PUBLIC kl1_compiler kl1 GTest::gmock rapidcheck)
+target_include_directories(unit_main PUBLIC ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(unit_main PUBLIC -O1)
+target_precompile_headers(unit_main PRIVATE <gmock/gmock.h> <gtest/gtest.h> <rapidcheck.h>)
+
+file(GLOB areas CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
+list(REMOVE_ITEM areas main.cpp)
+foreach(area IN LISTS areas)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS unit/${area}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  add_executable(${area}_tests ${sources})
+  target_link_libraries(${area}_tests PRIVATE unit_main)
+  target_precompile_headers(${area}_tests REUSE_FROM unit_main)
+  gtest_discover_tests(${area}_tests TEST_PREFIX unit/${area}/ DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES TIMEOUT 300)
+  if(area MATCHES "^(nodes|network|pool)$")
+    add_dependencies(threaded_tests ${area}_tests)
+  endif()
+endforeach()
+
+# Fuzz targets need Clang's instrumentation: see `make fuzz`.
+if(KL1_SANITIZE MATCHES "fuzzer-no-link")
+  file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)
+  foreach(source IN LISTS fuzzers)
+    cmake_path(GET source STEM fuzzer)
+    add_executable(${fuzzer} ${source})
+    target_link_libraries(${fuzzer} PRIVATE kl1_lib)
+    target_link_options(${fuzzer} PRIVATE -fsanitize=fuzzer)
+  endforeach()
+endif()
+
+function(add_python_test name)
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT KL1C=$<TARGET_FILE:kl1c> TIMEOUT 900)
+endfunction()
+
+# Program tests. Without the JIT, `kl1c run` would only repeat the C++ back end's slow compilation.
+if(NOT KL1_JIT)
+  set(skipped --skip jit --skip O0)
+endif()
+
+file(GLOB programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} programs/*/*.kl1)
+foreach(program IN LISTS programs)
+  cmake_path(REMOVE_EXTENSION program LAST_ONLY OUTPUT_VARIABLE name)
+  add_python_test(${name} run_program.py ${skipped} ${program})
+endforeach()
+
+# The benchmarks are sized for optimised code and a collector that runs when it must.
+if(NOT KL1_SANITIZE)
+  file(GLOB benchmarks CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} bench/*.kl1)
+  foreach(program IN LISTS benchmarks)
+    cmake_path(REMOVE_EXTENSION program LAST_ONLY OUTPUT_VARIABLE name)
+    add_python_test(${name} run_program.py ${skipped} --skip O0 --skip collect-always ${program})
+  endforeach()
+endif()
+
+# Python tests: the command line, the manual's index, and the harness itself.
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(module IN LISTS modules)
+  string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})
+  add_python_test(${name} -m unittest ${module})
+endforeach()

@@ -1,0 +1,1 @@
+"""What the program tests, the command-line tests and the benchmarks share."""

@@ -1,0 +1,68 @@
+"""Runs a program test in every way that it must work, and collects what went wrong."""
+
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+from harness.compare import differences
+from harness.program import Program
+from harness.sandbox import Command, Result, sandbox
+
+
+def _run(program: Program, command: Command, stdin: bytes) -> tuple[Result, list[str]]:
+    """Runs a command in a fresh folder that holds the sources; also returns any complaint about litter."""
+    with sandbox() as box:
+        for source in program.sources:
+            box.copy(source)
+        before = box.files()
+        result = box.run(command, stdin)
+        return result, [f"left a stray file: {name}" for name in sorted(box.files() - before)]
+
+
+def _report(command: Command, problems: list[str]) -> list[str]:
+    return ["\n".join(["$ " + shlex.join(map(str, command)), *problems])] if problems else []
+
+
+def _check_run(program: Program, command: Command, warnings: str = "") -> list[str]:
+    if program.arguments:
+        command = [*command, "--", *program.arguments]
+    result, litter = _run(program, command, program.stdin)
+    result = replace(result, stderr=warnings + result.stderr)
+    return _report(command, differences(program.expected, result) + litter)
+
+
+def _check_executable(kl1c: Path, program: Program) -> list[str]:
+    option_sets = list(program.option_sets)
+    if "collect-always" not in program.skipped:
+        option_sets += [[*options, "--collect-always"] for options in program.option_sets]
+    with sandbox() as output:
+        executable = output.work / program.sources[0].stem
+        command: Command = [kl1c, "-o", executable, *(source.name for source in program.sources)]
+        compiled, litter = _run(program, command, b"")
+        if compiled.status != 0:
+            return _report(command, differences(program.expected, compiled) + litter)
+        failures = _report(command, litter)
+        for options in option_sets:
+            # `kl1c run` writes the compiler's warnings and the program's messages to one stream.
+            failures += _check_run(program, [executable, *options], warnings=compiled.stderr)
+        return failures
+
+
+def _check_in_memory(kl1c: Path, program: Program) -> list[str]:
+    """Each of these runs compiles anew, so the variations take only the last set of options."""
+    option_sets = []
+    if "jit" not in program.skipped:
+        option_sets += program.option_sets
+        if "collect-always" not in program.skipped:
+            option_sets.append([*program.option_sets[-1], "--collect-always"])
+    if "O0" not in program.skipped:
+        option_sets.append(["-O0", *program.option_sets[-1]])
+    names = [source.name for source in program.sources]
+    return [
+        failure for options in option_sets for failure in _check_run(program, [kl1c, "run", *options, *names])
+    ]
+
+
+def check(kl1c: Path, program: Program) -> list[str]:
+    """A report for each command that misbehaved."""
+    return _check_executable(kl1c, program) + _check_in_memory(kl1c, program)

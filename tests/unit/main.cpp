@@ -1,0 +1,11 @@
+// The entry point of every unit-test executable.
+#include <gmock/gmock.h>
+
+#include <cstdlib>
+
+int main(int argc, char** argv) {
+  // Properties see the same cases in every run, unless RC_PARAMS asks for others.
+  setenv("RC_PARAMS", "seed=1", /*replace=*/0);
+  testing::InitGoogleMock(&argc, argv);
+  return RUN_ALL_TESTS();
+}

@@ -1,0 +1,111 @@
+// Renders diagnostics. Nothing from the source reaches the terminal as a control code or as broken UTF-8.
+#include "syntax/diagnostics.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "syntax/encoding.hpp"
+#include "syntax/position.hpp"
+
+namespace kl1::syntax {
+namespace {
+
+constexpr std::uint32_t kWindowColumns = 120;
+constexpr std::size_t kGutterWidth = 5;
+
+bool is_wide(char32_t code) {
+  return (code >= 0x1100 && code <= 0x115F) || (code >= 0x2E80 && code <= 0xA4CF) ||
+         (code >= 0xAC00 && code <= 0xD7A3) || (code >= 0xF900 && code <= 0xFAFF) ||
+         (code >= 0xFF01 && code <= 0xFF60) || (code >= 0x1F300 && code <= 0x3FFFD);
+}
+
+bool is_safe_to_show(Utf8Character character) {
+  const char32_t code = character.code;
+  const bool is_control = (code < ' ' && code != '\t') || (code >= 0x7F && code <= 0x9F);
+  const bool reorders_text = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+  return character.bytes > 0 && !is_control && !reorders_text;
+}
+
+/// Moves one column from `text` to `shown`, and gives the blanks that would stand under it.
+std::string_view show_column(std::string_view& text, std::string& shown) {
+  const Utf8Character character = decode_utf8(text);
+  const std::size_t bytes = column_bytes(text);
+  shown += is_safe_to_show(character) ? text.substr(0, bytes) : "?";
+  text.remove_prefix(bytes);
+  if (character.code == '\t') return "\t";
+  return is_wide(character.code) ? "  " : " ";
+}
+
+std::string made_safe(std::string_view text) {
+  std::string shown;
+  while (!text.empty()) show_column(text, shown);
+  return shown;
+}
+
+std::string not_shown(std::size_t count, std::string_view noun) {
+  if (count <= Diagnostics::kMaxShown) return {};
+  const std::size_t hidden = count - Diagnostics::kMaxShown;
+  return std::to_string(hidden) + " more " + std::string(noun) + (hidden == 1 ? " is" : "s are") +
+         " not shown\n";
+}
+
+}  // namespace
+
+std::string render_heading(std::string_view path, Position position, std::string_view severity,
+                           std::string message) {
+  std::string prefix(path);
+  if (position.line != 0)
+    prefix += ':' + std::to_string(position.line) + ':' + std::to_string(position.column);
+  message.insert(0, prefix + ": " + std::string(severity) + ": ");
+  return made_safe(message) + '\n';
+}
+
+std::string render_excerpt(std::string_view line, std::uint32_t number, std::uint32_t column) {
+  const std::uint32_t first = column > kWindowColumns * 3 / 4 ? column - kWindowColumns / 2 : 1;
+  for (std::uint32_t at = 1; at < first && !line.empty(); ++at) line.remove_prefix(column_bytes(line));
+  std::string shown = first > 1 ? "..." : "";
+  std::string indent(shown.size(), ' ');
+  for (std::uint32_t at = first; at - first < kWindowColumns && !line.empty(); ++at) {
+    const std::string_view blanks = show_column(line, shown);
+    if (at < column) indent += blanks;
+  }
+  if (!line.empty()) shown += "...";
+
+  std::string gutter = std::to_string(number);
+  gutter.insert(0, kGutterWidth - std::min(kGutterWidth, gutter.size()), ' ');
+  return gutter + " | " + shown + '\n' + std::string(gutter.size(), ' ') + " | " + indent + "^\n";
+}
+
+void Diagnostics::error(const SourceFile& file, Position position, std::string message) {
+  if (admit(errors_)) add(file, position, "error", std::move(message));
+}
+
+void Diagnostics::warning(const SourceFile& file, Position position, std::string message) {
+  if (admit(warnings_)) add(file, position, "warning", std::move(message));
+}
+
+void Diagnostics::note(const SourceFile& file, Position position, std::string message) {
+  if (showing_) add(file, position, "note", std::move(message));
+}
+
+void Diagnostics::error(std::string_view path, std::string message) {
+  if (admit(errors_)) text_ += render_heading(path, {}, "error", std::move(message));
+}
+
+std::string Diagnostics::render() const {
+  return text_ + not_shown(errors_, "error") + not_shown(warnings_, "warning");
+}
+
+bool Diagnostics::admit(std::size_t& count) {
+  showing_ = ++count <= kMaxShown;
+  return showing_;
+}
+
+void Diagnostics::add(const SourceFile& file, Position position, std::string_view severity,
+                      std::string message) {
+  text_ += render_heading(file.path(), position, severity, std::move(message));
+  const std::string_view line = file.line(position.line);
+  if (!line.empty()) text_ += render_excerpt(line, position.line, position.column);
+}
+
+}  // namespace kl1::syntax

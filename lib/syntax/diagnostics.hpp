@@ -1,0 +1,52 @@
+// Errors, warnings and notes about source text, in the form that editors understand:
+//
+//   sum.kl1:3:14: error: this '(' is never closed
+//       3 | main :- print(sum.
+//         |              ^
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+#include "syntax/expr.hpp"
+#include "syntax/source.hpp"
+
+namespace kl1::syntax {
+
+/// Each message is rendered when it is added, so a file need not outlive the Diagnostics.
+class Diagnostics {
+ public:
+  /// Errors past this many are only counted, and so are warnings.
+  static constexpr std::size_t kMaxShown = 20;
+
+  void error(const SourceFile& file, Position position, std::string message);
+  void warning(const SourceFile& file, Position position, std::string message);
+  /// Adds to the last error or warning.
+  void note(const SourceFile& file, Position position, std::string message);
+  /// An error about a whole file.
+  void error(std::string_view path, std::string message);
+
+  [[nodiscard]] bool has_errors() const { return errors_ > 0; }
+  [[nodiscard]] std::size_t error_count() const { return errors_; }
+  /// Whole lines, or nothing if nothing was reported.
+  [[nodiscard]] std::string render() const;
+
+ private:
+  bool admit(std::size_t& count);
+  void add(const SourceFile& file, Position position, std::string_view severity, std::string message);
+
+  std::string text_;
+  std::size_t errors_ = 0;
+  std::size_t warnings_ = 0;
+  bool showing_ = true;
+};
+
+/// The line "path:line:column: severity: message".
+std::string render_heading(std::string_view path, Position position, std::string_view severity,
+                           std::string message);
+
+/// A numbered line of text, and under it a caret at `column` of `line`.
+std::string render_excerpt(std::string_view line, std::uint32_t number, std::uint32_t column);
+
+}  // namespace kl1::syntax

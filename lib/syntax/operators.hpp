@@ -1,0 +1,52 @@
+// The operators that the reader and the writer use.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace kl1::syntax {
+
+inline constexpr int kMaxPriority = 1200;
+/// Of an argument or an element: just under the comma's.
+inline constexpr int kArgumentPriority = 999;
+
+enum class Fixity : std::uint8_t { Prefix, Infix, Postfix };
+
+struct Operator {
+  Fixity fixity = Fixity::Prefix;
+  int priority = 0;  ///< 0 if there is no such operator.
+  int left = 0;      ///< The highest priority of an operand on that side.
+  int right = 0;
+
+  /// `type` is one of fx, fy, xfx, xfy, yfx, xf and yf.
+  static std::optional<Operator> of_type(std::string_view type, int priority);
+  explicit operator bool() const { return priority > 0; }
+};
+
+/// The operators that share a name.
+struct OperatorUses {
+  Operator prefix;
+  Operator infix;
+  Operator postfix;
+
+  [[nodiscard]] bool follows_operand() const { return infix || postfix; }
+};
+
+class OperatorTable {
+ public:
+  /// The operators of source files, and of a stream when it is opened.
+  static const OperatorTable& standard();
+
+  [[nodiscard]] const OperatorUses& find(std::string_view name) const;
+  /// Replaces the name's operator of the same fixity. Priority 0 removes it.
+  void define(std::string_view name, Operator definition);
+
+ private:
+  std::map<std::string, OperatorUses, std::less<>> uses_;
+};
+
+}  // namespace kl1::syntax

@@ -1,0 +1,131 @@
+// Quoting, the spelling of floats, and edit distance.
+#include "syntax/spelling.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "syntax/characters.hpp"
+#include "syntax/encoding.hpp"
+
+namespace kl1::syntax {
+namespace {
+
+/// Insertions, deletions, replacements and swaps of neighbours.
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> two_above(to.size() + 1);
+  std::vector<std::size_t> above(to.size() + 1);
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (std::size_t i = 1; i <= from.size(); ++i) {
+    two_above.swap(above);
+    above.swap(row);
+    row[0] = i;
+    for (std::size_t j = 1; j <= to.size(); ++j) {
+      row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1]) {
+        row[j] = std::min(row[j], two_above[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+bool needs_quotes(std::string_view name) {
+  if (name.empty()) return true;
+  if (is_lower(name[0])) return !std::ranges::all_of(name, is_alphanumeric);
+  if (std::ranges::all_of(name, is_symbol))
+    return name == "." || name.starts_with("/*") || name.starts_with("./*");
+  return name != "[]" && name != "!";
+}
+
+void append_octal(std::string& text, char byte) {
+  const auto code = static_cast<unsigned char>(byte);
+  text += '\\';
+  for (const int shift : {6, 3, 0}) text += static_cast<char>('0' + ((code >> shift) & 7));
+}
+
+/// Adds an escape for `byte` to quoted text.
+void append_escape(std::string& text, char byte) {
+  // The reader refuses a backslash that could be half of a Shift_JIS character, so what could be the other
+  // half is escaped too.
+  std::size_t start = text.size();
+  while (start > 1 && text[start - 1] != '\\') --start;
+  if (ends_inside_shift_jis(std::string_view(text).substr(start))) {
+    const std::string plain = text.substr(start);
+    text.resize(start);
+    for (const char earlier : plain) {
+      if (static_cast<unsigned char>(earlier) >= 0x80) {
+        append_octal(text, earlier);
+      } else {
+        text += earlier;
+      }
+    }
+  }
+  if (byte == '\n') {
+    text += "\\n";
+  } else if (byte == '"' || byte == '\\') {
+    text += {'\\', byte};
+  } else {
+    append_octal(text, byte);
+  }
+}
+
+}  // namespace
+
+std::optional<std::string_view> nearest(std::string_view word, std::span<const std::string_view> candidates) {
+  constexpr std::size_t kLongestWord = 200;
+  if (word.size() > kLongestWord) return std::nullopt;
+  std::optional<std::string_view> best;
+  std::size_t too_far = std::min<std::size_t>(word.size() / 3, 3) + 1;
+  for (const std::string_view candidate : candidates) {
+    if (std::max(word.size(), candidate.size()) - std::min(word.size(), candidate.size()) >= too_far)
+      continue;
+    if (const std::size_t distance = edit_distance(word, candidate); distance < too_far) {
+      best = candidate;
+      too_far = distance;
+    }
+  }
+  return best;
+}
+
+std::string quote_atom(std::string_view name) {
+  if (!needs_quotes(name)) return std::string(name);
+  std::string text = "'";
+  for (const char byte : name) {
+    if (byte == '\'') {
+      text += "''";
+    } else if (byte == '\\' || byte == '\r' || byte == '\x1B' || byte == '\0') {
+      append_escape(text, byte);
+    } else {
+      text += byte;
+    }
+  }
+  return text + '\'';
+}
+
+std::string quote_string(std::string_view bytes) {
+  std::string text = "\"";
+  for (const char byte : bytes) {
+    if (byte == '"' || byte == '\\' || static_cast<unsigned char>(byte) < ' ') {
+      append_escape(text, byte);
+    } else {
+      text += byte;
+    }
+  }
+  return text + '"';
+}
+
+std::string spell_float(double value) {
+  std::array<char, 32> digits{};
+  std::string text(digits.data(),
+                   std::to_chars(digits.begin(), digits.end(), value, std::chars_format::general, 16).ptr);
+  if (std::isfinite(value) && text.find('.') == std::string::npos)
+    text.insert(std::min(text.find('e'), text.size()), ".0");
+  return text;
+}
+
+}  // namespace kl1::syntax

@@ -1,0 +1,164 @@
+// Writes terms without recursion. A list or functor that has been written is marked in place with its number,
+// until the message is done; variables and objects, whose cells others read meanwhile, go in a table.
+#include <tsl/robin_map.h>
+
+#include <limits>
+
+#include "network/term_codec.hpp"
+
+namespace kl1 {
+
+using wire::Code;
+
+bool is_bound_to_node(Term term) {
+  return term.is_object() && term.object_class().tail() == ObjectClass::Tail::Resource;
+}
+
+/// One call of encode(). Its destructor takes the marks out, even after an exception.
+class TermEncoder::Session {
+ public:
+  Session(TermEncoder& encoder, Transfer transfer, NodeId to, std::vector<Word>& message)
+      : encoder_(encoder), to_(to), message_(message) {
+    if (transfer.mode == Transfer::Mode::Budget) budget_end_ = message.size() + kBudgetWords;
+    if (transfer.mode == Transfer::Mode::Levels) levels_ = transfer.levels;
+  }
+  ~Session() {
+    for (const Mark& mark : encoder_.marks_) *mark.cell = mark.content;
+    encoder_.marks_.clear();
+    encoder_.pending_.clear();
+  }
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  void write(std::span<const Term> terms) {
+    postpone(terms, 0);
+    while (!encoder_.pending_.empty()) {
+      Part part = encoder_.pending_.back();
+      encoder_.pending_.pop_back();
+      while (write_part(part)) {
+      }
+    }
+  }
+
+ private:
+  static constexpr std::size_t kUnlimited = std::numeric_limits<std::size_t>::max() / 2;
+
+  void postpone(std::span<const Term> terms, std::uint32_t level) {
+    for (std::size_t i = terms.size(); i-- > 0;) encoder_.pending_.push_back({terms[i], level, false});
+  }
+
+  /// True if `part` has become the next part to write, which spares a list's cells the stack.
+  bool write_part(Part& part) {
+    const Term term = part.term.deref();
+    if (term.is_atomic()) {
+      write_atomic(term);
+    } else if (term.is_float()) {
+      message_.push_back(wire::instruction(Code::Float));
+      message_.push_back(term.cells()->bits());
+    } else if (term.is_variable() || term.is_object()) {
+      write_unmarkable(term, part);
+    } else if (const Term first = *term.cells(); first.tag() == abi::kForwardTag) {
+      message_.push_back(wire::instruction(Code::Again, first.bits() >> wire::kOperandShift));
+    } else if (stays_behind(part)) {
+      const ExportId id = write_reference(term);
+      if (part.is_tail && term.is_list() && levels_ == kUnlimited) encoder_.last_cut_ = Cut{id, term};
+      mark(term);
+    } else if (term.is_list()) {
+      write_list(term, part);
+      return true;
+    } else {
+      message_.push_back(wire::instruction(Code::Functor));
+      message_.push_back(wire::from_name(first.bits()));
+      write_later(term.arguments(), part);
+      mark(term);
+    }
+    return false;
+  }
+
+  void write_atomic(Term term) {
+    message_.push_back(term.is_atom() ? wire::from_name(term.bits()) : term.bits());
+  }
+
+  void write_list(Term list, Part& part) {
+    message_.push_back(wire::instruction(Code::List));
+    const Term head = list.head();
+    part = {list.tail(), part.level + 1, true};
+    mark(list);
+    if (head.is_atomic()) {
+      write_atomic(head);
+    } else {
+      encoder_.pending_.push_back(part);
+      part = {head, part.level, false};
+    }
+  }
+
+  void write_unmarkable(Term term, const Part& part) {
+    const auto [entry, is_new] = numbers_.try_emplace(term.bits(), next_number_);
+    if (!is_new) {
+      message_.push_back(wire::instruction(Code::Again, entry->second));
+      return;
+    }
+    ++next_number_;
+    if (term.is_variable() || is_bound_to_node(term) || stays_behind(part)) {
+      write_reference(term);
+      return;
+    }
+    const ObjectClass& object_class = term.object_class();
+    const Contents contents = object_class.contents(encoder_.heap_, term);
+    message_.push_back(wire::instruction(Code::Object, contents.terms.size()));
+    message_.push_back(wire::from_definition(object_class));
+    wire::append_bytes(message_, contents.bytes);
+    write_later(contents.terms, part);
+  }
+
+  void write_later(std::span<const Term> terms, const Part& parent) {
+    // Cutting inside a wide term would cost a round trip for each of its elements.
+    constexpr std::size_t kWordsPerElement = 64;
+    if (terms.size() > abi::kMaxTuple) budget_end_ += terms.size() * kWordsPerElement;
+    postpone(terms, parent.level + 1);
+  }
+
+  ExportId write_reference(Term term) {
+    const RemoteReference reference = encoder_.references_.export_term(term, to_);
+    message_.insert(message_.end(), {wire::instruction(Code::Reference, static_cast<Word>(reference.owner)),
+                                     static_cast<Word>(reference.id), reference.generation,
+                                     static_cast<Word>(reference.weight)});
+    return reference.id;
+  }
+
+  /// A list is cut between its elements if it can be, so other parts get a second budget.
+  [[nodiscard]] bool stays_behind(const Part& part) const {
+    if (part.level == 0) return false;
+    return part.level >= levels_ || message_.size() >= budget_end_ + (part.is_tail ? 0 : kBudgetWords);
+  }
+
+  /// Gives the term its number. Constants belong to every node at once and cannot be marked, but they have
+  /// no cycles, and no more parts than their source text.
+  void mark(Term term) {
+    const Word number = next_number_++;
+    if (!encoder_.heap_.owns(term)) return;
+    encoder_.marks_.push_back({term.cells(), *term.cells()});
+    *term.cells() = Term::from_bits((number << wire::kOperandShift) | abi::kForwardTag);
+  }
+
+  /// Addresses differ little in their low bits, which are the ones that the table uses.
+  struct AddressHash {
+    std::size_t operator()(Word address) const { return (address * 0x9E3779B97F4A7C15) >> 32; }
+  };
+
+  TermEncoder& encoder_;
+  NodeId to_;
+  std::vector<Word>& message_;
+  std::size_t budget_end_ = kUnlimited;
+  std::size_t levels_ = kUnlimited;
+  Word next_number_ = 0;
+  tsl::robin_map<Word, Word, AddressHash> numbers_;
+};
+
+void TermEncoder::encode(std::span<const Term> terms, Transfer transfer, NodeId to,
+                         std::vector<Word>& message) {
+  last_cut_.reset();
+  Session(*this, transfer, to, message).write(terms);
+}
+
+}  // namespace kl1

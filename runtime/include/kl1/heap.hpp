@@ -50,7 +50,8 @@ class Heap {
   /// Uninitialised young words. Throws Fault if they could never fit.
   Term* allocate(std::size_t words) {
     Word* const start = registers_.heap_top;
-    if (static_cast<std::ptrdiff_t>(words) > nursery_limit_ - start) [[unlikely]] overflow(words);
+    if (static_cast<std::ptrdiff_t>(words) > nursery_limit_ - start) [[unlikely]]
+      overflow(words);
     registers_.heap_top = start + words;
     return reinterpret_cast<Term*>(start);
   }
@@ -86,13 +87,23 @@ class Heap {
       remembered_.push_back(slot);
     }
   }
+  /// The same for a slot that is written often, and only ever in these two ways.
+  void overwrite(Term* slot, Term value) {
+    if (is_young(*slot)) {
+      *slot = value;
+    } else {
+      write(slot, value);
+    }
+  }
   [[nodiscard]] bool is_young(Term term) const {
     return !term.is_atomic() && term.bits() - young_start_ < young_bytes_;
   }
   /// False for a program's constants, which all nodes share and none may change.
   [[nodiscard]] bool owns(Term pointer) const { return pointer.bits() - start_ < reserved_bytes_; }
 
-  [[nodiscard]] bool wants_collection() const { return registers_.heap_top > nursery_limit_ || full_requested_; }
+  [[nodiscard]] bool wants_collection() const {
+    return registers_.heap_top > nursery_limit_ || full_requested_;
+  }
   void request_full_collection() { full_requested_ = true; }
   /// No native frame may hold a term. Throws Fault if the live data passes the limit.
   void collect(const std::function<void(Tracer&)>& trace_roots);
@@ -178,7 +189,9 @@ class TermStore {
     term = term.deref();
     return term.is_atomic() ? Held(term.bits()) : hold_pointer(term);
   }
-  [[nodiscard]] Term get(Held held) const { return held.has_slot() ? slots_[held.slot()] : Term::from_bits(held.bits_); }
+  [[nodiscard]] Term get(Held held) const {
+    return held.has_slot() ? slots_[held.slot()] : Term::from_bits(held.bits_);
+  }
   /// Gives the term and ends the ticket, which then holds 0.
   Term take(Held& held) {
     const Term term = get(held);
@@ -199,12 +212,14 @@ class TermStore {
   friend class Collector;
 
   Held hold_pointer(Term term);
+  void mark_dirty(std::size_t slot);
 
   Heap& heap_;
   Lifetime lifetime_;
   std::int64_t first_free_ = -1;
   std::vector<Term> slots_;
   std::vector<std::size_t> dirty_;  ///< Not empty exactly when the heap lists this store as dirty.
+  std::size_t dirty_position_ = 0;  ///< Where it does.
 };
 
 }  // namespace kl1

@@ -113,7 +113,8 @@ class Node : public abi::Registers {
   Goal& make_goal(const Predicate& predicate, std::initializer_list<Term> arguments) {
     return make_goal(predicate, std::span(arguments.begin(), arguments.size()));
   }
-  /// Makes a goal ready: it joins the woken list, or the queue of its priority if that is not the current one.
+  /// Makes a goal ready: it joins the woken list, or the queue of its priority if that is not the current
+  /// one.
   void schedule(Goal& goal);
   /// Runs the goal again once `variable`, which is unbound, has a value.
   void suspend(Goal& goal, Term variable);
@@ -125,7 +126,8 @@ class Node : public abi::Registers {
   void call(Goal& goal);
   /// Whether goals are being put off. Code that may loop for long asks, and puts its own goal off.
   [[nodiscard]] bool must_yield() const {
-    return reinterpret_cast<Word>(__builtin_frame_address(0)) < __atomic_load_n(&stack_limit, __ATOMIC_RELAXED);
+    return reinterpret_cast<Word>(__builtin_frame_address(0)) <
+           __atomic_load_n(&stack_limit, __ATOMIC_RELAXED);
   }
   /// Runs the goal after those already put off, once the native stack has emptied.
   void put_off(Goal& goal);
@@ -177,14 +179,19 @@ class Node : public abi::Registers {
   Service* find_service(const void* key) const;
   Service& add_service(const void* key, std::unique_ptr<Service> service);
 
+  bool unify_variable(Term variable, Term other);
   void wake(Term hooks);
+  void invoke(Goal& goal);
   void move_hooks(Term hooks, Term variable);
   void hook(Goal& record, Term variable);
   void mark_suspended(Goal& goal);
   void append_woken(Goal& goal);
+  void append_put_off(Goal& goal);
   void enqueue(Goal& goal);
   void begin_yielding();
   void resume_after_yield();
+  void settle();
+  bool select_priority();
   void run_ready();
   void collect();
   void sleep();
@@ -197,7 +204,6 @@ class Node : public abi::Registers {
   std::vector<Term> old_suspended_;
   Heap heap_;
   std::map<std::int64_t, Term> other_ready_;  ///< The stacks of the other priorities; none is empty.
-  std::vector<std::pair<Term, Term>> unify_stack_;
 
   NodeId id_;
   const Program& program_;

@@ -58,7 +58,8 @@ class Call {
 struct Operation {
   std::string_view name;
   /// A letter for each argument: 'i' integer, 'a' atom, 'f' float, 's' string, 'v' vector, '+' bound,
-  /// 'l' a whole list of bound elements, 'g' ground, '?' anything. A last '*' allows any further arguments.
+  /// 'l' a whole list of bound elements, 'g' ground, '?' anything, '-' a guard's output.
+  /// A last '*' allows any further arguments.
   std::string_view modes;
   /// Throws Fault on bad input. It is called again, from the start, after a wait.
   Progress (*run)(Call&);
@@ -97,5 +98,7 @@ class Operations {
 Progress await_ground(Node& node, Term term);
 /// The same for the cells of a list and the tops of its elements. Throws Fault if it is not a list.
 Progress await_list(Node& node, Term list);
+/// The same for the cells alone.
+Progress await_list_cells(Node& node, Term list);
 
 }  // namespace kl1

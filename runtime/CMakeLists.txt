@@ -1,0 +1,10 @@
+add_library(kl1 STATIC $<TARGET_OBJECTS:kl1_lib>)
+kl1_sources(kl1 .)
+target_include_directories(kl1 PUBLIC include . ../lib)
+target_link_libraries(kl1 PUBLIC Threads::Threads tsl::robin_map Boost::headers)
+target_compile_options(kl1 PRIVATE -ffunction-sections -fdata-sections)
+
+# kl1c looks for what generated code includes beside itself, in the build tree as when installed.
+foreach(header abi.hpp generated.hpp)
+  configure_file(include/kl1/${header} ${PROJECT_BINARY_DIR}/include/kl1/${header} COPYONLY)
+endforeach()

@@ -1,0 +1,93 @@
+// The merger: an object that holds the output's tail and counts the open inputs, and a goal for each input.
+#include <array>
+#include <boost/container/small_vector.hpp>
+
+#include "kl1/inspect.hpp"
+#include "kl1/node.hpp"
+#include "kl1/sequences.hpp"
+#include "library.hpp"
+
+namespace kl1 {
+namespace {
+
+enum Field : std::uint8_t { kOutput = 1, kOpenInputs, kCreator };
+
+class MergerClass final : public ObjectClass {
+ public:
+  constexpr MergerClass() : ObjectClass("merger", kCreator) {}
+};
+constexpr MergerClass kMergerClass;
+
+void merge_input(abi::Registers* registers, Word merger, Word input, Word /*unused*/, Word /*unused*/,
+                 Word /*unused*/);
+constexpr Predicate kMergeInput{.code = merge_input, .arity = 2, .ignores_priority = true, .may_idle = true};
+
+[[noreturn]] void fail(Node& node, Term merger, Term input, const std::string& why) {
+  const Term* fields = merger.cells();
+  node.fail(*reinterpret_cast<const Predicate*>(fields[kCreator].bits()), std::array{input, fields[kOutput]},
+            why);
+}
+
+void send(Node& node, Term merger, Term input, Term output) {
+  const Term tail = merger.cells()[kOutput];
+  if (!node.unify(tail, output))
+    fail(node, merger, input, "the merger's output is already bound to something else");
+}
+
+/// Passes on what has arrived on one input and on those that it opens, the last first, before any reader
+/// runs.
+[[gnu::noinline]] void forward(Node& node, Term merger, Term first_input) {
+  // An endless input must leave room for the collector. A fixed count keeps the order repeatable.
+  constexpr int kStepsAtOnce = 1024;
+  Heap& heap = node.heap();
+  Term* const fields = merger.cells();
+  boost::container::small_vector<Term, 8> inputs{first_input};
+  for (int steps = 0; !inputs.empty(); ++steps) {
+    const Term input = inputs.back().deref();
+    inputs.pop_back();
+    if (input.is_variable()) {
+      node.suspend(node.make_goal(kMergeInput, {merger, input}), input);
+    } else if (steps >= kStepsAtOnce) {
+      node.schedule(node.make_goal(kMergeInput, {merger, input}));
+    } else if (input.is_list()) {
+      const Term tail = heap.variable();
+      send(node, merger, input, heap.cons(input.head(), tail));
+      heap.overwrite(fields + kOutput, tail);
+      inputs.push_back(input.tail());
+    } else if (input.is_nil() || is_vector(input)) {
+      const std::span<const Term> added =
+          input.is_nil() ? std::span<const Term>() : vector_elements(heap, input);
+      inputs.insert(inputs.end(), added.begin(), added.end());
+      fields[kOpenInputs] = Term::integer(fields[kOpenInputs].as_integer() + std::ssize(added) - 1);
+      if (fields[kOpenInputs] == Term::integer(0)) send(node, merger, input, Term::nil());
+    } else {
+      fail(node, merger, input, describe(heap, input) + " is neither a list nor a vector of streams");
+    }
+  }
+}
+
+void merge_input(abi::Registers* registers, Word merger, Word input, Word, Word, Word) {
+  Node& node = Node::of(registers);
+  if (node.must_yield())
+    return node.put_off(node.make_goal(kMergeInput, {Term::from_bits(merger), Term::from_bits(input)}));
+  forward(node, Term::from_bits(merger), Term::from_bits(input));
+  node.run_woken();
+}
+
+Progress new_merger(Call& call) {
+  Node& node = call.node();
+  forward(
+      node,
+      kMergerClass.make(node.heap(), std::array{call[1], Term::integer(1), Term::pointer(node.callee, 0)}),
+      call[0]);
+  return Progress::done();
+}
+
+}  // namespace
+
+void add_merger(Library& library) {
+  library.add("new", {{"merge", "??", new_merger}});
+  library.add("merge", {{"in", "??", new_merger}});
+}
+
+}  // namespace kl1

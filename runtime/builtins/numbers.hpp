@@ -1,0 +1,17 @@
+// What the rest of the runtime needs of arithmetic.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "kl1/program.hpp"
+
+namespace kl1 {
+
+/// A goal of `:=` or `$:=`, with its operands' values in its expression.
+std::string describe_arithmetic(Heap& heap, const Predicate& predicate, std::span<const Term> arguments);
+
+const Operations& float_methods();
+const Operations& float_guard_methods();
+
+}  // namespace kl1

@@ -1,0 +1,210 @@
+// The heap's address space, allocation, and the policy for when to collect what.
+#include "kl1/heap.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <string>
+
+#include "heap/collector.hpp"
+#include "kl1/error.hpp"
+#include "kl1/object.hpp"
+
+namespace kl1 {
+namespace {
+
+constexpr std::size_t kMegabyteWords = (std::size_t{1} << 20) / abi::kWordBytes;
+constexpr std::size_t kHugePageWords = 2 * kMegabyteWords;
+constexpr std::size_t kDefaultNursery = kMegabyteWords / 2;
+constexpr std::size_t kSmallestNursery = 64;
+constexpr std::size_t kLargestNursery = 256 * kMegabyteWords;
+constexpr std::size_t kFirstFullThreshold = 8 * kMegabyteWords;
+constexpr std::size_t kSmallestSpace = 8 * kMegabyteWords;
+/// Of all the heaps together. ThreadSanitizer leaves a process little more.
+constexpr std::size_t kAddressSpaceWords = std::size_t{512} * 1024 * kMegabyteWords;
+
+class ResourceClass final : public ObjectClass {
+ public:
+  constexpr ResourceClass() : ObjectClass("object", 1, Tail::Resource) {}
+};
+constexpr ResourceClass kResourceClass;
+
+std::size_t whole_huge_pages(std::size_t words) {
+  return (words + kHugePageWords - 1) / kHugePageWords * kHugePageWords;
+}
+
+std::size_t physical_words() {
+  return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<std::size_t>(sysconf(_SC_PAGESIZE)) /
+         abi::kWordBytes;
+}
+
+/// Gives back the pages of a space that lie past its first `kept` words.
+void release_pages(Word* start, std::size_t used, std::size_t kept) {
+  kept = whole_huge_pages(kept);
+  if (used > kept) madvise(start + kept, (used - kept) * abi::kWordBytes, MADV_DONTNEED);
+}
+
+Fault heap_limit_fault(std::size_t words) {
+  return Fault("the heap is full: the data in use passes the limit of " + std::to_string(words) +
+               " words (see the option -H)");
+}
+
+}  // namespace
+
+Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t heaps)
+    : registers_(registers), collect_always_(options.collect_always) {
+  // Copying needs room for the live data twice over, beside the garbage.
+  largest_words_ = options.largest != 0 ? options.largest : physical_words() / 3;
+  nursery_words_ =
+      std::clamp(options.first != 0 ? options.first : kDefaultNursery, kSmallestNursery, kLargestNursery);
+  const std::size_t survivor_words = whole_huge_pages(nursery_words_ + abi::kRegisterArguments);
+  const std::size_t least_space = kSmallestSpace + 4 * survivor_words;
+
+  space_words_ = std::min(3 * std::min(largest_words_, kAddressSpaceWords), kAddressSpaceWords / 3 / heaps);
+  void* memory = MAP_FAILED;
+  for (space_words_ += least_space; memory == MAP_FAILED; space_words_ /= memory == MAP_FAILED ? 2 : 1) {
+    if (space_words_ < least_space) throw std::bad_alloc();
+    space_words_ = space_words_ / kHugePageWords * kHugePageWords;
+    reserved_bytes_ = (3 * space_words_ + 2 * survivor_words + kHugePageWords) * abi::kWordBytes;
+    memory = mmap(nullptr, reserved_bytes_, PROT_READ | PROT_WRITE,
+                  MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  }
+  // An old space must take the largest live data, what is promoted before the next full collection, and
+  // a nursery that has overflowed.
+  largest_words_ = std::min(largest_words_, space_words_ / 3);
+  full_threshold_ = std::min(kFirstFullThreshold, largest_words_);
+
+  start_ = reinterpret_cast<Word>(memory);
+  auto* next = reinterpret_cast<Word*>(whole_huge_pages(start_ / abi::kWordBytes) * abi::kWordBytes);
+  const auto carve = [&next](std::size_t words) { return std::exchange(next, next + words); };
+  for (Space* space : {&old_, &spare_old_}) {
+    space->start = space->top = carve(space_words_);
+    // Small programs stay within the first, ordinary pages.
+    madvise(space->start + kHugePageWords, (space_words_ - kHugePageWords) * abi::kWordBytes, MADV_HUGEPAGE);
+  }
+  young_start_ = reinterpret_cast<Word>(next);
+  survivors_.start = survivors_.top = carve(survivor_words);
+  nursery_ = carve(space_words_);
+  spare_survivors_.start = spare_survivors_.top = carve(survivor_words);
+  young_bytes_ = reinterpret_cast<Word>(next) - young_start_;
+
+  registers_.heap_top = nursery_;
+  nursery_limit_ = nursery_ + (collect_always_ ? 0 : nursery_words_);
+  restore_limit();
+}
+
+Heap::~Heap() {
+  release_resources();
+  munmap(reinterpret_cast<void*>(start_), reserved_bytes_);
+}
+
+void Heap::release_resources() {
+  old_resources_.clear();
+  young_resources_.clear();
+}
+
+void Heap::overflow(std::size_t words) {
+  const auto used = static_cast<std::size_t>(registers_.heap_top - nursery_);
+  if (words > largest_words_ || used + words > space_words_ / 3 + nursery_words_) {
+    throw heap_limit_fault(largest_words_);
+  }
+  __atomic_store_n(&registers_.heap_limit, 0, __ATOMIC_RELAXED);
+  __atomic_store_n(&registers_.stack_limit, ~Word{0}, __ATOMIC_RELAXED);
+}
+
+Term Heap::list(std::span<const Term> elements, Term tail) {
+  Term* const cells = allocate(2 * elements.size());
+  for (std::size_t index = elements.size(); index-- > 0;) {
+    cells[2 * index] = elements[index];
+    cells[2 * index + 1] = tail;
+    tail = Term::pointer(cells + 2 * index, abi::kListTag);
+  }
+  return tail;
+}
+
+Term Heap::compound(Atom name, std::span<const Term> arguments) {
+  if (arguments.empty()) return name;
+  if (arguments.size() == 2 && name.name() == ".") return cons(arguments[0], arguments[1]);
+  if (arguments.size() > abi::kMaxFunctorArity) {
+    throw Fault("a functor may have at most " + std::to_string(abi::kMaxFunctorArity) + " arguments");
+  }
+  Term* const cells = allocate(1 + arguments.size());
+  cells[0] = Term::from_bits(Functor(name, arguments.size()).bits());
+  std::ranges::copy(arguments, cells + 1);
+  return Term::pointer(cells, abi::kFunctorTag);
+}
+
+Term Heap::adopt(std::unique_ptr<Resource> resource) {
+  const Term address = Term::pointer(resource.get(), 0);
+  resource->handle_ = kResourceClass.make(*this, {&address, 1});
+  return young_resources_.emplace_back(std::move(resource))->handle_;
+}
+
+std::size_t Heap::used_words() const {
+  return old_.used() + survivors_.used() + static_cast<std::size_t>(registers_.heap_top - nursery_);
+}
+
+void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
+  constexpr std::uint64_t kStressPeriod = 7;
+  const auto nursery_used = static_cast<std::size_t>(registers_.heap_top - nursery_);
+  // Stress stays affordable on a large heap by collecting it all less often.
+  const bool stress = collect_always_ && collections_ % (kStressPeriod + old_.used() / 64) == 0;
+  const bool full = full_requested_ || stress || old_.used() > full_threshold_;
+  if (full) {
+    Collector<true>(*this).run(trace_roots);
+  } else {
+    Collector<false>(*this).run(trace_roots);
+  }
+  ++collections_;
+  plan_next_collection(full, nursery_used);
+}
+
+void Heap::plan_next_collection(bool was_full, std::size_t nursery_used) {
+  release_pages(nursery_, nursery_used, 2 * nursery_words_);
+  registers_.heap_top = nursery_;
+  // Under stress, half the collections allow no words, a quarter one, an eighth three, and so on: a guard
+  // that allocates gets past its clause's check in the end.
+  nursery_limit_ =
+      nursery_ + (collect_always_ ? (collections_ & -collections_) % nursery_words_ - 1 : nursery_words_);
+  nursery_limit_ = std::max(nursery_limit_, nursery_);
+  if (!was_full) return;
+
+  full_requested_ = false;
+  release_pages(spare_old_.start, spare_old_.used(), kHugePageWords);
+  spare_old_.top = spare_old_.start;
+  const std::size_t live = old_.used() + survivors_.used();
+  if (live > largest_words_) throw heap_limit_fault(largest_words_);
+  full_threshold_ = std::min(std::max(kFirstFullThreshold, 3 * live), largest_words_ + largest_words_ / 4);
+}
+
+TermStore::TermStore(Heap& heap, Lifetime lifetime) : heap_(heap), lifetime_(lifetime) {
+  if (lifetime_ == Lifetime::Root) heap_.root_stores_.push_back(this);
+}
+
+TermStore::~TermStore() {
+  if (lifetime_ == Lifetime::Root) std::erase(heap_.root_stores_, this);
+  if (!dirty_.empty()) heap_.dirty_stores_[dirty_position_] = nullptr;
+}
+
+Held TermStore::hold_pointer(Term term) {
+  std::size_t slot = slots_.size();
+  if (first_free_ < 0) {
+    slots_.push_back(term);
+  } else {
+    slot = static_cast<std::size_t>(first_free_);
+    first_free_ = std::exchange(slots_[slot], term).as_integer();
+  }
+  if (heap_.is_young(term) && (dirty_.empty() || dirty_.back() != slot)) mark_dirty(slot);
+  return Held((slot << 1) | 1);
+}
+
+void TermStore::mark_dirty(std::size_t slot) {
+  if (dirty_.empty()) {
+    dirty_position_ = heap_.dirty_stores_.size();
+    heap_.dirty_stores_.push_back(this);
+  }
+  dirty_.push_back(slot);
+}
+
+}  // namespace kl1

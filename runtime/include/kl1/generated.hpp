@@ -1,0 +1,73 @@
+// The functions that compiled KL1 calls. Every argument and result is a word. A `site` is the Predicate
+// that stands for one place in the source. A guard helper's result is described at abi::kGuardFailed.
+#pragma once
+
+#include "kl1/abi.hpp"
+
+// Each entry is X(name, arguments after the registers, whether it gives a result).
+#define KL1_HELPERS(X)                                                                                  \
+  /* (left, right, site): unifies, or ends the run. */                                                  \
+  X(unify, 3, 0)                                                                                        \
+  /* The same, and then runs the woken goals. */                                                        \
+  X(unify_and_run, 3, 0)                                                                                \
+  X(run_woken, 0, 0)                                                                                    \
+  /* (): an unbound variable. */                                                                        \
+  X(variable, 0, 1)                                                                                     \
+  /* (awaited, variable): adds to what a goal waits for, which starts as 0. */                          \
+  X(also_await, 2, 1)                                                                                   \
+  /* (goal, awaited): no clause committed. The goal suspends, fails if awaited is 0, or is put off if   \
+     it is kNoGoal. Only the record's predicate and arguments need be set. */                           \
+  X(suspend, 2, 0)                                                                                      \
+  /* (goal): a guard divided by zero. */                                                                \
+  X(guard_division_by_zero, 1, 0)                                                                       \
+  /* (priority, goal, site): queues a goal, once the priority is known. */                              \
+  X(prioritise, 3, 0)                                                                                   \
+  /* Guard helpers. Those of one term, and differ, need their arguments dereferenced and bound. */      \
+  X(match, 2, 1)                                                                                        \
+  X(differ, 2, 1)                                                                                       \
+  X(compare, 2, 1)                                                                                      \
+  X(hash, 1, 1)                                                                                         \
+  X(functor_name, 1, 1)                                                                                 \
+  X(functor_arity, 1, 1)                                                                                \
+  X(vector_size, 1, 1)                                                                                  \
+  X(string_size, 1, 1)                                                                                  \
+  /* (site, inputs): any other guard, on the first spilled arguments. Gives a vector of its outputs. */ \
+  X(guard, 2, 1)                                                                                        \
+  /* These serve bodies too: anything but a term sends the caller to the built-in itself. */            \
+  X(argument, 2, 1)                                                                                     \
+  X(size, 1, 1)                                                                                         \
+  X(element, 2, 1)                                                                                      \
+  X(with_element, 3, 1)                                                                                 \
+  /* (list): a vector of its elements. */                                                               \
+  X(vector, 1, 1)
+
+#define KL1_HELPER_RESULT_0 void
+#define KL1_HELPER_RESULT_1 kl1::abi::Word
+#define KL1_HELPER_WORDS_0
+#define KL1_HELPER_WORDS_1 , kl1::abi::Word
+#define KL1_HELPER_WORDS_2 KL1_HELPER_WORDS_1 KL1_HELPER_WORDS_1
+#define KL1_HELPER_WORDS_3 KL1_HELPER_WORDS_2 KL1_HELPER_WORDS_1
+#define KL1_DECLARE_HELPER(name, words, result) \
+  KL1_HELPER_RESULT_##result kl1_##name(kl1::abi::Registers* KL1_HELPER_WORDS_##words);
+
+extern "C" {
+KL1_HELPERS(KL1_DECLARE_HELPER)
+
+/// Makes a unit part of the program that the executable runs.
+void kl1_register_unit(kl1::abi::Unit* unit);
+}
+
+namespace kl1::abi {
+
+inline Word stack_pointer() {
+  Word pointer = 0;
+#if defined(__x86_64__)
+  // Unlike the builtin, this does not cost the function a frame pointer.
+  asm volatile("mov %%rsp, %0" : "=r"(pointer));
+#else
+  pointer = reinterpret_cast<Word>(__builtin_frame_address(0));
+#endif
+  return pointer;
+}
+
+}  // namespace kl1::abi

@@ -1,0 +1,35 @@
+#include "library.hpp"
+
+#include "kl1/program.hpp"
+
+namespace kl1 {
+
+const Library& Library::standard() {
+  static const Library library = [] {
+    Library parts;
+    add_core_predicates(parts);
+    add_term_predicates(parts);
+    add_number_predicates(parts);
+    add_sequence_predicates(parts);
+    add_code_predicates(parts);
+    add_merger(parts);
+    add_io_predicates(parts);
+    add_pool_predicates(parts);
+    return parts;
+  }();
+  return library;
+}
+
+void Library::add(std::string_view module, std::initializer_list<Operation> operations) {
+  for (const Operation& operation : operations) operations_.emplace(module, operation);
+}
+
+const Operation* Library::find(std::string_view module, std::string_view name, std::size_t arity) const {
+  const auto [first, last] = operations_.equal_range(module);
+  for (auto entry = first; entry != last; ++entry) {
+    if (entry->second.name == name && entry->second.accepts(arity)) return &entry->second;
+  }
+  return nullptr;
+}
+
+}  // namespace kl1

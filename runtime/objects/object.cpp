@@ -1,0 +1,103 @@
+// The defaults of data objects, and the goal that feeds a consumer.
+#include "kl1/object.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "kl1/inspect.hpp"
+#include "kl1/node.hpp"
+
+namespace kl1 {
+namespace {
+
+Consumer& consumer_of(Term handle) { return static_cast<Consumer&>(Resource::of(handle)); }
+
+/// The goal's arguments are the consumer, the stream, and the built-in call that opened it.
+enum FeedArgument : std::uint8_t { kConsumer, kStream, kOpener, kFeedArity };
+
+std::string describe_feed(Heap& heap, const Predicate& /*predicate*/, std::span<const Term> arguments) {
+  const Term stream = arguments[kStream].deref();
+  const std::string name(consumer_of(arguments[kConsumer]).name());
+  std::string text = stream.is_list()
+                         ? "the message " + describe(heap, stream.head()) + " to the " + name + " stream"
+                         : "the " + name + " stream";
+  const auto* opener = reinterpret_cast<const Predicate*>(arguments[kOpener].bits());
+  if (opener != nullptr && opener->place.line != 0) {
+    const std::string place = opener->place.prefix();
+    text += " opened at " + place.substr(0, place.size() - 2);
+  }
+  return stream.is_variable() ? text + " (close it with [])" : text;
+}
+
+void feed(abi::Registers* registers, Word consumer, Word stream, Word opener, Word /*unused*/,
+          Word /*unused*/);
+
+constexpr Predicate kFeed{
+    .code = feed, .arity = kFeedArity, .ignores_priority = true, .describe = describe_feed};
+constexpr Predicate kIdleFeed{
+    .code = feed, .arity = kFeedArity, .ignores_priority = true, .may_idle = true, .describe = describe_feed};
+
+void feed(abi::Registers* registers, Word consumer_bits, Word stream_bits, Word opener, Word, Word) {
+  Node& node = Node::of(registers);
+  std::array<Term, kFeedArity> arguments{Term::from_bits(consumer_bits), Term::from_bits(stream_bits),
+                                         Term::from_bits(opener)};
+  Consumer& consumer = consumer_of(arguments[kConsumer]);
+  Term& stream = arguments[kStream];
+  for (;; stream = stream.tail()) {
+    stream = stream.deref();
+    if (node.must_yield()) return node.put_off(node.make_goal(kFeed, arguments));
+    if (stream.is_variable()) {
+      node.suspend(node.make_goal(consumer.must_be_closed() ? kFeed : kIdleFeed, arguments), stream);
+      break;
+    }
+    Progress progress = Progress::done();
+    try {
+      // A stream that this one opens was opened, as far as the user can see, at the same place.
+      node.callee = reinterpret_cast<const Predicate*>(opener);
+      if (stream.is_list()) {
+        const Term message = stream.head().deref();
+        progress = message.is_variable() ? Progress::wait(message) : consumer.receive(node, message);
+      } else if (stream.is_nil()) {
+        progress = consumer.close(node);
+      } else {
+        throw Fault(describe(node.heap(), stream) + " is not a list");
+      }
+    } catch (const Fault& fault) {
+      node.fail(kFeed, arguments, fault.what());
+    }
+    if (!progress.is_done()) node.suspend(node.make_goal(kFeed, arguments), progress.awaited());
+    if (!progress.is_done() || stream.is_nil()) break;
+    if (node.woken != abi::kNoGoal) node.run_woken();
+  }
+  if (node.woken != abi::kNoGoal) node.run_woken();
+}
+
+}  // namespace
+
+void Consumer::attach(Node& node, Term stream) {
+  node.schedule(node.make_goal(kFeed, {handle(), stream, Term::pointer(node.callee, 0)}));
+}
+
+Term ObjectClass::make(Heap& heap, std::span<const Term> fields) const {
+  Term* const cells = heap.allocate(1 + fields.size());
+  cells[0] = header();
+  std::ranges::copy(fields, cells + 1);
+  return Term::pointer(cells, abi::kObjectTag);
+}
+
+Contents ObjectClass::contents(Heap& /*heap*/, Term object) const {
+  return {{object.cells() + 1, fields_}, {}};
+}
+
+Term ObjectClass::rebuild(Heap& heap, const Contents& contents) const { return make(heap, contents.terms); }
+
+std::string ObjectClass::describe(Term /*object*/) const { return '<' + std::string(name_) + '>'; }
+
+const Operations& ObjectClass::methods() const {
+  static const Operations none;
+  return none;
+}
+
+const Operations& ObjectClass::guard_methods() const { return ObjectClass::methods(); }
+
+}  // namespace kl1

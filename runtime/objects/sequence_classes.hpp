@@ -1,0 +1,16 @@
+// The classes behind vectors and strings that compiled code recognises, and their methods.
+#pragma once
+
+#include "kl1/object.hpp"
+
+namespace kl1 {
+
+const ObjectClass& newest_vector_class();
+const ObjectClass& plain_string_class();
+
+const Operations& vector_methods();
+const Operations& vector_guard_methods();
+const Operations& string_methods();
+const Operations& string_guard_methods();
+
+}  // namespace kl1

@@ -1,0 +1,126 @@
+// Arrays that are updated in place while their old versions stay readable.
+//
+// The newest version holds the array. An older one says how it differs from the next. Using an older one
+// reverses the differences on its way, which makes it the newest; once that has cost as much as a copy
+// would, it gets an array of its own instead. So both backtracking and using two versions by turns take
+// constant time, amortised.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "kl1/error.hpp"
+#include "kl1/heap.hpp"
+#include "kl1/object.hpp"
+
+namespace kl1 {
+
+/// `Kind` gives the two classes, newest() and older(), and an array's get(), set() and clone().
+template <class Kind>
+class Versions {
+ public:
+  static constexpr std::uint32_t kFields = 3;
+  static constexpr std::size_t kMaxLength = (std::size_t{1} << 29) - 1;
+
+  static void check_length(std::size_t length) {
+    if (length > kMaxLength) {
+      throw Fault("a " + std::string(Kind::newest().name()) + " may have at most " +
+                  std::to_string(kMaxLength) + " elements");
+    }
+  }
+
+  static Term first(Heap& heap, Term array, std::size_t length) {
+    check_length(length);
+    Term* const cells = heap.allocate(1 + kFields);
+    cells[0] = Kind::newest().header();
+    cells[kArray] = array;
+    cells[kExtent] = Term::integer(static_cast<std::int64_t>(length));
+    cells[kWork] = Term::integer(0);
+    return Term::pointer(cells, abi::kObjectTag);
+  }
+
+  static std::size_t length(Term version) { return extent(version) & kMaxLength; }
+
+  /// The version's elements, for reading one of them.
+  static Term array(Heap& heap, Term version) {
+    if (!Kind::newest().is_class_of(version)) [[unlikely]]
+      revive(heap, version, true);
+    return version.cells()[kArray];
+  }
+
+  /// The same for reading all of them. It changes no other version's array.
+  static Term whole_array(Heap& heap, Term version) {
+    if (!Kind::newest().is_class_of(version)) revive(heap, version, false);
+    return version.cells()[kArray];
+  }
+
+  static Term with_element(Heap& heap, Term version, std::size_t index, Term element) {
+    Term elements = array(heap, version);
+    const bool is_constant = !heap.owns(version);
+    if (is_constant) [[unlikely]]
+      elements = Kind::clone(heap, elements);
+    const Term next = first(heap, elements, length(version));
+    if (!is_constant) [[likely]]
+      supersede(heap, version, next, index);
+    Kind::set(heap, elements, index, element);
+    return next;
+  }
+
+ private:
+  // The newest version's fields are its array, its length and the reversing done so far. An older one's are
+  // the next version, its length with the index that differs above it, and its own element there.
+  static constexpr std::size_t kArray = abi::kVectorArrayWord;
+  static constexpr std::size_t kNext = kArray;
+  static constexpr std::size_t kExtent = abi::kVectorLengthWord;
+  static constexpr std::size_t kWork = 3;
+  static constexpr std::size_t kElement = kWork;
+  static constexpr int kIndexShift = 29;
+
+  static std::size_t extent(Term version) {
+    return static_cast<std::size_t>(version.cells()[kExtent].as_integer());
+  }
+
+  /// Makes the newest version an older one, just before its array changes at `index`.
+  static void supersede(Heap& heap, Term version, Term next, std::size_t index) {
+    Term* const cells = version.cells();
+    next.cells()[kWork] = cells[kWork];
+    heap.write(cells + kElement, Kind::get(cells[kArray], index));
+    heap.write(cells + kNext, next);
+    cells[kExtent] = Term::integer(static_cast<std::int64_t>(length(version) | (index << kIndexShift)));
+    cells[0] = Kind::older().header();
+  }
+
+  static void make_newest(Heap& heap, Term version, Term elements) {
+    Term* const cells = version.cells();
+    cells[0] = Kind::newest().header();
+    heap.write(cells + kArray, elements);
+    cells[kExtent] = Term::integer(static_cast<std::int64_t>(length(version)));
+    cells[kWork] = Term::integer(0);
+  }
+
+  [[gnu::noinline]] static void revive(Heap& heap, Term version, bool may_reverse) {
+    constexpr std::size_t kElementsCopiedPerReversal = 8;
+    std::vector<Term> path;
+    Term newest = version;
+    for (; !Kind::newest().is_class_of(newest); newest = newest.cells()[kNext]) path.push_back(newest);
+
+    const std::size_t work = static_cast<std::size_t>(newest.cells()[kWork].as_integer()) + path.size();
+    const bool reverse = may_reverse && work * kElementsCopiedPerReversal <= length(version);
+    newest.cells()[kWork] = Term::integer(reverse ? static_cast<std::int64_t>(work) : 0);
+    const Term elements = reverse ? newest.cells()[kArray] : Kind::clone(heap, newest.cells()[kArray]);
+    for (; !path.empty(); path.pop_back()) {
+      const Term older = path.back();
+      const std::size_t index = extent(older) >> kIndexShift;
+      const Term element = older.cells()[kElement];
+      if (reverse) {
+        make_newest(heap, older, elements);
+        supersede(heap, std::exchange(newest, older), older, index);
+      }
+      Kind::set(heap, elements, index, element);
+    }
+    if (!reverse) make_newest(heap, version, elements);
+  }
+};
+
+}  // namespace kl1

@@ -1,0 +1,122 @@
+// The helpers that compiled code calls to bind, wake and suspend.
+#include <array>
+
+#include "kl1/generated.hpp"
+#include "kl1/node.hpp"
+#include "scheduler/hooks.hpp"
+#include "scheduler/pragmas.hpp"
+
+namespace kl1 {
+
+/// The usual cases of waking and suspending: one goal on one variable, at the current priority.
+class Wakeups {
+ public:
+  static void unify_and_run(Node& node, Term left, Term right, Word site) {
+    if (left.is_variable() && !right.is_variable() && node.woken == abi::kNoGoal) {
+      Term* const cell = left.cells();
+      if (const Term hooks = *cell; hooks.is_goal() && hooks != kNoGoal) {
+        Goal& goal = *Goal::of(hooks);
+        if (goal.priority.bits() == (node.priority | abi::kAtomBits) && goal.link == kNoGoal &&
+            node.heap_.is_young(left) && !node.must_yield()) {
+          *cell = right;
+          goal.priority = Term::from_bits(node.priority);
+          return node.invoke(goal);
+        }
+      }
+    }
+    unify_slowly_and_run(node, left, right, site);
+  }
+
+  static void suspend(Node& node, Goal& goal, Term awaited) {
+    goal.link = kNoGoal;
+    std::vector<Term>& suspended = node.young_suspended_;
+    if (awaited.is_variable() && *awaited.cells() == awaited && suspended.size() < suspended.capacity() &&
+        reinterpret_cast<Word>(node.heap_top) <= __atomic_load_n(&node.heap_limit, __ATOMIC_RELAXED)) {
+      goal.priority = Term::from_bits(node.priority | abi::kAtomBits);
+      *awaited.cells() = goal.term();
+      suspended.push_back(goal.term());
+      return;
+    }
+    suspend_slowly(node, goal, awaited);
+  }
+
+  static void prioritise(Node& node, Goal& goal) {
+    if (goal.priority.bits() != node.priority) return node.enqueue(goal);
+    // A body queues its goals last first.
+    if (node.woken == abi::kNoGoal) node.last_woken_ = &goal;
+    node.heap_.write(&goal.link, Term::from_bits(std::exchange(node.woken, goal.term().bits())));
+  }
+
+ private:
+  [[gnu::noinline]] static void unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
+    kl1_unify(&node, left.bits(), right.bits(), site);
+    node.run_woken();
+  }
+
+  [[gnu::noinline]] static void suspend_slowly(Node& node, Goal& goal, Term awaited) {
+    goal.priority = Term::from_bits(node.priority);
+    // Goals put off before this one may yet bind what it needs, or print before it fails.
+    if (awaited == kNoGoal || node.must_yield()) return node.put_off(goal);
+    if (awaited == Term()) node.fail(*goal.predicate, goal.arguments(), "no clause matches");
+    if (awaited.is_variable()) {
+      node.suspend(goal, awaited);
+    } else {
+      node.suspend_on_any(goal, awaited);
+    }
+    if (node.heap_.wants_collection()) node.begin_yielding();
+    node.run_woken();
+  }
+};
+
+}  // namespace kl1
+
+using kl1::Goal;
+using kl1::Node;
+using kl1::Predicate;
+using kl1::Term;
+using kl1::Word;
+using kl1::abi::Registers;
+
+void kl1_unify(Registers* registers, Word left, Word right, Word site) {
+  Node& node = Node::of(registers);
+  const std::array terms{Term::from_bits(left), Term::from_bits(right)};
+  if (!node.unify(terms[0], terms[1]))
+    node.fail(*reinterpret_cast<const Predicate*>(site), terms, "the terms differ");
+}
+
+void kl1_unify_and_run(Registers* registers, Word left, Word right, Word site) {
+  kl1::Wakeups::unify_and_run(Node::of(registers), Term::from_bits(left), Term::from_bits(right), site);
+}
+
+void kl1_run_woken(Registers* registers) { Node::of(registers).run_woken(); }
+
+Word kl1_variable(Registers* registers) { return Node::of(registers).heap().variable().bits(); }
+
+Word kl1_also_await(Registers* registers, Word awaited, Word variable) {
+  if (awaited == 0 || awaited == variable) return variable;
+  kl1::Heap& heap = Node::of(registers).heap();
+  Term variables = Term::from_bits(awaited);
+  if (variables.is_variable()) variables = heap.cons(variables, Term::nil());
+  return heap.cons(Term::from_bits(variable), variables).bits();
+}
+
+void kl1_suspend(Registers* registers, Word goal, Word awaited) {
+  kl1::Wakeups::suspend(Node::of(registers), *reinterpret_cast<Goal*>(goal), Term::from_bits(awaited));
+}
+
+void kl1_guard_division_by_zero(Registers* registers, Word goal) {
+  Node& node = Node::of(registers);
+  if (node.must_yield()) return kl1_suspend(registers, goal, kl1::abi::kNoGoal);
+  Goal& record = *reinterpret_cast<Goal*>(goal);
+  node.fail(*record.predicate, record.arguments(), "division by zero in a guard");
+}
+
+void kl1_prioritise(Registers* registers, Word priority, Word goal, Word site) {
+  Node& node = Node::of(registers);
+  const auto& pragma = *reinterpret_cast<const Predicate*>(site);
+  const Term amount = Term::from_bits(priority).deref();
+  if (!amount.is_integer()) return node.schedule(node.make_goal(pragma, {amount, Term::from_bits(goal)}));
+  Goal& record = *Goal::of(Term::from_bits(goal));
+  record.priority = kl1::priority_for(node, pragma, amount.as_integer());
+  kl1::Wakeups::prioritise(node, record);
+}

@@ -1,0 +1,42 @@
+// What hangs on an unbound variable: a chain of goal records, newest first.
+//
+// A goal that waits for one variable is in its chain itself. A goal that waits for several is in none:
+// each chain has a wait record for it, and all go stale when one wakes it. A generator's record, if there
+// is one, stays at the head.
+#pragma once
+
+#include "kl1/node.hpp"
+
+namespace kl1 {
+
+inline constexpr Term kNoGoal = Term::from_bits(abi::kNoGoal);
+
+/// A wait record has its goal in place of a priority.
+inline constexpr Predicate kWaitRecord{};
+/// A generator's record has its handle there.
+inline constexpr Predicate kGeneratorRecord{.may_idle = true};
+
+inline bool is_stale_wait(const Goal& record) {
+  return record.predicate == &kWaitRecord && !Goal::of(record.priority)->is_suspended();
+}
+
+inline void Node::begin_yielding() {
+  __atomic_store_n(&heap_limit, 0, __ATOMIC_RELAXED);
+  __atomic_store_n(&stack_limit, ~Word{0}, __ATOMIC_RELAXED);
+}
+
+inline void Node::mark_suspended(Goal& goal) {
+  goal.priority = Term::from_bits(goal.priority.bits() | abi::kAtomBits);
+  if (!goal.predicate->may_idle) young_suspended_.push_back(goal.term());
+}
+
+inline void Node::invoke(Goal& goal) {
+  callee = goal.predicate;
+  // Reading past a short record is harmless, and cheaper than choosing by arity.
+  const auto* arguments = reinterpret_cast<const Word*>(&goal + 1);
+  for (std::size_t index = abi::kRegisterArguments; index < callee->arity; ++index)
+    spilled[index] = arguments[index];
+  callee->code(this, arguments[0], arguments[1], arguments[2], arguments[3], arguments[4]);
+}
+
+}  // namespace kl1

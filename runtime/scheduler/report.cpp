@@ -1,0 +1,51 @@
+// How goals and their places appear in errors.
+#include "kl1/inspect.hpp"
+#include "kl1/node.hpp"
+
+namespace kl1 {
+
+std::string SourcePlace::prefix() const {
+  if (line == 0) return "";
+  return std::string(file) + ':' + std::to_string(line) + ':' + std::to_string(column) + ": ";
+}
+
+std::string Predicate::indicator() const {
+  return std::string(module.name()) + ':' + std::string(name.name()) + '/' + std::to_string(arity);
+}
+
+std::string Node::describe_goal(const Predicate& predicate, std::span<const Term> arguments) {
+  if (predicate.describe != nullptr) return predicate.describe(heap_, predicate, arguments);
+  const std::string_view module = predicate.module.name();
+  const std::string_view name = predicate.name.name();
+  if (module == "builtin" && name == "=")
+    return describe(heap_, arguments[0]) + " = " + describe(heap_, arguments[1]);
+  if (module == "builtin" && name.starts_with('@')) {
+    return describe(heap_, arguments[1]) + std::string(name) + '(' + describe(heap_, arguments[0]) + ')';
+  }
+
+  std::string text;
+  char separator = '(';
+  if (module == "new") {
+    text = "generic:new(" + describe(heap_, predicate.name);
+    separator = ',';
+  } else {
+    if (module != "builtin" && module != "guard") text = describe(heap_, predicate.module) + ':';
+    text += describe(heap_, predicate.name);
+  }
+  for (const Term argument : arguments) text += std::exchange(separator, ',') + describe(heap_, argument);
+  return separator == ',' ? text + ')' : text;
+}
+
+void Node::fail(const Predicate& predicate, std::span<const Term> arguments, std::string_view why) {
+  std::string context;
+  if (predicate.caller != nullptr) context = "in " + predicate.caller->indicator();
+  if (node_count() > 1) {
+    context +=
+        (context.empty() ? "on node " : ", on node ") + std::to_string(static_cast<std::uint32_t>(id_));
+  }
+  throw Outcome{kExitFailed, predicate.place.prefix() + "error: " + describe_goal(predicate, arguments) +
+                                 " failed: " + std::string(why) +
+                                 (context.empty() ? "" : " (" + context + ")") + "\n"};
+}
+
+}  // namespace kl1

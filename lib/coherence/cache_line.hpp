@@ -1,0 +1,158 @@
+// One key in one cache, under the simplified protocol.
+//
+// The machine does nothing itself. Each event takes a host, through which it acts:
+//
+//   host.send(Message<Value>)                   to the key's directory
+//   host.answer(request, optional<Value> old)   the request takes effect now, on this value or on none
+//   host.value_to_store(request)                what a request that stores leaves behind
+//
+// A request has a member `effect`. The host must not call back into the line.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <list>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "coherence/message.hpp"
+
+namespace kl1::coherence {
+
+/// What a request does to its key. All but Read are writes.
+enum class Effect : std::uint8_t { Read, Store, StoreIfPresent, Delete };
+
+enum class CacheState : std::uint8_t {
+  Invalid,        ///< I: no copy. The line need not be kept.
+  Exclusive,      ///< E: the only copy.
+  SharedOwned,    ///< SO: the copy that the directory will ask for.
+  SharedUnowned,  ///< SU: a copy that may be evicted.
+  Waiting,        ///< W: the first queued request is with the directory.
+};
+
+template <class Value, class Request>
+class CacheLine {
+ public:
+  [[nodiscard]] CacheState state() const { return state_; }
+  [[nodiscard]] const std::optional<Value>& copy() const { return copy_; }
+
+  [[nodiscard]] bool hits(Effect effect) const {
+    return state_ == Exclusive ||
+           (effect == Effect::Read && (state_ == SharedOwned || state_ == SharedUnowned));
+  }
+
+  /// Serves a request that hits(). It is not kept, so it need not be a Request.
+  template <class Hit, class Host>
+  void serve(const Hit& request, Host& host) {
+    if (request.effect == Effect::Read) {
+      host.answer(request, copy_);
+    } else {
+      settle(request, host);
+    }
+  }
+
+  /// Serves a request now, or once the directory has replied to it and to those before it.
+  template <class Host>
+  void submit(Request request, Host& host) {
+    queue_.push_back(std::move(request));
+    run_queue(host);
+  }
+
+  /// Takes a probe, which is answered at once in every state, or a reply.
+  template <class Host>
+  void receive(Message<Value> message, Host& host) {
+    switch (message.kind) {
+      case Kind::SendData:
+        expect(state_ != SharedUnowned, message);
+        host.send({.kind = copy_ ? Kind::Data : Kind::NoData, .value = copy_});
+        if (state_ == Exclusive || state_ == SharedOwned)
+          state_ = message.handover ? SharedUnowned : SharedOwned;
+        break;
+      case Kind::SendDataAndInvalidate:
+        expect(state_ != SharedUnowned, message);
+        host.send({.kind = copy_ ? Kind::Data : Kind::NoData, .value = std::move(copy_)});
+        drop_copy();
+        break;
+      case Kind::Invalidate:
+        expect(state_ != Exclusive && state_ != SharedOwned, message);
+        host.send({.kind = Kind::NoData});
+        drop_copy();
+        break;
+      case Kind::DataFound:
+      case Kind::NoDataFound:
+      case Kind::ExclusionMade:
+        expect(state_ == Waiting, message);
+        complete(std::move(message), host);
+        run_queue(host);
+        break;
+      default: expect(false, message);
+    }
+  }
+
+  /// Drops an unowned copy, telling nobody. False in any other state, where the copy may be the only one.
+  bool evict() {
+    if (state_ != SharedUnowned) return false;
+    drop_copy();
+    return true;
+  }
+
+  auto operator<=>(const CacheLine&) const = default;
+
+ private:
+  using enum CacheState;
+
+  template <class Host>
+  void run_queue(Host& host) {
+    for (; !queue_.empty() && hits(queue_.front().effect); queue_.pop_front()) serve(queue_.front(), host);
+    if (queue_.empty() || state_ == Waiting) return;
+    // An owner's copy may be the only one, so it stays until the directory recalls it.
+    if (state_ != SharedOwned) copy_.reset();
+    state_ = Waiting;
+    host.send({.kind = queue_.front().effect == Effect::Read ? Kind::GetSharedData : Kind::GetExclusiveData});
+  }
+
+  template <class Host>
+  void complete(Message<Value> reply, Host& host) {
+    const Request& request = queue_.front();
+    if (reply.kind != Kind::ExclusionMade) copy_ = std::move(reply.value);
+    if (request.effect == Effect::Read) {
+      expect(reply.kind != Kind::ExclusionMade, reply);
+      state_ = !copy_ ? Invalid : reply.handover ? SharedOwned : SharedUnowned;
+      host.answer(request, copy_);
+    } else {
+      settle(request, host);
+    }
+    queue_.pop_front();
+  }
+
+  /// Applies a write while no other copy exists.
+  template <class Write, class Host>
+  void settle(const Write& request, Host& host) {
+    host.answer(request, copy_);
+    if (request.effect == Effect::Store || (request.effect == Effect::StoreIfPresent && copy_)) {
+      copy_ = host.value_to_store(request);
+      state_ = Exclusive;
+    } else {
+      copy_.reset();
+      state_ = Invalid;
+      host.send({.kind = Kind::Release});
+    }
+  }
+
+  void drop_copy() {
+    copy_.reset();
+    if (state_ != Waiting) state_ = Invalid;
+  }
+
+  void expect(bool is_reachable, const Message<Value>& message) const {
+    static constexpr std::array<std::string_view, 5> kNames{"I", "E", "SO", "SU", "W"};
+    if (!is_reachable) error_cell("cache", kNames[static_cast<std::size_t>(state_)], message.kind);
+  }
+
+  CacheState state_ = Invalid;
+  std::optional<Value> copy_;
+  std::list<Request> queue_;  ///< Empty unless waiting. A list costs nothing then.
+};
+
+}  // namespace kl1::coherence

@@ -1,0 +1,179 @@
+// pool:new/2 and pool:open/2, and the consumer that reads a client's stream of requests.
+#include <memory>
+#include <vector>
+
+#include "kl1/sequences.hpp"
+#include "library.hpp"
+#include "pool/local/collection.hpp"
+#include "pool/messages.hpp"
+#include "pool/ordering.hpp"
+#include "pool/site.hpp"
+
+namespace kl1::pool {
+namespace {
+
+class PoolStream final : public Client {
+ public:
+  PoolStream(Site& site, Cache& cache) : Client(site.node().heap()), site_(site), cache_(cache) {}
+
+  [[nodiscard]] std::string_view name() const override { return "pool"; }
+  [[nodiscard]] bool must_be_closed() const override { return false; }
+
+  Progress receive(Node& node, Term message) override {
+    static const Operations kRequests{
+        {"get_if_any_and_put", "+??", keyed<Verb::GetIfAnyAndPut>},
+        {"carbon_copy", "+?", keyed<Verb::CarbonCopy>},
+        {"put", "+??", keyed<Verb::Put>},
+        {"empty", "+?", keyed<Verb::Empty>},
+        {"get_if_any", "+?", keyed<Verb::GetIfAny>},
+        {"remove", "+?", keyed<Verb::Remove>},
+        {"get_all", "+?", keyed<Verb::GetAll>},
+        {"get_and_put_if_any", "+???", keyed<Verb::GetAndPutIfAny>},
+        {"get_all", "?", [](Call& call) { return of(call).gather(call, Verb::GetAll); }},
+        {"carbon_copy", "?", [](Call& call) { return of(call).gather(call, Verb::CarbonCopy); }},
+        {"sync", "?", [](Call& call) { return of(call).sync(call); }},
+        {"stats", "?", [](Call& call) { return of(call).stats(call); }},
+    };
+    message_ = message;
+    return kRequests.dispatch(node, message, *this);
+  }
+
+  void note_answer(Node& node) override {
+    if (--unanswered_ > 0) return;
+    if (const Term gate = terms().take(gate_); gate.is_variable()) node.bind(gate, Term::nil());
+  }
+
+ private:
+  /// A whole-pool request comes again after each wait, so the stream remembers how far it has got.
+  enum class Gathering : std::uint8_t { NotStarted, AwaitingKeys, AwaitingValues };
+
+  static PoolStream& of(const Call& call) { return call.receiver<PoolStream>(); }
+
+  template <Verb Which>
+  static Progress keyed(Call& call) {
+    PoolStream& stream = of(call);
+    return stream.submit(call.node(), Request(Which, stream.message_));
+  }
+
+  Progress submit(Node& node, const Request& request) {
+    const std::optional<KeyView> key = keys_.make(node.heap(), request.key());
+    if (!key) return await_ground(node, request.key());
+    if (!cache_.submit(*key, request, *this)) ++unanswered_;
+    return Progress::done();
+  }
+
+  Progress await_answers(Heap& heap) {
+    if (unanswered_ == 0) return Progress::done();
+    const Term gate = heap.variable();
+    terms().replace(gate_, gate);
+    return Progress::wait(gate);
+  }
+
+  Progress sync(Call& call) {
+    const Progress earlier = await_answers(call.heap());
+    return earlier.is_done() ? call.answer(0, Term::atom("done")) : earlier;
+  }
+
+  Progress stats(Call& call) {
+    Heap& heap = call.heap();
+    const auto count = [&heap](std::string_view name, std::int64_t value) {
+      return heap.compound(Atom::named(name), {Term::integer(value)});
+    };
+    const Cache::Counts& counts = cache_.counts();
+    const Term items[] = {count("hits", counts.hits), count("misses", counts.misses),
+                          count("evictions", counts.evictions), count("messages", site_.messages_sent())};
+    return call.answer(0, heap.list(items));
+  }
+
+  /// Asks the directories for the keys and then makes a keyed request for each, because scanning the caches
+  /// would miss a value in transit.
+  Progress gather(Call& call, Verb verb) {
+    Heap& heap = call.heap();
+    if (gathering_ == Gathering::NotStarted) {
+      if (const Progress earlier = await_answers(heap); !earlier.is_done()) return earlier;
+      ask_for_keys(heap);
+    }
+    if (gathering_ == Gathering::AwaitingKeys) {
+      for (Term rest = terms().get(gathered_); rest.is_list(); rest = rest.tail()) {
+        if (const Term keys = rest.head().deref(); keys.is_variable()) return Progress::wait(keys);
+      }
+      ask_for_values(call.node(), verb);
+    }
+    if (const Progress values = await_answers(heap); !values.is_done()) return values;
+    gathering_ = Gathering::NotStarted;
+    return call.answer(0, entries_found(heap));
+  }
+
+  void ask_for_keys(Heap& heap) {
+    Term lists = Term::nil();
+    for (const NodeId directory : cache_.directories()) {
+      lists = heap.cons(heap.variable(), lists);
+      list_keys(site_, directory, lists.head());
+    }
+    gathered_ = terms().hold(lists);
+    gathering_ = Gathering::AwaitingKeys;
+  }
+
+  void ask_for_values(Node& node, Verb verb) {
+    Heap& heap = node.heap();
+    const Atom request_name = message_.functor().name();
+    std::vector<Term> requests;
+    for (Term lists = terms().take(gathered_); lists.is_list(); lists = lists.tail()) {
+      for (Term keys = lists.head().deref(); keys.is_list(); keys = keys.tail()) {
+        requests.push_back(heap.compound(request_name, {keys.head().deref(), heap.variable()}));
+      }
+    }
+    // Sorting first also matters to the cache, whose table would cluster if filled in another table's order.
+    sort_by_key(heap, requests, [](Term request) { return request.argument(0); });
+    for (const Term request : requests)
+      static_cast<void>(submit(node, Request(verb, request)));  // Never waits.
+    gathered_ = terms().hold(heap.list(requests));
+    gathering_ = Gathering::AwaitingValues;
+  }
+
+  Term entries_found(Heap& heap) {
+    std::vector<Term> entries;
+    for (Term rest = terms().take(gathered_); rest.is_list(); rest = rest.tail()) {
+      const Term values = rest.head().argument(1).deref();
+      if (values.is_list()) entries.push_back(make_vector(heap, {rest.head().argument(0), values.head()}));
+    }
+    return heap.list(entries);
+  }
+
+  Site& site_;
+  Cache& cache_;
+  KeyMaker keys_;
+  Term message_;  ///< Valid only during receive().
+  std::size_t unanswered_ = 0;
+  Held gate_;  ///< A variable to bind when no request is unanswered, if the stream is waiting for that.
+  Gathering gathering_ = Gathering::NotStarted;
+  Held gathered_;  ///< A list of each directory's keys, and later of the requests made for them.
+};
+
+Progress make_pool(Call& call) {
+  Node& node = call.node();
+  if (const Progress options = await_ground(node, call[0]); !options.is_done()) return options;
+  const Handle handle{node.service<Sites>().make_id(), parse_options(node, call.list(0))};
+  return call.answer(1, handle.to_term(call.heap()));
+}
+
+Progress open_pool(Call& call) {
+  Node& node = call.node();
+  const Handle handle = Handle::from_term(call.heap(), call[0]);
+  Site& site = node.service<Sites>().site(handle.id, handle.options.protocol);
+  start_consumer(node, std::make_unique<PoolStream>(site, site.open_cache(handle.options)), call[1]);
+  return Progress::done();
+}
+
+}  // namespace
+}  // namespace kl1::pool
+
+namespace kl1 {
+
+void add_pool_predicates(Library& library) {
+  library.add("pool", {{"new", "l?", pool::make_pool}, {"open", "g?", pool::open_pool}});
+  pool::add_keyed_pools(library);
+  pool::add_unkeyed_pools(library);
+}
+
+}  // namespace kl1

@@ -1,0 +1,40 @@
+// What KLIC's one-node pools have in common: a table of messages, and `do(Messages)`, which runs a list of
+// them as if they stood in the stream.
+#pragma once
+
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "kl1/node.hpp"
+
+namespace kl1::pool {
+
+class Collection : public Consumer {
+ public:
+  /// `name` and `messages` must outlive it, and `messages` must extend common_messages().
+  Collection(Heap& heap, std::string_view name, const Operations& messages)
+      : Consumer(heap), name_(name), messages_(messages) {}
+
+  static const Operations& common_messages();
+
+  [[nodiscard]] std::string_view name() const final { return name_; }
+  Progress receive(Node& node, Term message) final;
+
+ private:
+  Progress run_unfinished_lists(Node& node);
+
+  std::string_view name_;
+  const Operations& messages_;
+  std::vector<Held> unfinished_lists_;  ///< What is left of each `do`, the innermost last.
+};
+
+/// Hands a consumer to the heap and has it read `stream`.
+void start_consumer(Node& node, std::unique_ptr<Consumer> consumer, Term stream);
+
+/// keyed_set, keyed_bag, keyed_sorted_set and keyed_sorted_bag.
+void add_keyed_pools(Library& library);
+/// bag, sorted_bag, stack and queue.
+void add_unkeyed_pools(Library& library);
+
+}  // namespace kl1::pool

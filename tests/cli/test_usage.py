@@ -2,6 +2,8 @@
 
 from cli.case import HELLO, CommandLineTest
 
+COMMANDS: list[list[str]] = [[], ["run"], ["check"]]
+
 
 class Usage(CommandLineTest):
     def setUp(self) -> None:
@@ -15,12 +17,12 @@ class Usage(CommandLineTest):
             self.assertIn(word, result.stdout)
 
     def test_no_source(self) -> None:
-        for command in ([], ["run"], ["check"]):
+        for command in COMMANDS:
             with self.subTest(command):
                 self.assert_refused(self.kl1c(*command), "kl1c")
 
     def test_unknown_flag(self) -> None:
-        for command in ([], ["run"], ["check"]):
+        for command in COMMANDS:
             with self.subTest(command):
                 self.assert_refused(self.kl1c(*command, "--frobnicate", "hello.kl1"), "--frobnicate")
 
@@ -28,7 +30,7 @@ class Usage(CommandLineTest):
         self.assert_refused(self.kl1c("hello.kl1", "-o"), "-o")
 
     def test_missing_file(self) -> None:
-        for command in ([], ["run"], ["check"]):
+        for command in COMMANDS:
             with self.subTest(command):
                 self.assert_refused(self.kl1c(*command, "absent.kl1"), "absent.kl1")
 

@@ -10,19 +10,24 @@ import re
 import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
-from harness.compare import describe_status, text_differences, without_variable_names
+from harness.compare import describe_status, differences, without_variable_names
 from harness.sandbox import Command, Result, decode, executable, sandbox
 
-# Some examples are meant to run for ever.
-KLIC_TIME_LIMIT_SECONDS = 5.0
+# What to type to the examples that ask for commands.
+TYPED = {
+    "counter": b"up.\nup(5).\nshow.\nreset.\nshow.\ndone.\n",
+    "fiblazy": b"more.\n" * 8 + b"done.\n",
+    "smallset": b"ins(3).\nins(1).\nhas(3).\nhas(2).\ndone.\n",
+}
 
 # What is wrong, or None if the program cannot be judged.
 Verdict = list[str] | None
 
 
-def compare(kl1c: Path, sources: list[Path], expected: str, normalise: Callable[[str], str]) -> list[str]:
+def compare(kl1c: Path, sources: list[Path], expected: Result, normalise: Callable[[str], str]) -> list[str]:
     """Runs both back ends in a copy of the sources' folder, since some programs read their neighbours."""
     names = [source.name for source in sources]
     routes: dict[str, list[Command]] = {
@@ -35,21 +40,25 @@ def compare(kl1c: Path, sources: list[Path], expected: str, normalise: Callable[
             for source in sources[0].parent.glob("*.kl1"):
                 box.copy(source)
             for command in commands:
-                result = box.run(command)
+                result = box.run(command, TYPED.get(sources[0].stem, b""))
                 if result.status != 0:
                     problems.append(f"{route}: {describe_status(result.status)}\n{result.stderr[:2000]}")
                     break
             else:
-                problems += text_differences(f"{route} stdout", normalise(expected), normalise(result.stdout))
+                found = differences(
+                    replace(expected, stdout=normalise(expected.stdout)),
+                    replace(result, stdout=normalise(result.stdout)),
+                )
+                problems += [f"{route}: {difference}" for difference in found]
     return problems
 
 
 def check_test(kl1c: Path, source: Path) -> Verdict:
-    return compare(kl1c, [source], decode(source.with_suffix(".res.cmp").read_bytes()), str)
+    return compare(kl1c, [source], Result(0, decode(source.with_suffix(".res.cmp").read_bytes())), str)
 
 
 def modules_in(source: Path) -> set[str]:
-    return set(re.findall(r"^:- *module +(\w+)", decode(source.read_bytes()), re.MULTILINE))
+    return set(re.findall(r"^\s*:- *module[ (]+(\w+)", decode(source.read_bytes()), re.MULTILINE))
 
 
 def with_libraries(source: Path) -> list[Path]:
@@ -64,16 +73,15 @@ def under_klic(klic: Path, sources: list[Path]) -> Result | None:
     with sandbox() as box:
         if box.run([klic, "-o", "program", *map(box.copy, sources)]).status != 0:
             return None
-        return box.run(["./program"], time_limit=KLIC_TIME_LIMIT_SECONDS)
+        return box.run(["./program"], TYPED.get(sources[0].stem, b""))
 
 
 def check_example(kl1c: Path, klic: Path, source: Path) -> Verdict:
     sources = with_libraries(source)
     theirs = under_klic(klic, sources)
-    # KLIC reports a deadlock on stderr but not always in its status.
-    if theirs is None or theirs.status != 0 or "suspen" in theirs.stderr.lower():
+    if theirs is None or theirs.status != 0:
         return None
-    return compare(kl1c, sources, theirs.stdout, without_variable_names)
+    return compare(kl1c, sources, theirs, without_variable_names)
 
 
 def check_all(title: str, sources: list[Path], check: Callable[[Path], Verdict]) -> bool:

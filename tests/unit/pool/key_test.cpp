@@ -1,0 +1,105 @@
+// Equal terms make equal keys, different terms different ones, and a key gives its term back.
+#include "pool/key.hpp"
+
+#include <gtest/gtest.h>
+
+#include "kl1/error.hpp"
+#include "kl1/inspect.hpp"
+#include "kl1/sequences.hpp"
+
+namespace kl1::pool {
+namespace {
+
+class Keys : public ::testing::Test {
+ protected:
+  Key key(Term term) { return Key(maker_.make(heap_, term).value()); }
+  Term f(std::initializer_list<Term> arguments) { return heap_.compound(Atom::named("f"), arguments); }
+
+  /// No two are equal, though many look alike.
+  std::vector<Term> assortment() {
+    const Term one = Term::integer(1);
+    const Term a = Term::atom("a");
+    return {one,
+            a,
+            heap_.real(1),
+            make_string(heap_, "a"),
+            make_string(heap_, ""),
+            make_string(heap_, std::string(300, '\0')),
+            f({one}),
+            f({Term::integer(Term::kMinInteger)}),
+            f({heap_.real(1)}),
+            f({a}),
+            f({make_string(heap_, "a")}),
+            f({f({a}), a}),
+            f({f({a, a})}),
+            heap_.cons(a, one),
+            make_vector(heap_, {a, one}),
+            make_vector(heap_, std::span<const Term>()),
+            make_vector_of_size(heap_, 40)};
+  }
+
+  abi::Registers registers_{};
+  Heap heap_{registers_, {}};
+  KeyMaker maker_;
+};
+
+TEST_F(Keys, ATableFindsEachTermByACopyOfItAndByNothingElse) {
+  KeyMap<std::size_t> table;
+  for (const Term term : assortment()) EXPECT_TRUE(table.try_emplace(key(term), table.size()).second);
+  std::size_t place = 0;
+  for (const Term term : assortment()) EXPECT_EQ(table.at(maker_.make(heap_, term).value()), place++);
+}
+
+TEST_F(Keys, GiveTheirTermsBack) {
+  for (const Term term : assortment()) {
+    bool same = false;
+    EXPECT_TRUE(match(heap_, KeyView(key(term)).to_term(heap_), term, same).is_done() && same)
+        << describe(heap_, term);
+  }
+}
+
+TEST_F(Keys, IgnoreHowAValueIsRepresented) {
+  EXPECT_TRUE(KeyEqual()(key(heap_.real(0.0)), key(heap_.real(-0.0))));
+  const Term old_version = make_vector_of_size(heap_, 40);
+  vector_with_element(heap_, old_version, 3, Term::nil());
+  EXPECT_TRUE(KeyEqual()(key(old_version), key(make_vector_of_size(heap_, 40))));
+}
+
+TEST_F(Keys, MayBeDeep) {
+  Term term = Term::nil();
+  for (int level = 0; level < 200'000; ++level) term = f({term, Term::nil()});
+  const Key deep = key(term);
+  EXPECT_TRUE(KeyEqual()(key(KeyView(deep).to_term(heap_)), deep));
+}
+
+TEST_F(Keys, AreNotMadeOfTermsWithVariables) { EXPECT_FALSE(maker_.make(heap_, f({heap_.variable()}))); }
+
+TEST_F(Keys, MayNotBeCyclic) {
+  const Term knot = heap_.variable();
+  *knot.cells() = f({knot});
+  EXPECT_THROW(key(knot), Fault);
+}
+
+TEST_F(Keys, MayNotUnfoldToAnEnormousSize) {
+  Term term = make_string_of_size(heap_, 10'000);
+  for (int level = 0; level < 60; ++level) term = f({term, term});
+  EXPECT_THROW(key(term), Fault);
+}
+
+TEST_F(Keys, RefuseBytesThatWereCutShort) {
+  const Key whole = key(f({Term::atom("name"), Term::integer(1000)}));
+  const std::string_view bytes = KeyView(whole).bytes();
+  for (std::size_t size = 1; size < bytes.size(); ++size) {
+    EXPECT_THROW(KeyView(bytes.substr(0, size)).to_term(heap_), Fault) << size;
+  }
+}
+
+TEST_F(Keys, SpreadEvenlyOverDirectories) {
+  std::array<int, 4> load{};
+  for (int number = 0; number < 4000; ++number)
+    ++load[KeyView(Term::integer(number * 4)).placement_hash() % 4];
+  for (const int keys : load) EXPECT_NEAR(keys, 1000, 100);
+}
+
+}  // namespace
+}  // namespace kl1::pool

@@ -1,7 +1,6 @@
 // The lexer's numbers, quoted atoms and strings.
 #include <algorithm>
 #include <charconv>
-#include <optional>
 #include <system_error>
 
 #include "syntax/characters.hpp"
@@ -107,8 +106,9 @@ void Lexer::scan_quoted(Token& token, Token::Kind kind) {
   const int quote = peek();
   ++at_;
   token.kind = kind;
-  std::optional<std::size_t> bad_escape;
-  std::optional<std::size_t> split_character;
+  // The offsets of the first of each; neither can be 0.
+  std::size_t bad_escape = 0;
+  std::size_t split_character = 0;
   std::size_t plain_start = at_;
   while (peek() != quote || peek(1) == quote) {
     const std::size_t start = at_;
@@ -119,19 +119,15 @@ void Lexer::scan_quoted(Token& token, Token::Kind kind) {
       break;
     }
     if (peek() == '\\') {
-      if (!split_character && ends_inside_shift_jis(text_.substr(plain_start, at_ - plain_start))) {
-        split_character = at_ - 1;
-        // Doubling the backslash is how such text has always been written for C compilers.
-        if (peek(1) == '\\') {
-          split_character.reset();
-        } else {
-          ++at_;
-          continue;
-        }
+      // Doubling such a backslash is how Shift_JIS has always been written for C compilers.
+      if (peek(1) != '\\' && ends_inside_shift_jis(text_.substr(plain_start, at_ - plain_start))) {
+        if (split_character == 0) split_character = at_ - 1;
+        plain_start = ++at_;
+        continue;
       }
       const int byte = scan_escape();
       if (byte >= 0) token.text += static_cast<char>(byte);
-      if (byte == kBadEscape && !bad_escape) bad_escape = start;
+      if (byte == kBadEscape && bad_escape == 0) bad_escape = start;
       plain_start = at_;
     } else if (const std::size_t ending = line_ending()) {
       token.text += '\n';
@@ -146,11 +142,11 @@ void Lexer::scan_quoted(Token& token, Token::Kind kind) {
   }
   if (token.kind == Token::Kind::Error) return;
   ++at_;
-  if (split_character) {
-    fail(token, *split_character,
+  if (split_character != 0) {
+    fail(token, split_character,
          "this seems to be a Shift_JIS character whose second byte is a backslash; save the file as UTF-8");
-  } else if (bad_escape) {
-    fail(token, *bad_escape, R"(an escape must stand for one byte: \0 to \377, or \x0 to \xFF)");
+  } else if (bad_escape != 0) {
+    fail(token, bad_escape, R"(an escape must stand for one byte: \0 to \377, or \x0 to \xFF)");
   }
 }
 

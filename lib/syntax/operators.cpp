@@ -67,6 +67,14 @@ std::optional<Operator> Operator::of_type(std::string_view type, int priority) {
   return std::nullopt;
 }
 
+std::string Operator::type() const {
+  std::string letters;
+  if (fixity != Fixity::Prefix) letters += left == priority ? 'y' : 'x';
+  letters += 'f';
+  if (fixity != Fixity::Postfix) letters += right == priority ? 'y' : 'x';
+  return letters;
+}
+
 const OperatorTable& OperatorTable::standard() {
   static const OperatorTable table = make_standard_table();
   return table;

@@ -24,6 +24,7 @@ struct Operator {
 
   /// `type` is one of fx, fy, xfx, xfy, yfx, xf and yf.
   static std::optional<Operator> of_type(std::string_view type, int priority);
+  [[nodiscard]] std::string type() const;
   explicit operator bool() const { return priority > 0; }
 };
 
@@ -38,15 +39,18 @@ struct OperatorUses {
 
 class OperatorTable {
  public:
+  using ByName = std::map<std::string, OperatorUses, std::less<>>;
+
   /// The operators of source files, and of a stream when it is opened.
   static const OperatorTable& standard();
 
   [[nodiscard]] const OperatorUses& find(std::string_view name) const;
+  [[nodiscard]] const ByName& by_name() const { return uses_; }
   /// Replaces the name's operator of the same fixity. Priority 0 removes it.
   void define(std::string_view name, Operator definition);
 
  private:
-  std::map<std::string, OperatorUses, std::less<>> uses_;
+  ByName uses_;
 };
 
 }  // namespace kl1::syntax

@@ -153,7 +153,7 @@ Parser::Shape Parser::parse_from_atom(Expr& term, int max_priority) {
     return {};
   }
   Operator prefix = operators_.find(term.text).prefix;
-  if (term.text == "-" && token_.is_atom("#") && starts_character_code(token_, lookahead(1))) {
+  if (term.text == "-" && !token_.after_layout && starts_character_code(token_, lookahead(1))) {
     // -#"a" is a negative number, so it binds as tightly as #"a" does.
     if (const Operator sharp = operators_.find("#").prefix)
       prefix = {Fixity::Prefix, sharp.priority, 0, sharp.priority};

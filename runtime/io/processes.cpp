@@ -1,0 +1,165 @@
+// The process and its children: arguments, the environment, commands, forks and exit.
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+#include <array>
+#include <csignal>
+#include <cstdlib>
+#include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "io/events.hpp"
+#include "io/requests.hpp"
+#include "io/results.hpp"
+#include "kl1/sequences.hpp"
+
+namespace kl1::io {
+namespace {
+
+/// The environment belongs to the process, so all nodes share it.
+constinit std::mutex environment_mutex;
+
+Progress get_variable(Call& call) {
+  const std::string name = c_string(call.string(0));
+  Term value = Term::integer(0);
+  {
+    const std::lock_guard lock(environment_mutex);
+    if (const char* text = std::getenv(name.c_str())) value = make_string(call.heap(), text);
+  }
+  return call.answer(1, value);
+}
+
+/// As with putenv(3), a name alone removes the variable.
+int assign_variable(const std::string& assignment) {
+  const std::size_t equals = assignment.find('=');
+  const std::lock_guard lock(environment_mutex);
+  if (equals == std::string::npos) return unsetenv(assignment.c_str());
+  return setenv(assignment.substr(0, equals).c_str(), &assignment[equals + 1], 1);
+}
+
+Progress put_variable(Call& call) {
+  return call.answer(1, status(assign_variable(c_string(call.string(0))) == 0));
+}
+
+/// The shell's process, or -1.
+pid_t start_shell(std::string command) {
+  // The runtime turns these into errors, but commands such as `yes | head` count on dying of them.
+  sigset_t defaults;
+  sigemptyset(&defaults);
+  sigaddset(&defaults, SIGPIPE);
+  sigaddset(&defaults, SIGXFSZ);
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigdefault(&attributes, &defaults);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
+
+  std::string shell = "sh";
+  std::string option = "-c";
+  const std::array<char*, 4> arguments{shell.data(), option.data(), command.data(), nullptr};
+  pid_t child = -1;
+  const std::lock_guard lock(environment_mutex);
+  const int error = posix_spawn(&child, "/bin/sh", nullptr, &attributes, arguments.data(), environ);
+  posix_spawnattr_destroy(&attributes);
+  return error == 0 ? child : -1;
+}
+
+Progress run_command(Call& call) {
+  flush_outputs(call.node());
+  const pid_t child = start_shell(c_string(call.string(0)));
+  int wait_status = -1;
+  while (child > 0 && waitpid(child, &wait_status, 0) < 0 && errno == EINTR) {
+  }
+  return call.answer(1, Term::integer(wait_status));
+}
+
+Progress send_signal(Call& call) {
+  // Cut down to an int, a large number could name some other process.
+  const bool fits = std::in_range<pid_t>(call.integer(0)) && std::in_range<int>(call.integer(1));
+  if (fits && call.integer(1) != 0) flush_outputs(call.node());
+  return call.answer(
+      2, status(fits && kill(static_cast<pid_t>(call.integer(0)), static_cast<int>(call.integer(1))) == 0));
+}
+
+pid_t fork_node(Node& node) {
+  if (node.node_count() > 1) throw Fault("a program that runs on several nodes cannot fork");
+  flush_outputs(node);
+  auto& events = node.service<Events>();
+  events.before_fork();
+  const pid_t child = fork();
+  if (child == 0) {
+    discard_outputs(node);
+    renew_signals_after_fork(node);
+  }
+  events.after_fork();
+  return child;
+}
+
+Progress fork_with_pipes(Call& call) {
+  Pipe down = Pipe::make();
+  Pipe up = Pipe::make();
+  const pid_t child = down && up ? fork_node(call.node()) : -1;
+  if (child < 0) return call.answer(0, abnormal());
+  Heap& heap = call.heap();
+  if (child == 0)
+    return call.answer(0,
+                       heap.compound(Atom::named("child"), {down.open_reading(call), up.open_writing(call)}));
+  return call.answer(0, heap.compound(Atom::named("parent"), {Term::integer(child), up.open_reading(call),
+                                                              down.open_writing(call)}));
+}
+
+Progress count_arguments(Call& call) {
+  return call.answer(0, Term::integer(static_cast<std::int64_t>(call.node().options().arguments.size())));
+}
+
+Progress list_arguments(Call& call) {
+  std::vector<Term> strings;
+  for (const std::string& argument : call.node().options().arguments)
+    strings.push_back(make_string(call.heap(), argument));
+  return call.answer(0, call.heap().list(strings));
+}
+
+Progress exit_run(Call& call) {
+  // Once the status is settled, lost output could no longer change it.
+  finish_outputs(call.node());
+  throw Outcome{static_cast<int>(call.integer(0) & 0xFF)};
+}
+
+Progress report_times(Call& call) {
+  std::size_t index = 0;
+  for (const auto who : {RUSAGE_SELF, RUSAGE_CHILDREN}) {
+    rusage usage{};
+    getrusage(who, &usage);
+    for (const timeval time : {usage.ru_utime, usage.ru_stime}) {
+      call.give(index++, Term::integer(time.tv_sec * 1000 + time.tv_usec / 1000));
+    }
+  }
+  return Progress::done();
+}
+
+}  // namespace
+
+Operations with_process_requests(const Operations& base) {
+  return {base,
+          {
+              {"system", "s?", run_command},
+              {"getenv", "s?", get_variable},
+              {"putenv", "s?", put_variable},
+              {"kill", "ii?", send_signal},
+              {"fork", "?", [](Call& call) { return call.answer(0, Term::integer(fork_node(call.node()))); }},
+              {"fork_with_pipes", "?", fork_with_pipes},
+          }};
+}
+
+void add_process_predicates(Library& library) {
+  library.add("unix", {
+                          {"argc", "?", count_arguments},
+                          {"argv", "?", list_arguments},
+                          {"exit", "i", exit_run},
+                          {"times", "????", report_times},
+                      });
+}
+
+}  // namespace kl1::io

@@ -1,0 +1,30 @@
+// Reads terms from a stream into the heap, as `gett` does.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "io/byte_stream.hpp"
+#include "io/term_writer.hpp"
+#include "syntax/operators.hpp"
+#include "syntax/reader.hpp"
+
+namespace kl1::io {
+
+Term build_term(Heap& heap, const syntax::Expr& expr, Form form);
+
+class TermReader {
+ public:
+  /// Once done, `term` holds the next term, or nothing at the end of the input. Each syntax error on the
+  /// way is reported on stderr and skipped.
+  Progress read(Node& node, ByteStream& stream, const syntax::OperatorTable& operators, Form form,
+                std::optional<Term>& term);
+
+ private:
+  Progress await_clause(Node& node, ByteStream& stream, std::size_t& length);
+
+  syntax::ClauseFinder finder_;
+  std::int64_t finder_start_ = 0;  ///< Another stream may take the same input while this one waits.
+};
+
+}  // namespace kl1::io

@@ -1,0 +1,29 @@
+// Wrapped terms: ground stand-ins for terms with variables, such as functor(f(variable("X"))) for f(X).
+#pragma once
+
+#include <cstdint>
+
+#include "kl1/heap.hpp"
+#include "kl1/term.hpp"
+
+namespace kl1::io {
+
+enum class Wrapper : std::uint8_t { Variable, Atom, Integer, Float, List, Functor, Vector, String, Unknown };
+
+/// Such as `integer(content)`.
+Term wrap_as(Heap& heap, Wrapper wrapper, Term content);
+
+/// The wrapper for a dereferenced term.
+Wrapper wrapper_for(Term term);
+
+/// The wrapper of a dereferenced, wrapped term. Throws Fault if it has none, or one that does not suit its
+/// content, which may yet be unbound.
+Wrapper wrapper_of(Heap& heap, Term wrapped);
+
+/// Every unbound variable becomes variable("_").
+Term wrap(Heap& heap, Term term);
+
+/// `wrapped` must be ground. Variables with one name, other than "_", become one variable.
+Term unwrap(Heap& heap, Term wrapped);
+
+}  // namespace kl1::io

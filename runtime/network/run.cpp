@@ -2,8 +2,10 @@
 #include "kl1/run.hpp"
 
 #include <pthread.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <memory>
 #include <mutex>
 #include <new>
@@ -93,6 +95,15 @@ class Run {
       if (!has_ended_early()) stuck_[index] = find_stuck_goals(node);
     });
     guard([&] { node.finish(); });
+    if (getpid() != process_) exit_forked_process();
+  }
+
+  /// A process that the program forked has only the node's thread, and so nobody to return the outcome to.
+  [[noreturn]] void exit_forked_process() {
+    const Outcome outcome = first_outcome_ ? *first_outcome_ : deadlock_outcome();
+    std::fflush(nullptr);
+    std::fputs(outcome.report.c_str(), stderr);
+    _exit(outcome.status);
   }
 
   /// Runs `step`, and ends the run if it throws.
@@ -158,6 +169,7 @@ class Run {
   ThreadFabric fabric_;
   std::vector<std::unique_ptr<Node>> nodes_;
   std::vector<StuckGoals> stuck_;
+  pid_t process_ = getpid();
   std::mutex outcome_mutex_;
   std::optional<Outcome> first_outcome_;
 };

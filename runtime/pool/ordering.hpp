@@ -12,8 +12,7 @@ namespace kl1::pool {
 /// `key_of` gives an item's key, which is ground.
 template <class Item, class KeyOf>
 void sort_by_key(Heap& heap, std::vector<Item>& items, KeyOf key_of) {
-  // A merge sort compares least, and stays in bounds even if NaNs make the order inconsistent.
-  std::stable_sort(items.begin(), items.end(), [&](const Item& left_item, const Item& right_item) {
+  std::ranges::sort(items, [&](const Item& left_item, const Item& right_item) {
     const Term left = key_of(left_item);
     const Term right = key_of(right_item);
     if (left.is_integer() && right.is_integer()) return left.as_integer() < right.as_integer();

@@ -19,8 +19,10 @@ struct Peer {
 /// Fails unless termination is declared, and only when it is true.
 void simulate(unsigned seed) {
   std::mt19937 random(seed);
+  const unsigned count = 2 + seed % 5;
   std::vector<Peer> peers;
-  for (unsigned index = 0; index < 2 + seed % 5; ++index)
+  peers.reserve(count);
+  for (unsigned index = 0; index < count; ++index)
     peers.push_back({TerminationDetector(index == 0), index == 0});
   int messages_left = 30;
   for (int step = 0; step < 100'000; ++step) {

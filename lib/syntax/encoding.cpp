@@ -19,8 +19,8 @@ bool is_euc_jp(std::string_view text) {
     const unsigned char lead = byte_at(text, at++);
     if (lead < 0x80) continue;
     if (lead != 0x8E && lead != 0x8F && lead < 0xA1) return false;
-    for (int trailing = lead == 0x8F ? 2 : 1; trailing > 0; --trailing) {
-      if (at == text.size() || byte_at(text, at++) < 0xA1) return false;
+    for (int trailing = lead == 0x8F ? 2 : 1; trailing > 0; --trailing, ++at) {
+      if (at == text.size() || byte_at(text, at) < 0xA1) return false;
     }
   }
   return true;

@@ -5,7 +5,6 @@
 #include <sys/eventfd.h>
 #include <sys/un.h>
 
-#include <algorithm>
 #include <atomic>
 #include <cstring>
 #include <thread>
@@ -25,15 +24,16 @@ std::vector<Address> resolve(const std::string& host, const std::string& port, i
   addrinfo* found = nullptr;
   std::vector<Address> addresses;
   if (getaddrinfo(host.c_str(), port.c_str(), &wanted, &found) != 0) return addresses;
-  for (const addrinfo* entry = found; entry != nullptr; entry = entry->ai_next) {
-    Address& address = addresses.emplace_back();
-    address.size = entry->ai_addrlen;
-    std::memcpy(&address.storage, entry->ai_addr, entry->ai_addrlen);
+  // IPv4 comes first, since KLIC's programs know nothing else.
+  for (const int family : {AF_INET, AF_INET6}) {
+    for (const addrinfo* entry = found; entry != nullptr; entry = entry->ai_next) {
+      if (entry->ai_family != family) continue;
+      Address& address = addresses.emplace_back();
+      address.size = entry->ai_addrlen;
+      std::memcpy(&address.storage, entry->ai_addr, entry->ai_addrlen);
+    }
   }
   freeaddrinfo(found);
-  // KLIC's programs know only IPv4.
-  std::ranges::stable_partition(addresses,
-                                [](const Address& address) { return address.storage.ss_family == AF_INET; });
   return addresses;
 }
 

@@ -10,35 +10,51 @@ namespace kl1 {
 namespace io {
 namespace {
 
-Progress open_requests(Call& call, Interface interface) {
-  auto made = std::make_unique<RequestStream>(call.heap(), interface);
+const Operations& all_requests() {
+  static const Operations requests = with_opening_requests(
+      with_file_requests(with_socket_requests(with_process_requests(with_signal_requests({})))));
+  return requests;
+}
+
+Progress open_requests(Node& node, Interface interface, Term stream) {
+  auto made = std::make_unique<RequestStream>(node.heap(), interface);
   RequestStream& requests = *made;
-  call.heap().adopt(std::move(made));
-  requests.attach(call.node(), call[0]);
+  node.heap().adopt(std::move(made));
+  requests.attach(node, stream);
   return Progress::done();
+}
+
+/// `unix:getenv(Name, Value)` is `unix:unix([getenv(Name, Value)])`, and so for every request.
+Progress request_alone(Call& call) {
+  const Term request = call.heap().compound(call.node().callee->name, call.arguments());
+  return open_requests(call.node(), Interface::Bytes, call.heap().cons(request, Term::nil()));
 }
 
 }  // namespace
 
 Progress RequestStream::receive(Node& node, Term message) {
-  static const Operations requests = with_opening_requests(
-      with_file_requests(with_socket_requests(with_process_requests(with_signal_requests({})))));
-  return requests.dispatch(node, message, *this);
+  return all_requests().dispatch(node, message, *this);
 }
 
 }  // namespace io
 
 void add_io_predicates(Library& library) {
   using io::Interface;
-  library.add("unix", {{"unix", "?", [](Call& call) { return io::open_requests(call, Interface::Bytes); }}});
-  library.add("klicio",
-              {{"klicio", "?", [](Call& call) { return io::open_requests(call, Interface::Terms); }}});
+  library.add(
+      "unix",
+      {{"unix", "?", [](Call& call) { return io::open_requests(call.node(), Interface::Bytes, call[0]); }}});
+  library.add("klicio", {{"klicio", "?", [](Call& call) {
+                            return io::open_requests(call.node(), Interface::Terms, call[0]);
+                          }}});
   library.add(
       "variable",
       {
           {"wrap", "??", [](Call& call) { return call.answer(1, io::wrap(call.heap(), call[0])); }},
           {"unwrap", "g?", [](Call& call) { return call.answer(1, io::unwrap(call.heap(), call[0])); }},
       });
+  for (const Operation& request : io::all_requests().all()) {
+    library.add("unix", {{request.name, request.modes, io::request_alone}});
+  }
   io::add_standard_stream_predicates(library);
   io::add_process_predicates(library);
   io::add_timer_predicates(library);

@@ -119,7 +119,7 @@ const Operations* methods_of(Term term, bool in_guard) {
   return nullptr;
 }
 
-Progress call_method(Node& node, Atom name, Arguments arguments) {
+Progress call_method(Node& node, Atom name, Arguments& arguments) {
   const Operations* methods = methods_of(arguments[0], false);
   if (methods == nullptr) throw Fault(describe(node.heap(), arguments[0]) + " is not an object");
   const Operation* method = methods->find(name, arguments.size());
@@ -130,16 +130,15 @@ Progress call_method(Node& node, Atom name, Arguments arguments) {
 Progress call_named_method(Call& call) {
   static const Atom generic = Atom::named("generic");
   const Atom name = call.node().callee->name;
-  if (name != generic || call.arguments().size() != 2) {
-    return call_method(call.node(), name, {call.arguments().begin(), call.arguments().end()});
-  }
+  Arguments arguments(call.arguments().begin(), call.arguments().end());
+  if (name != generic || arguments.size() != 2) return call_method(call.node(), name, arguments);
   const Term message = call[1];
   if (message.is_variable()) return Progress::wait(message);
-  if (message.is_atom()) return call_method(call.node(), message.as_atom(), {call[0]});
+  arguments.pop_back();
+  if (message.is_atom()) return call_method(call.node(), message.as_atom(), arguments);
   if (!message.is_compound()) throw Fault(describe(call.heap(), message) + " does not name a method");
-  Arguments arguments{call[0]};
-  arguments.insert(arguments.end(), message.arguments().begin(), message.arguments().end());
-  return call_method(call.node(), message.functor().name(), std::move(arguments));
+  for (const Term argument : message.arguments()) arguments.push_back(argument);
+  return call_method(call.node(), message.functor().name(), arguments);
 }
 
 }  // namespace

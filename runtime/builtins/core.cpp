@@ -53,9 +53,10 @@ Progress unbound(Call& call) {
                                                   Term::integer(address & ((1 << kHalf) - 1)), call[0]}));
 }
 
-bool write_line(Heap& heap, Term term) {
-  const std::string line = print_text(heap, term) + '\n';
-  return std::fwrite(line.data(), 1, line.size(), stdout) == line.size();
+bool write(std::string_view text) { return std::fwrite(text.data(), 1, text.size(), stdout) == text.size(); }
+
+void output(std::string_view text) {
+  if (!write(text)) throw Fault(std::string("cannot write to the standard output: ") + std::strerror(errno));
 }
 
 /// The terms that `builtin:print` is waiting for. Those that never come are printed as they stand at the end.
@@ -69,7 +70,7 @@ class LatePrints final : public Service {
   }
   Term take(Term ticket) { return terms_.take(waiting_.extract(ticket.as_integer()).mapped()); }
   void finish() override {
-    for (const auto& [ticket, term] : waiting_) write_line(heap_, terms_.get(term));
+    for (const auto& [ticket, term] : waiting_) write(print_text(heap_, terms_.get(term)) + '\n');
   }
 
  private:
@@ -86,9 +87,16 @@ Progress await_printable(Node& node, Term term) {
 }
 
 Progress print_now(Heap& heap, Term term) {
-  if (!write_line(heap, term))
-    throw Fault(std::string("cannot write to the standard output: ") + std::strerror(errno));
+  output(print_text(heap, term) + '\n');
   return Progress::done();
+}
+
+Progress display(Call& call) { return print_now(call.heap(), call[0]); }
+
+/// Writes without a newline, and then binds the second argument.
+Progress output_and_tell(Call& call, std::string_view text) {
+  output(text);
+  return call.answer(1, Term::nil());
 }
 
 Progress print_late(Call& call) {
@@ -130,13 +138,20 @@ Progress collect(Call& call) {
 }  // namespace
 
 void add_core_predicates(Library& library) {
-  library.add("builtin", {{"=", "??", unify},
-                          {"@priority", "i?", at_priority},
-                          {"@lower_priority", "i?", at_priority},
-                          {"@node", "i?", at_node},
-                          {"current_node", "??", current_node},
-                          {"unbound", "??", unbound},
-                          {"print", "?", print}});
+  library.add(
+      "builtin",
+      {{"=", "??", unify},
+       {"@priority", "i?", at_priority},
+       {"@lower_priority", "i?", at_priority},
+       {"@node", "i?", at_node},
+       {"current_node", "??", current_node},
+       {"unbound", "??", unbound},
+       {"print", "?", print},
+       {"print", "+?", [](Call& call) { return output_and_tell(call, print_text(call.heap(), call[0])); }},
+       {"putc", "i?", [](Call& call) {
+          return output_and_tell(call, std::string(1, static_cast<char>(call.integer(0))));
+        }}});
+  library.add("guard", {{"display_console", "?", display}, {"put_console", "?", display}});
   library.add("system_control", {{"gc", "??", collect}});
 }
 

@@ -87,7 +87,7 @@ Progress new_merger(Call& call) {
 
 void add_merger(Library& library) {
   library.add("new", {{"merge", "??", new_merger}});
-  library.add("merge", {{"in", "??", new_merger}});
+  library.add("builtin", {{"merge", "??", new_merger}});
 }
 
 }  // namespace kl1

@@ -11,6 +11,7 @@
 
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
+#include "kl1/sequences.hpp"
 #include "library.hpp"
 #include "term/arithmetic.hpp"
 
@@ -30,8 +31,8 @@ std::int64_t apply(Operator op, std::int64_t left, std::int64_t right) {
     case Operator::And: return left & right;
     case Operator::Or: return left | right;
     case Operator::Xor: return left ^ right;
-    case Operator::ShiftLeft: return count < kShiftLimit ? static_cast<std::int64_t>(bits << count) : 0;
-    case Operator::ShiftRight: return left >> std::min(count, kShiftLimit - 1);
+    case Operator::ShiftLeft: return static_cast<std::int64_t>(bits << (count & kShiftMask));
+    case Operator::ShiftRight: return left >> (count & kShiftMask);
     case Operator::Negate: return -left;
     case Operator::Complement: return ~left;
     default: return left;
@@ -64,6 +65,11 @@ double apply(Operator op, double left, double right) {
   }
 }
 
+std::int64_t truncate(double value) {
+  return std::fabs(value) < kTruncationLimit ? Term::integer(static_cast<std::int64_t>(value)).as_integer()
+                                             : 0;
+}
+
 bool is_operation(Term expression) { return expression.has_functor() && expression.functor().arity() > 1; }
 Operator operator_of(Term operation) { return static_cast<Operator>(operation.argument(0).as_integer()); }
 
@@ -81,11 +87,7 @@ std::int64_t evaluate_integer(const Call& call, Term expression) {
                 (operand.is_float() ? "; floats need $:=" : ""));
   }
   const Operator op = operator_of(expression);
-  if (op == Operator::Truncate) {
-    const double value = evaluate_float(call, expression.argument(1));
-    return std::fabs(value) < kTruncationLimit ? Term::integer(static_cast<std::int64_t>(value)).as_integer()
-                                               : 0;
-  }
+  if (op == Operator::Truncate) return truncate(evaluate_float(call, expression.argument(1)));
   const std::int64_t left = evaluate_integer(call, expression.argument(1));
   const std::int64_t right = info(op).arity == 2 ? evaluate_integer(call, expression.argument(2)) : 0;
   return Term::integer(apply(op, left, right)).as_integer();
@@ -158,8 +160,8 @@ class RandomNumbers final : public Generator {
   using State = std::array<unsigned short, 3>;
 
   static State seeded(std::int64_t seed) {
-    return {static_cast<unsigned short>(seed), static_cast<unsigned short>(seed >> 16),
-            static_cast<unsigned short>(seed >> 32)};
+    return {static_cast<unsigned short>(seed >> 32), static_cast<unsigned short>(seed >> 16),
+            static_cast<unsigned short>(seed)};
   }
 
   std::int64_t next() { return nrand48(state_.data()) % range_; }
@@ -167,6 +169,17 @@ class RandomNumbers final : public Generator {
   std::int64_t range_;
   State state_;
 };
+
+Progress new_float(Call& call) {
+  if (call[1].is_integer()) return call.answer(0, call.heap().real(static_cast<double>(call.integer(1))));
+  if (!is_string(call[1]))
+    throw Fault(describe(call.heap(), call[1]) + " is neither an integer nor a string");
+  const std::string text(call.string(1));
+  char* end = nullptr;
+  const double value = std::strtod(text.c_str(), &end);
+  if (end == text.c_str()) throw Fault(describe(call.heap(), call[1]) + " does not spell a number");
+  return call.answer(0, call.heap().real(value));
+}
 
 Progress new_random_numbers(Call& call) {
   if (call.integer(1) <= 0) throw Fault("the range must be positive");
@@ -186,25 +199,28 @@ std::string describe_arithmetic(Heap& heap, const Predicate& predicate, std::spa
 
 const Operations& float_methods() {
   using enum Operator;
-  static const Operations methods{float_method<FloatAdd>("add"),
-                                  float_method<FloatSubtract>("subtract"),
-                                  float_method<FloatMultiply>("multiply"),
-                                  float_method<FloatDivide>("divide"),
-                                  float_method<Pow>(),
-                                  float_method<Sin>(),
-                                  float_method<Cos>(),
-                                  float_method<Tan>(),
-                                  float_method<Asin>(),
-                                  float_method<Acos>(),
-                                  float_method<Atan>(),
-                                  float_method<Sinh>(),
-                                  float_method<Cosh>(),
-                                  float_method<Tanh>(),
-                                  float_method<Exp>(),
-                                  float_method<Log>(),
-                                  float_method<Sqrt>(),
-                                  float_method<Ceil>(),
-                                  float_method<Floor>()};
+  static const Operations methods{
+      float_method<FloatAdd>("add"),
+      float_method<FloatSubtract>("subtract"),
+      float_method<FloatMultiply>("multiply"),
+      float_method<FloatDivide>("divide"),
+      float_method<Pow>(),
+      float_method<Sin>(),
+      float_method<Cos>(),
+      float_method<Tan>(),
+      float_method<Asin>(),
+      float_method<Acos>(),
+      float_method<Atan>(),
+      float_method<Sinh>(),
+      float_method<Cosh>(),
+      float_method<Tanh>(),
+      float_method<Exp>(),
+      float_method<Log>(),
+      float_method<Sqrt>(),
+      float_method<Ceil>(),
+      float_method<Floor>(),
+      float_method<FloatNegate>("minus"),
+      {"int", "f?", [](Call& call) { return call.answer(1, Term::integer(truncate(call[0].as_float()))); }}};
   return methods;
 }
 
@@ -221,12 +237,9 @@ const Operations& float_guard_methods() {
 
 void add_number_predicates(Library& library) {
   library.add("builtin", {{":=", "?*", assign<Number::Integer>}, {"$:=", "?*", assign<Number::Float>}});
-  library.add(
-      "new",
-      {{"float", "?i",
-        [](Call& call) { return call.answer(0, call.heap().real(static_cast<double>(call.integer(1)))); }},
-       {"random_numbers", "?i", new_random_numbers},
-       {"random_numbers", "?ii", new_random_numbers}});
+  library.add("new", {{"float", "?+", new_float},
+                      {"random_numbers", "?i", new_random_numbers},
+                      {"random_numbers", "?ii", new_random_numbers}});
 }
 
 }  // namespace kl1

@@ -57,7 +57,8 @@ Progress new_vector(Call& call) {
 }
 
 Progress new_string(Call& call) {
-  if (call.integer(2) != kBitsPerElement) throw Fault("the elements of a string have 8 bits");
+  if (call.arguments().size() > 2 && call.integer(2) != kBitsPerElement)
+    throw Fault("the elements of a string have 8 bits");
   if (call[1].is_integer()) return call.answer(0, make_string_of_size(call.heap(), requested_size(call[1])));
   if (const Progress whole = await_list(call.node(), requested_elements(call)); !whole.is_done())
     return whole;
@@ -122,13 +123,16 @@ Progress string_shape(Call& call) {
   return call.answer(2, Term::integer(kBitsPerElement));
 }
 
+/// As in KLIC, both ends are searched, and backwards if the start is after the end.
 Progress search_character(Call& call) {
-  const std::size_t start = index_before(call, 1, size_of(call) + 1);
-  const std::size_t end = index_before(call, 2, size_of(call) + 1);
-  for (std::size_t index = start; index < end; ++index) {
-    if (string_element(call.heap(), call[0], index) == call.integer(3)) return call.answer(4, count(index));
+  const std::size_t length = size_of(call);
+  const std::size_t start = index_before(call, 1, length + 1);
+  const std::size_t end = index_before(call, 2, length + 1);
+  for (std::size_t index = start;; index = start < end ? index + 1 : index - 1) {
+    if (index < length && string_element(call.heap(), call[0], index) == call.integer(3))
+      return call.answer(4, count(index));
+    if (index == end) return call.answer(4, Term::integer(-1));
   }
-  return call.answer(4, Term::integer(-1));
 }
 
 Progress less_than(Call& call) { return call.string(0) < call.string(1) ? Progress::done() : call.reject(); }
@@ -176,7 +180,9 @@ const Operations& string_guard_methods() {
 }
 
 void add_sequence_predicates(Library& library) {
-  library.add("new", {{"vector", "?+", new_vector}, {"string", "?+i", new_string}});
+  library.add(
+      "new",
+      {{"vector", "?+", new_vector}, {"string", "?+i", new_string}, {"byte_string", "?+", new_string}});
   library.add("builtin", {{"new_vector", "?+", new_vector},
                           {"vector_element", "+i?", element},
                           {"set_vector_element", "+i??", set_element},

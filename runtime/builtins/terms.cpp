@@ -69,6 +69,15 @@ Progress univ(Call& call) {
   return call.answer(0, call.heap().compound(parts[0].as_atom(), std::span(parts).subspan(1)));
 }
 
+/// Gives KLIC's numbers for its tags.
+Progress tag_and_value(Call& call) {
+  const Term term = call[0];
+  call.give(1, Term::integer(term.is_list() ? 1 : term.is_atomic() ? 2 : 3));
+  return call.answer(2, term.is_integer()
+                            ? term
+                            : Term::integer(static_cast<std::int64_t>(term.bits() >> abi::kIntegerShift)));
+}
+
 Term normal(Heap& heap, Term result) { return heap.compound(Atom::named("normal"), {result}); }
 Term named_atom(Call& call) { return Term::atom(call.string(0)); }
 Term atom_name(Call& call) { return make_string(call.heap(), call[0].as_atom().name()); }
@@ -84,6 +93,7 @@ void add_term_predicates(Library& library) {
                          {"setarg", "i+???", setarg},
                          {"=..", "?+", univ}});
   }
+  library.add("guard", {{"tag_and_value", "+--", tag_and_value}});
   library.add(
       "atom_table",
       {{"make_atom", "s?", [](Call& call) { return call.answer(1, named_atom(call)); }},
@@ -130,6 +140,8 @@ Word kl1_compare(abi::Registers* registers, Word left, Word right) {
 Word kl1_hash(abi::Registers* registers, Word term) {
   // Programs written for 28-bit integers multiply and add hashes, so these stay small and positive.
   constexpr int kDroppedBits = 64 - 27;
+  const Term top = Term::from_bits(term).deref();
+  if (top.is_integer() && top.as_integer() >= 0) return top.bits();
   std::uint64_t value = 0;
   const Progress progress = hash(Node::of(registers).heap(), Term::from_bits(term), value);
   return guard_result(progress, Term::integer(static_cast<std::int64_t>(value >> kDroppedBits)));

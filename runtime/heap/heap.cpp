@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 
 #include "heap/collector.hpp"
 #include "kl1/error.hpp"

@@ -251,9 +251,10 @@ Word kl1_element(abi::Registers* registers, Word sequence_bits, Word index_bits)
   return abi::kGuardFailed;
 }
 
-Word kl1_vector(abi::Registers* registers, Word list_bits) {
-  std::vector<Term> elements;
-  for (Term rest = Term::from_bits(list_bits); rest.is_list(); rest = rest.tail())
-    elements.push_back(rest.head());
-  return make_vector(Node::of(registers).heap(), elements).bits();
+Word kl1_vector_element(abi::Registers* registers, Word vector, Word index) {
+  return is_vector(Term::from_bits(vector)) ? kl1_element(registers, vector, index) : abi::kGuardFailed;
+}
+
+Word kl1_string_element(abi::Registers* registers, Word string, Word index) {
+  return is_string(Term::from_bits(string)) ? kl1_element(registers, string, index) : abi::kGuardFailed;
 }

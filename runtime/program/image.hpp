@@ -36,6 +36,7 @@ struct Item {
     Vector,     ///< `number` terms from the stack
     Header,     ///< the first word of a functor `text`/`number`
     Predicate,  ///< a predicate object for the slot `number`
+    Variable,   ///< in a template for `kl1_instantiate`, value `number` or kNewVariable
   };
   Kind kind = Kind::Integer;
   std::int64_t number = 0;
@@ -44,6 +45,7 @@ struct Item {
   auto operator<=>(const Item&) const = default;
 };
 using Items = std::vector<Item>;
+inline constexpr std::int64_t kNewVariable = -1;
 
 /// Definition i has the unit's entry i.
 struct Definition {

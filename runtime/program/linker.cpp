@@ -116,6 +116,7 @@ class Linker {
       case Kind::List: return heap.list(parts.first(parts.size() - 1), parts.back());
       case Kind::Vector: return make_vector(heap, parts);
       case Kind::Header: return Term::from_bits(Functor(item.text, count).bits());
+      case Kind::Variable: return Term::from_bits(Term::integer(item.number).bits() | abi::kForwardTag);
       case Kind::Predicate: return make_predicate_object(heap, *predicate_in(count));
     }
     return Term::integer(item.number);

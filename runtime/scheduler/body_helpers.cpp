@@ -1,5 +1,6 @@
 // The helpers that compiled code calls to bind, wake and suspend.
 #include <array>
+#include <utility>
 
 #include "kl1/generated.hpp"
 #include "kl1/node.hpp"
@@ -57,7 +58,12 @@ class Wakeups {
     goal.priority = Term::from_bits(node.priority);
     // Goals put off before this one may yet bind what it needs, or print before it fails.
     if (awaited == kNoGoal || node.must_yield()) return node.put_off(goal);
-    if (awaited == Term()) node.fail(*goal.predicate, goal.arguments(), "no clause matches");
+    if (awaited.is_atomic()) {
+      node.fail(*goal.predicate, goal.arguments(),
+                awaited.bits() == abi::kDividedByZero
+                    ? "no clause matches, after a division by zero in a guard"
+                    : "no clause matches");
+    }
     if (awaited.is_variable()) {
       node.suspend(goal, awaited);
     } else {
@@ -90,8 +96,6 @@ void kl1_unify_and_run(Registers* registers, Word left, Word right, Word site) {
 
 void kl1_run_woken(Registers* registers) { Node::of(registers).run_woken(); }
 
-Word kl1_variable(Registers* registers) { return Node::of(registers).heap().variable().bits(); }
-
 Word kl1_also_await(Registers* registers, Word awaited, Word variable) {
   if (awaited == 0 || awaited == variable) return variable;
   kl1::Heap& heap = Node::of(registers).heap();
@@ -102,13 +106,6 @@ Word kl1_also_await(Registers* registers, Word awaited, Word variable) {
 
 void kl1_suspend(Registers* registers, Word goal, Word awaited) {
   kl1::Wakeups::suspend(Node::of(registers), *reinterpret_cast<Goal*>(goal), Term::from_bits(awaited));
-}
-
-void kl1_guard_division_by_zero(Registers* registers, Word goal) {
-  Node& node = Node::of(registers);
-  if (node.must_yield()) return kl1_suspend(registers, goal, kl1::abi::kNoGoal);
-  Goal& record = *reinterpret_cast<Goal*>(goal);
-  node.fail(*record.predicate, record.arguments(), "division by zero in a guard");
 }
 
 void kl1_prioritise(Registers* registers, Word priority, Word goal, Word site) {

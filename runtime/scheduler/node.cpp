@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 #include "objects/sequence_classes.hpp"
 #include "scheduler/hooks.hpp"

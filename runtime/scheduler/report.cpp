@@ -1,4 +1,6 @@
 // How goals and their places appear in errors.
+#include <utility>
+
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 

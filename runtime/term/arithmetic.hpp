@@ -99,8 +99,8 @@ static_assert(kOperators.size() == static_cast<std::size_t>(Operator::Floor) + 1
 
 constexpr const OperatorInfo& info(Operator op) { return kOperators[static_cast<std::size_t>(op)]; }
 
-/// A shift by a negative count, or by this or more, shifts everything out.
-inline constexpr std::uint64_t kShiftLimit = 60;
+/// A shift count is taken modulo 64, as in KLIC.
+inline constexpr std::uint64_t kShiftMask = 63;
 /// `int(X)` is 0 unless the size of X is below this.
 inline constexpr double kTruncationLimit = 0x1p63;
 

@@ -34,11 +34,12 @@ std::int64_t order_atoms(Atom left, Atom right) {
   return left.name() < right.name() ? -1 : 1;
 }
 
-/// The size of the result is one more than the index of the first difference.
+/// As in KLIC, the size of the result is the index of the first difference plus 1, or plus 2 at an end.
 std::int64_t order_bytes(std::string_view left, std::string_view right) {
   const auto differ = std::ranges::mismatch(left, right);
   const auto index = static_cast<std::size_t>(differ.in1 - left.begin());
-  return order_of(left.substr(index, 1), right.substr(index, 1)) * static_cast<std::int64_t>(index + 1);
+  return order_of(left.substr(index, 1), right.substr(index, 1)) *
+         static_cast<std::int64_t>(index + (differ.in1 == left.end() || differ.in2 == right.end() ? 2 : 1));
 }
 
 /// NaN follows every number, to keep the order total.

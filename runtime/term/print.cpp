@@ -3,6 +3,7 @@
 #include <charconv>
 #include <cstdio>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "kl1/inspect.hpp"

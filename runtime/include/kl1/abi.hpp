@@ -52,6 +52,8 @@ inline constexpr Word kNoGoal = kGoalTag;
 
 /// A guard helper gives a term, this, or the cell of the variable it needs with kGoalTag.
 inline constexpr Word kGuardFailed = kGoalTag;
+/// What a goal that fails "awaits", in place of 0, if one of its guards divided by zero.
+inline constexpr Word kDividedByZero = kAtomBits;
 
 inline constexpr Word kRegisterArguments = 5;
 inline constexpr Word kMaxArity = 1000;

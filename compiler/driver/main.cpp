@@ -1,0 +1,179 @@
+// kl1c: compiles KL1 to an executable, or runs it.
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <pthread.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <fstream>
+#include <functional>
+#include <utility>
+
+#include "cxx/cxx.hpp"
+#include "driver/options.hpp"
+#include "driver/toolchain.hpp"
+#include "driver/translation.hpp"
+#include "jit/jit.hpp"
+#include "program/command_line.hpp"
+
+namespace kl1::driver {
+namespace {
+
+/// The compiler recurses over terms and over calls, to depths that the reader's limits allow.
+void with_large_stack(const std::function<void()>& work) {
+  constexpr std::size_t kStackBytes = std::size_t{512} << 20;
+  struct Task {
+    const std::function<void()>& work;
+    std::exception_ptr error;
+  } task{work};
+  const auto perform = [](void* argument) -> void* {
+    Task& its_task = *static_cast<Task*>(argument);
+    try {
+      its_task.work();
+    } catch (...) {
+      its_task.error = std::current_exception();
+    }
+    return nullptr;
+  };
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kStackBytes);
+  pthread_t thread{};
+  const bool has_started = pthread_create(&thread, &attributes, perform, &task) == 0;
+  pthread_attr_destroy(&attributes);
+  if (!has_started) return work();
+  pthread_join(thread, nullptr);
+  if (task.error) std::rethrow_exception(task.error);
+}
+
+ir::Unit translate_sources(const Options& options, std::span<const std::string> sources,
+                           Completeness completeness, std::span<const image::Image> others = {}) {
+  ir::Unit unit;
+  with_large_stack([&] { unit = translate(sources, others, completeness, options.optimise); });
+  return unit;
+}
+
+bool is_compiled(const std::string& path) {
+  return path.ends_with(".o") || path.ends_with(".a") || path.ends_with(".so");
+}
+
+std::string output_for(const Options& options, const std::string& input) {
+  if (!options.output.empty()) return options.output;
+  const char* extension = options.action == Action::Compile    ? ".o"
+                          : options.action == Action::Assemble ? ".s"
+                                                               : ".cpp";
+  return std::filesystem::path(input).filename().replace_extension(extension);
+}
+
+void write_translation(const std::string& path, const std::string& code) {
+  std::string first_line;
+  if (std::filesystem::is_regular_file(path) && std::getline(std::ifstream(path), first_line) &&
+      !code.starts_with(first_line + '\n')) {
+    throw Fault(fmt::format("'{}' was not made by kl1c, so it is kept; choose another name with -o", path));
+  }
+  write_file(path, code);
+}
+
+void compile_separately(const Options& options) {
+  Toolchain toolchain(options);
+  for (const std::string& source : options.sources) {
+    const std::string code = cxx::emit(translate_sources(options, {&source, 1}, Completeness::Part));
+    if (options.action != Action::Translate) {
+      toolchain.compile_generated(code, output_for(options, source));
+    } else if (!options.is_dry_run) {
+      write_translation(output_for(options, source), code);
+    }
+  }
+  for (const std::string& source : options.foreign) {
+    if (!is_compiled(source) && options.action != Action::Translate)
+      toolchain.compile_foreign(source, output_for(options, source));
+  }
+}
+
+/// `translated` is the KL1 sources' unit, if it has been made already.
+void build_executable(const Options& options, Toolchain& toolchain, std::optional<ir::Unit> translated,
+                      const std::string& output) {
+  std::vector<std::string> objects{toolchain.scratch(".o")};
+  std::vector<image::Image> images;
+  for (const std::string& input : options.foreign) {
+    if (access(input.c_str(), R_OK) != 0)
+      throw Fault(fmt::format("cannot read '{}': {}", input, std::strerror(errno)));
+    const std::string& object = objects.emplace_back(is_compiled(input) ? input : toolchain.scratch(".o"));
+    if (!is_compiled(input)) toolchain.compile_foreign(input, object);
+    if (object.ends_with(".o") && (is_compiled(input) || !options.is_dry_run))
+      std::ranges::move(images_in(object), std::back_inserter(images));
+  }
+  if (!translated) translated = translate_sources(options, options.sources, Completeness::Whole, images);
+  toolchain.compile_generated(cxx::emit(*translated), objects.front());
+  toolchain.link(objects, output);
+}
+
+/// Becomes the compiled program, having removed its file.
+int run_through_cxx(const Options& options, std::optional<ir::Unit> translated) {
+  int program = -1;
+  {
+    Toolchain toolchain(options);
+    const std::string path = toolchain.scratch("");
+    build_executable(options, toolchain, std::move(translated), path);
+    program = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  }
+  if (options.is_dry_run) return kExitDone;
+  std::vector<std::string> arguments{"kl1c"};
+  arguments.insert(arguments.end(), options.run_words.begin(), options.run_words.end());
+  arguments.emplace_back("--");
+  arguments.insert(arguments.end(), options.run.arguments.begin(), options.run.arguments.end());
+  fexecve(program, argument_vector(arguments).data(), environ);
+  throw Fault(fmt::format("cannot run the compiled program: {}; TMPDIR may name a better place for it",
+                          std::strerror(errno)));
+}
+
+int run(const Options& options) {
+  if (!options.foreign.empty() || options.is_dry_run) return run_through_cxx(options, std::nullopt);
+  ir::Unit unit = translate_sources(options, options.sources, Completeness::Whole);
+  if constexpr (KL1_JIT) {
+    if (!unit.has_inline_c) {
+      std::string object;
+      with_large_stack([&] { object = jit::compile(std::exchange(unit, {}), options.optimise); });
+      const jit::LoadedUnit loaded(object);
+      return run_command(std::array{&loaded.unit()}, options.run);
+    }
+  }
+  return run_through_cxx(options, std::move(unit));
+}
+
+int perform(const Options& options) {
+  switch (options.action) {
+    case Action::Run: return run(options);
+    case Action::Help: fmt::print("{}", help_text()); break;
+    case Action::Version: fmt::print("kl1c {}\n", KL1_VERSION); break;
+    case Action::Check:
+      translate_sources(options, options.sources,
+                        options.foreign.empty() ? Completeness::Unknown : Completeness::Part);
+      break;
+    case Action::Link: {
+      Toolchain toolchain(options);
+      build_executable(options, toolchain, std::nullopt, options.output.empty() ? "a.out" : options.output);
+      break;
+    }
+    default: compile_separately(options);
+  }
+  return kExitDone;
+}
+
+}  // namespace
+}  // namespace kl1::driver
+
+int main(int argc, char** argv) {
+  try {
+    const std::vector<std::string> words(argv + 1, argv + argc);
+    return kl1::driver::perform(kl1::driver::parse_options(words));
+  } catch (const kl1::Outcome& outcome) {
+    return outcome.status;
+  } catch (const kl1::Fault& fault) {
+    std::fprintf(stderr, "kl1c: error: %s\n", fault.what());
+    return kl1::kExitBadInput;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "kl1c: error: %s\n", error.what());
+    return kl1::kExitFailed;
+  }
+}

@@ -1,0 +1,162 @@
+#include "driver/options.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <utility>
+
+#include "program/command_line.hpp"
+#include "syntax/spelling.hpp"
+
+namespace kl1::driver {
+namespace {
+
+constexpr std::array<std::string_view, 2> kCommands{"run", "check"};
+
+bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::find(words, word) != words.end();
+}
+
+class Parser {
+ public:
+  explicit Parser(std::span<const std::string> words) : words_(words) {}
+
+  Options parse() {
+    if (!words_.empty() && std::ranges::count(kCommands, words_[0]) > 0) {
+      options_.action = take() == "run" ? Action::Run : Action::Check;
+    }
+    while (!words_.empty()) {
+      if (words_[0] == "--help") return {Action::Help};
+      if (words_[0] == "--version") return {Action::Version};
+      if (options_.action == Action::Run && take_for_program()) continue;
+      const std::string& word = take();
+      if (word.size() > 1 && word[0] == '-') {
+        add_option(word);
+      } else {
+        add_file(word);
+      }
+    }
+    check();
+    return std::move(options_);
+  }
+
+ private:
+  const std::string& take() { return std::exchange(words_, words_.subspan(1)).front(); }
+
+  bool take_for_program() {
+    if (words_[0] == "--") {
+      options_.run.arguments.assign(words_.begin() + 1, words_.end());
+      words_ = {};
+      return true;
+    }
+    const std::size_t count = take_run_option(words_, options_.run);
+    for (std::size_t index = 0; index < count; ++index) options_.run_words.push_back(take());
+    return count > 0;
+  }
+
+  std::string value_of(const std::string& option) {
+    if (option.size() > 2) return option.substr(2);
+    if (words_.empty() || words_[0].empty()) throw Fault(fmt::format("the option {} needs a value", option));
+    return take();
+  }
+
+  void stop_at(Action action, const std::string& option) {
+    if (options_.action == Action::Run || options_.action == Action::Check) {
+      throw Fault(fmt::format("the option {} does not go with run or check", option));
+    }
+    options_.action = std::max(options_.action, action);
+  }
+
+  void add_option(const std::string& word) {
+    const char letter = word[1];
+    if (is_among(word, {"-c", "-S", "-C"})) {
+      stop_at(letter == 'c' ? Action::Compile : letter == 'S' ? Action::Assemble : Action::Translate, word);
+    } else if (letter == 'o') {
+      stop_at(Action::Link, "-o");
+      options_.output = value_of(word);
+    } else if (letter == 'O' && word.size() <= 3 &&
+               word.find_first_not_of("0123456789s", 2) == std::string::npos) {
+      options_.optimise = word != "-O0";
+    } else if (word == "-v" || word == "-d") {
+      options_.is_verbose = true;
+      options_.is_dry_run |= letter == 'd';
+    } else if (word == "-g" || letter == 'I') {
+      options_.compiler_flags.push_back(letter == 'g' ? word : "-I" + value_of(word));
+    } else if (letter == 'L' || letter == 'l') {
+      options_.linker_flags.push_back(word.substr(0, 2) + value_of(word));
+    } else if (letter == 'P' || letter == 'D' || letter == 'K') {
+      value_of(word);  // Like the options below, these direct parts of KLIC that kl1c does without.
+    } else if (!is_among(word, {"-n", "-dp", "-shm", "-R"}) && letter != 'x' && letter != 'X') {
+      const bool is_run_option =
+          std::string_view("pEehH").find(letter) != std::string_view::npos || word == "--lazy";
+      throw Fault(fmt::format("unknown option {}; {}", word,
+                              is_run_option && options_.action != Action::Run
+                                  ? "run options go to kl1c run or to the compiled program"
+                                  : "see kl1c --help"));
+    }
+  }
+
+  void add_file(const std::string& path) {
+    const std::string extension = std::filesystem::path(path).extension();
+    if (is_among(extension, {".c", ".cpp", ".cc", ".cxx", ".o", ".a", ".so"})) {
+      options_.foreign.push_back(path);
+    } else if (extension == ".kl1" || extension == ".KL1") {
+      options_.sources.push_back(path);
+    } else if (const auto command = syntax::nearest(path, kCommands);
+               command && options_.action == Action::Link) {
+      throw Fault(fmt::format("unknown command '{}'; did you mean 'kl1c {}'?", path, *command));
+    } else {
+      throw Fault(fmt::format("'{}' is not a .kl1, .c, .cpp or .o file{}", path,
+                              options_.action == Action::Run ? "; the program's arguments follow --" : ""));
+    }
+  }
+
+  void check() const {
+    const std::size_t inputs = options_.sources.size() + options_.foreign.size();
+    if (inputs == 0) throw Fault("no input files; see kl1c --help");
+    if (inputs > 1 && !options_.output.empty() && options_.action != Action::Link) {
+      throw Fault("with -c, -C or -S, the option -o needs a single input file");
+    }
+    if (options_.output.ends_with(".kl1"))
+      throw Fault(
+          fmt::format("the output '{}' would be taken for, or replace, a source file", options_.output));
+    for (const std::string& input : options_.foreign) {
+      std::error_code ignored;
+      if (std::filesystem::equivalent(input, options_.output, ignored))
+        throw Fault(fmt::format("the output would replace the input '{}'", input));
+    }
+  }
+
+  std::span<const std::string> words_;
+  Options options_;
+};
+
+}  // namespace
+
+Options parse_options(std::span<const std::string> words) { return Parser(words).parse(); }
+
+std::string help_text() {
+  return fmt::format(R"(usage: kl1c [options] FILE...                          compile to an executable
+       kl1c run [run options] FILE... [-- ARGUMENTS]   compile in memory and run
+       kl1c check FILE...                              only report mistakes
+
+A FILE is KL1 (.kl1), C (.c), C++ (.cpp) or an object (.o).
+
+Options:
+  -o FILE           the output (default a.out)
+  -c, -S, -C        stop at an object, assembly or C++ file for each input
+  -O0               do not optimise
+  -g                keep information for a debugger
+  -I DIR            where C and C++ find their headers
+  -L DIR, -l NAME   link with a library
+  -v, -d            show the commands that are run; -d runs none
+  --help, --version
+
+Run options, which a compiled program takes too:
+{})",
+                     run_options_help());
+}
+
+}  // namespace kl1::driver

@@ -1,0 +1,35 @@
+// The command line of kl1c.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kl1/run.hpp"
+
+namespace kl1::driver {
+
+enum class Action : std::uint8_t { Link, Compile, Assemble, Translate, Run, Check, Help, Version };
+
+struct Options {
+  Action action = Action::Link;
+  std::vector<std::string> sources;  ///< KL1.
+  std::vector<std::string> foreign;  ///< C, C++, objects and libraries.
+  std::string output;
+  bool optimise = true;
+  bool is_verbose = false;
+  bool is_dry_run = false;
+  std::vector<std::string> compiler_flags;
+  std::vector<std::string> linker_flags;
+  RunOptions run;
+  std::vector<std::string> run_words;  ///< The run options as they were written.
+};
+
+/// Throws Fault.
+Options parse_options(std::span<const std::string> words);
+
+std::string help_text();
+
+}  // namespace kl1::driver

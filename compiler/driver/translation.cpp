@@ -1,0 +1,98 @@
+#include "driver/translation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstring>
+#include <fstream>
+#include <sstream>
+
+#include "front/front.hpp"
+#include "kl1/error.hpp"
+#include "kl1/program.hpp"
+#include "lower/lower.hpp"
+
+namespace kl1::driver {
+namespace {
+
+std::string place_in(const image::Image& image, const image::Place& place) {
+  return fmt::format("{}:{}:{}", image.files.at(place.file), place.line, place.column);
+}
+
+/// Their source may be gone, so these errors have a place but no excerpt.
+void check_compiled_units(std::span<const image::Image> images, const std::set<image::Name>& defined,
+                          syntax::Diagnostics& diagnostics) {
+  std::set<image::Name> seen;
+  for (const image::Image& image : images) {
+    for (const image::Definition& definition : image.definitions) {
+      if (seen.insert(definition.name).second) continue;
+      diagnostics.error(place_in(image, definition.place),
+                        front::indicator(definition.name) + " is defined in two files");
+    }
+    for (const image::Reference& reference : image.references) {
+      const auto& [module, name, arity] = reference.name;
+      if (defined.contains(reference.name) || module == "generic" ||
+          Library::standard().find(module, name, arity) != nullptr)
+        continue;
+      diagnostics.error(place_in(image, reference.place),
+                        "undefined predicate " + front::indicator(reference.name));
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<image::Image> images_in(const std::string& object) {
+  const std::ifstream file(object, std::ios::binary);
+  if (!file) throw Fault(fmt::format("cannot read '{}': {}", object, std::strerror(errno)));
+  const std::string bytes = (std::ostringstream() << file.rdbuf()).str();
+  const std::string marker = image::marker();
+  std::vector<image::Image> images;
+  for (std::size_t at = bytes.find(marker); at != std::string::npos; at = bytes.find(marker, at + 1)) {
+    std::optional<image::Image> image = image::decode(std::string_view(bytes).substr(at));
+    if (!image)
+      throw Fault(
+          fmt::format("'{}' is damaged or was made by another release of kl1c; compile it again", object));
+    images.push_back(std::move(*image));
+  }
+  return images;
+}
+
+ir::Unit translate(std::span<const std::string> sources, std::span<const image::Image> others,
+                   Completeness completeness, bool optimise) {
+  syntax::Diagnostics diagnostics;
+  front::Program program;
+  for (const std::string& path : sources) {
+    if (std::optional<syntax::SourceFile> file = syntax::load_source(path, diagnostics))
+      front::add_file(program, std::move(*file), diagnostics);
+  }
+
+  front::Surroundings surroundings;
+  for (const image::Image& image : others) {
+    for (const image::Definition& definition : image.definitions)
+      surroundings.predicates.insert(definition.name);
+  }
+  std::set<image::Name> defined = surroundings.predicates;
+  for (const front::Predicate& predicate : program.predicates) defined.insert(predicate.name);
+  const bool has_main = defined.contains({"main", "main", 0});
+  surroundings.is_complete =
+      completeness == Completeness::Whole || (completeness == Completeness::Unknown && has_main);
+
+  // A clause that was lost to an error would make its callers look wrong too.
+  if (!diagnostics.has_errors()) {
+    front::resolve_names(program, surroundings, diagnostics);
+    if (surroundings.is_complete) check_compiled_units(others, defined, diagnostics);
+    if (surroundings.is_complete && !has_main) {
+      const std::string message =
+          "the program has no main:main/0 to start from; define 'main' after ':- module main.'";
+      if (program.files.empty()) throw Fault(message);
+      diagnostics.error(program.files.front(), {1, 1}, message);
+    }
+  }
+  std::optional<ir::Unit> unit = lower::lower_program(program, optimise, diagnostics);
+  fmt::print(stderr, "{}", diagnostics.render());
+  if (!unit) throw Outcome{kExitBadInput};
+  return std::move(*unit);
+}
+
+}  // namespace kl1::driver

@@ -1,0 +1,168 @@
+// Name resolution, and the errors for names that mean nothing.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <utility>
+
+#include "front/front.hpp"
+#include "kl1/program.hpp"
+#include "syntax/spelling.hpp"
+
+namespace kl1::front {
+namespace {
+
+/// A module may define these for itself; the other built-ins hide its own predicates, as in KLIC.
+bool yields_to_user(std::string_view name) {
+  return name == "print" || name == "putc" || name == "unbound" || name == "=.." ||
+         name == "search_character";
+}
+
+bool is_guard_only(const Name& name) {
+  constexpr auto kTests = std::to_array<std::string_view>(
+      {"<",    ">",     "=<",     ">=",     "=:=",     "=\\=",    "\\=",
+       "@<",   "@>",    "@=<",    "@>=",    "$<",      "$>",      "$=<",
+       "$>=",  "$=:=",  "$=\\=",  "wait",   "atom",    "integer", "atomic",
+       "list", "float", "vector", "string", "compare", "hash",    "current_priority"});
+  return std::ranges::find(kTests, name.name) != kTests.end();
+}
+
+class Resolver {
+ public:
+  Resolver(Program& program, const Surroundings& surroundings, syntax::Diagnostics& diagnostics)
+      : program_(program),
+        surroundings_(surroundings),
+        diagnostics_(diagnostics),
+        known_(surroundings.predicates) {}
+
+  void resolve() {
+    for (const auto& [module, operation] : library_.operations()) {
+      known_.insert({std::string(module), std::string(operation.name), operation.modes.size()});
+    }
+    for (std::size_t index = 0; index < program_.predicates.size(); ++index) define(index);
+    // Conditionals follow their clauses in the program; reports should follow the text.
+    std::multimap<std::tuple<std::size_t, std::uint32_t, std::uint32_t>, std::string> errors;
+    for (Predicate& predicate : program_.predicates) {
+      for (Clause& clause : predicate.clauses) resolve(clause, predicate.name.module);
+      for (SourceError& error : std::exchange(errors_, {})) {
+        errors.emplace(std::tuple(predicate.file, error.position.line, error.position.column),
+                       std::move(error.message));
+      }
+    }
+    for (const auto& [place, message] : errors) {
+      const auto [file, line, column] = place;
+      diagnostics_.error(program_.files[file], {line, column}, message);
+    }
+  }
+
+ private:
+  void define(std::size_t index) {
+    const Predicate& predicate = program_.predicates[index];
+    const syntax::SourceFile& file = program_.files[predicate.file];
+    const auto [entry, is_new] = defined_.emplace(predicate.name, index);
+    if (!is_new || surroundings_.predicates.contains(predicate.name)) {
+      diagnostics_.error(file, predicate.position, indicator(predicate.name) + " is defined in two files");
+      const Predicate& other = program_.predicates[entry->second];
+      if (!is_new) diagnostics_.note(program_.files[other.file], other.position, "the other definition");
+    }
+    if (is_built_in(predicate.name) && !yields_to_user(predicate.name.name)) {
+      diagnostics_.warning(
+          file, predicate.position,
+          fmt::format("{} is hidden by a built-in; call it with its module's name, or rename it",
+                      indicator({"", predicate.name.name, predicate.name.arity})));
+    }
+    known_.insert(predicate.name);
+    own_modules_.insert(predicate.name.module);
+  }
+
+  [[nodiscard]] bool is_built_in(const Name& name) const {
+    return library_.find("builtin", name.name, name.arity) != nullptr;
+  }
+
+  void resolve(Clause& clause, const std::string& module) {
+    for (const Expr& pattern : clause.head) check_constants(pattern);
+    for (const std::vector<Expr>& guard : clause.guards) {
+      for (const Expr& test : guard) check_constants(test);
+    }
+    for (Goal& goal : clause.body) {
+      for (const Expr& argument : goal.args) check_constants(argument);
+      Name& callee = goal.callee;
+      if (callee.module.empty()) {
+        callee.module = module;
+        if (is_built_in(callee) && !(yields_to_user(callee.name) && defined_.contains(callee)))
+          callee.module = "builtin";
+      }
+      if (goal.kind != Goal::Kind::Call) continue;
+      if (const auto own = defined_.find(callee); own != defined_.end()) {
+        goal.target = own->second;
+      } else if (callee.module != "generic") {
+        check(callee, goal.position);
+      }
+    }
+  }
+
+  void check_constants(const Expr& expr) {
+    if (const std::optional<Name> name = predicate_constant(expr)) check(*name, expr.position);
+    for (const Expr& part : expr.args) check_constants(part);
+  }
+
+  void check(const Name& name, Position position) {
+    if (known_.contains(name) || library_.find(name.module, name.name, name.arity) != nullptr) return;
+    if (!surroundings_.is_complete && !own_modules_.contains(name.module) && name.module != "new" &&
+        name.module != "builtin")
+      return;
+    const std::string what = name.module == "new"
+                                 ? fmt::format("unknown class {} with {} arguments in generic:new",
+                                               syntax::quote_atom(name.name), name.arity)
+                                 : "undefined predicate " + indicator(name);
+    errors_.push_back({position, what + advice(name)});
+  }
+
+  [[nodiscard]] std::string advice(const Name& name) const {
+    if (is_guard_only(name)) return "; this test belongs in the guard, before '|'";
+    if (name.name == "is" && name.arity == 2) return "; arithmetic is written X := Expression";
+    std::vector<std::string_view> modules;
+    std::vector<std::string_view> neighbours;
+    const Name* elsewhere = nullptr;
+    for (const Name& other : known_) {
+      modules.push_back(other.module);
+      if (other.module == name.module && other.name == name.name) return suggest(other);
+      if (other.module == name.module) neighbours.push_back(other.name);
+      if (other.name == name.name && other.arity == name.arity && other.module != "guard") elsewhere = &other;
+    }
+    if (elsewhere != nullptr && name.module != "new") return suggest(*elsewhere);
+    if (neighbours.empty()) {
+      const auto module = syntax::nearest(name.module, modules);
+      return module ? fmt::format("; did you mean the module {}?", *module)
+                    : "; no file given defines that module";
+    }
+    const auto nearest = syntax::nearest(name.name, neighbours);
+    if (!nearest) return "";
+    const Name same_arity{name.module, std::string(*nearest), name.arity};
+    return suggest(known_.contains(same_arity) ? same_arity
+                                               : *known_.lower_bound({name.module, same_arity.name, 0}));
+  }
+
+  static std::string suggest(const Name& name) {
+    if (name.module == "new") return fmt::format("; did you mean {} with {}?", name.name, name.arity);
+    return fmt::format("; did you mean {}?", indicator(name));
+  }
+
+  Program& program_;
+  const Surroundings& surroundings_;
+  syntax::Diagnostics& diagnostics_;
+  const Library& library_ = Library::standard();
+  std::map<Name, std::size_t> defined_;
+  std::set<Name> known_;
+  std::set<std::string> own_modules_;
+  std::vector<SourceError> errors_;
+};
+
+}  // namespace
+
+void resolve_names(Program& program, const Surroundings& surroundings, syntax::Diagnostics& diagnostics) {
+  Resolver(program, surroundings, diagnostics).resolve();
+}
+
+}  // namespace kl1::front

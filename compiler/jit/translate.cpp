@@ -1,0 +1,271 @@
+#include "jit/translate.hpp"
+
+#include <llvm/IR/IRBuilder.h>
+#include <llvm/IR/MDBuilder.h>
+#include <llvm/IR/Module.h>
+
+#include <array>
+#include <cstddef>
+
+#include "term/arithmetic.hpp"
+
+namespace kl1::jit {
+namespace {
+
+using ir::Op;
+using ir::Operand;
+using llvm::Value;
+
+class Translator {
+ public:
+  Translator(const ir::Unit& unit, llvm::Module& module)
+      : unit_(unit), module_(module), context_(module.getContext()), code_(context_), metadata_(context_) {}
+
+  void translate() {
+    auto* table = llvm::ArrayType::get(word_, unit_.slots + 1);
+    constants_ = add_global(llvm::ConstantAggregateZero::get(table), false);
+    for (const ir::Function& function : unit_.functions) functions_.push_back(declare(function));
+    for (std::size_t index = 0; index < functions_.size(); ++index)
+      define(unit_.functions[index], *functions_[index]);
+
+    const std::vector<llvm::Constant*> entries(
+        functions_.begin(), functions_.begin() + static_cast<std::ptrdiff_t>(unit_.entries));
+    llvm::GlobalVariable* descriptor = add_global(
+        llvm::ConstantStruct::getAnon(
+            {add_global(llvm::ConstantDataArray::getString(context_, unit_.image), true),
+             code_.getInt64(unit_.image.size()), constants_,
+             add_global(llvm::ConstantArray::get(llvm::ArrayType::get(pointer_, entries.size()), entries),
+                        true),
+             llvm::ConstantPointerNull::get(pointer_)}),
+        false);
+    descriptor->setLinkage(llvm::GlobalValue::ExternalLinkage);
+    descriptor->setName(kUnitSymbol);
+  }
+
+ private:
+  llvm::GlobalVariable* add_global(llvm::Constant* value, bool is_constant) {
+    return new llvm::GlobalVariable(module_, value->getType(), is_constant,
+                                    llvm::GlobalValue::InternalLinkage, value, "kl1_data");
+  }
+
+  llvm::Type* type_of(ir::Type type) { return type == ir::Type::Float ? real_ : word_; }
+
+  llvm::FunctionType* type_taking_words(std::size_t words, bool has_result) {
+    std::vector<llvm::Type*> parameters(1 + words, word_);
+    parameters[0] = pointer_;
+    return llvm::FunctionType::get(has_result ? word_ : code_.getVoidTy(), parameters, false);
+  }
+
+  llvm::Function* declare(const ir::Function& function) {
+    std::vector<llvm::Type*> parameters{pointer_};
+    for (std::size_t index = 0; index < function.parameters; ++index)
+      parameters.push_back(type_of(function.locals[index]));
+    auto* type = llvm::FunctionType::get(function.has_result ? word_ : code_.getVoidTy(), parameters, false);
+    llvm::Function* declared =
+        llvm::Function::Create(type, llvm::GlobalValue::InternalLinkage, function.name, module_);
+    // Errors unwind through compiled code.
+    declared->setUWTableKind(llvm::UWTableKind::Sync);
+    declared->addDereferenceableParamAttr(0, sizeof(abi::Registers));
+    if (function.prefers_inlining) declared->addFnAttr(llvm::Attribute::AlwaysInline);
+    return declared;
+  }
+
+  void define(const ir::Function& function, llvm::Function& target) {
+    blocks_.clear();
+    locals_.clear();
+    for (std::size_t index = 0; index < function.blocks.size(); ++index)
+      blocks_.push_back(llvm::BasicBlock::Create(context_, "", &target));
+    code_.SetInsertPoint(blocks_.front());
+    node_ = target.getArg(0);
+    for (const ir::Type type : function.locals) locals_.push_back(code_.CreateAlloca(type_of(type)));
+    for (unsigned index = 0; index < function.parameters; ++index)
+      code_.CreateStore(target.getArg(index + 1), locals_[index]);
+    for (std::size_t index = 0; index < function.blocks.size(); ++index) {
+      code_.SetInsertPoint(blocks_[index]);
+      for (const ir::Instruction& instruction : function.blocks[index].instructions) {
+        Value* value = perform(instruction);
+        if (instruction.result) code_.CreateStore(value, locals_[instruction.result->value]);
+      }
+      terminate(function.blocks[index].terminator);
+    }
+  }
+
+  /// Telling the heap from the registers lets the heap's top stay in a machine register.
+  llvm::MDNode* memory_kind(llvm::StringRef name) {
+    llvm::MDNode* type = metadata_.createTBAAScalarTypeNode(name, metadata_.createTBAARoot("kl1"));
+    return metadata_.createTBAAStructTagNode(type, type, 0);
+  }
+
+  llvm::LoadInst* load(llvm::Type* type, Value* address, llvm::MDNode* kind) {
+    llvm::LoadInst* loaded = code_.CreateLoad(type, address);
+    loaded->setMetadata(kind != nullptr ? llvm::LLVMContext::MD_tbaa : llvm::LLVMContext::MD_invariant_load,
+                        kind != nullptr ? kind : llvm::MDNode::get(context_, {}));
+    return loaded;
+  }
+
+  Value* store(Value* value, Value* address, llvm::MDNode* kind) {
+    code_.CreateStore(value, address)->setMetadata(llvm::LLVMContext::MD_tbaa, kind);
+    return nullptr;
+  }
+
+  Value* offset(Value* pointer, std::int64_t bytes) {
+    return code_.CreatePtrAdd(pointer, llvm::ConstantInt::getSigned(word_, bytes));
+  }
+  Value* in_heap(Value* word, std::int64_t bytes) {
+    return offset(code_.CreateIntToPtr(word, pointer_), bytes);
+  }
+  Value* in_node(std::size_t bytes) { return offset(node_, static_cast<std::int64_t>(bytes)); }
+  Value* spilled(std::size_t index) {
+    return in_node(offsetof(abi::Registers, spilled) + index * abi::kWordBytes);
+  }
+
+  Value* value_of(const Operand& operand) {
+    switch (operand.kind) {
+      case Operand::Kind::Number: return code_.getInt64(operand.value);
+      case Operand::Kind::Float: return code_.CreateBitCast(code_.getInt64(operand.value), real_);
+      case Operand::Kind::Local:
+        return code_.CreateLoad(locals_[operand.value]->getAllocatedType(), locals_[operand.value]);
+      case Operand::Kind::Slot: break;
+    }
+    return load(word_, offset(constants_, static_cast<std::int64_t>(operand.value * abi::kWordBytes)),
+                nullptr);
+  }
+
+  std::vector<Value*> values_of(const std::vector<Operand>& operands) {
+    std::vector<Value*> values;
+    values.reserve(operands.size() + 1);
+    for (const Operand& operand : operands) values.push_back(value_of(operand));
+    return values;
+  }
+
+  Value* read(ir::Register field) {
+    using abi::Registers;
+    static constexpr std::array kOffsets{offsetof(Registers, heap_top),    offsetof(Registers, heap_limit),
+                                         offsetof(Registers, stack_limit), offsetof(Registers, woken),
+                                         offsetof(Registers, priority),    offsetof(Registers, vector_class),
+                                         offsetof(Registers, string_class)};
+    llvm::LoadInst* loaded = load(word_, in_node(kOffsets.at(static_cast<std::size_t>(field))),
+                                  field == ir::Register::HeapTop ? heap_top_ : registers_);
+    // Another thread sets the limits. An atomic load would also fence the optimiser off the heap's top.
+    loaded->setVolatile(field == ir::Register::HeapLimit || field == ir::Register::StackLimit);
+    return loaded;
+  }
+
+  Value* call(llvm::FunctionCallee callee, std::vector<Value*> arguments) {
+    arguments.insert(arguments.begin(), node_);
+    return code_.CreateCall(callee, arguments);
+  }
+
+  Value* call_predicate(const std::vector<Value*>& in) {
+    store(in[0], in_node(offsetof(abi::Registers, callee)), registers_);
+    return call(
+        {type_taking_words(abi::kRegisterArguments, false), load(pointer_, in_heap(in[0], 0), nullptr)},
+        {in.begin() + 1, in.end()});
+  }
+
+  Value* call_math(Operator op, const std::vector<Value*>& in) {
+    if (op == Operator::Sqrt) return code_.CreateUnaryIntrinsic(llvm::Intrinsic::sqrt, in[0]);
+    auto* type = llvm::FunctionType::get(real_, std::vector<llvm::Type*>(in.size(), real_), false);
+    llvm::CallInst* result = code_.CreateCall(module_.getOrInsertFunction(info(op).name, type), in);
+    result->setDoesNotAccessMemory();
+    return result;
+  }
+
+  Value* perform(const ir::Instruction& instruction) {
+    const std::vector<Value*> in = values_of(instruction.operands);
+    const auto index = static_cast<std::size_t>(instruction.detail);
+    switch (instruction.op) {
+      case Op::Move: return in[0];
+      case Op::Add: return code_.CreateAdd(in[0], in[1]);
+      case Op::Subtract: return code_.CreateSub(in[0], in[1]);
+      case Op::Multiply: return code_.CreateMul(in[0], in[1]);
+      case Op::Divide: return code_.CreateSDiv(in[0], in[1]);
+      case Op::Remainder: return code_.CreateSRem(in[0], in[1]);
+      case Op::And: return code_.CreateAnd(in[0], in[1]);
+      case Op::Or: return code_.CreateOr(in[0], in[1]);
+      case Op::Xor: return code_.CreateXor(in[0], in[1]);
+      case Op::ShiftLeft: return code_.CreateShl(in[0], in[1]);
+      case Op::ShiftRightSigned: return code_.CreateAShr(in[0], in[1]);
+      case Op::ShiftRightUnsigned: return code_.CreateLShr(in[0], in[1]);
+      case Op::FloatAdd: return code_.CreateFAdd(in[0], in[1]);
+      case Op::FloatSubtract: return code_.CreateFSub(in[0], in[1]);
+      case Op::FloatMultiply: return code_.CreateFMul(in[0], in[1]);
+      case Op::FloatDivide: return code_.CreateFDiv(in[0], in[1]);
+      case Op::FloatNegate: return code_.CreateFNeg(in[0]);
+      case Op::Math: return call_math(static_cast<Operator>(index), in);
+      case Op::ToFloat: return code_.CreateSIToFP(in[0], real_);
+      case Op::Truncate: return code_.CreateFPToSI(in[0], word_);
+      case Op::FloatFromBits: return code_.CreateBitCast(in[0], real_);
+      case Op::FloatToBits: return code_.CreateBitCast(in[0], word_);
+      case Op::Load: return load(word_, in_heap(in[0], instruction.detail), heap_);
+      case Op::LoadByte:
+        return code_.CreateZExt(load(code_.getInt8Ty(), in_heap(in[0], instruction.detail), heap_), word_);
+      case Op::Store: return store(in[1], in_heap(in[0], instruction.detail), heap_);
+      case Op::Allocate: {
+        Value* top = read(ir::Register::HeapTop);
+        store(code_.CreateAdd(top, code_.getInt64(index * abi::kWordBytes)),
+              in_node(offsetof(abi::Registers, heap_top)), heap_top_);
+        return top;
+      }
+      case Op::Read: return read(static_cast<ir::Register>(index));
+      case Op::StackPointer: return code_.CreatePtrToInt(code_.CreateStackSave(), word_);
+      case Op::ReadSpilled: return load(word_, spilled(index), registers_);
+      case Op::Spill: return store(in[0], spilled(index), registers_);
+      case Op::Call: return call(functions_[index], in);
+      case Op::CallHelper: {
+        const ir::Helper& helper = ir::kHelpers[index];
+        return call(module_.getOrInsertFunction("kl1_" + std::string(helper.name),
+                                                type_taking_words(helper.arguments, helper.has_result)),
+                    in);
+      }
+      case Op::CallPredicate: break;
+    }
+    return call_predicate(in);
+  }
+
+  void terminate(const ir::Terminator& exit) {
+    using Kind = ir::Terminator::Kind;
+    using Test = llvm::CmpInst;
+    static constexpr std::array kTests{Test::ICMP_EQ,  Test::ICMP_SLT, Test::ICMP_ULT,
+                                       Test::FCMP_OLT, Test::FCMP_OLE, Test::FCMP_OEQ};
+    const std::vector<Value*> in = values_of(exit.operands);
+    if (exit.kind == Kind::Return) {
+      code_.CreateRet(in.empty() ? nullptr : in[0]);
+    } else if (exit.kind == Kind::Branch) {
+      llvm::MDNode* weights = nullptr;
+      if (exit.odds == ir::Odds::Likely) weights = metadata_.createLikelyBranchWeights();
+      if (exit.odds == ir::Odds::Unlikely) weights = metadata_.createUnlikelyBranchWeights();
+      code_.CreateCondBr(code_.CreateCmp(kTests.at(static_cast<std::size_t>(exit.relation)), in[0], in[1]),
+                         blocks_[exit.targets[0]], blocks_[exit.targets[1]], weights);
+    } else if (exit.kind == Kind::Switch) {
+      llvm::SwitchInst* choice = code_.CreateSwitch(in[0], blocks_[exit.targets.back()]);
+      for (std::size_t key = 0; key < exit.keys.size(); ++key)
+        choice->addCase(code_.getInt64(exit.keys[key]), blocks_[exit.targets[key]]);
+    } else {
+      code_.CreateBr(blocks_[exit.targets[0]]);
+    }
+  }
+
+  const ir::Unit& unit_;
+  llvm::Module& module_;
+  llvm::LLVMContext& context_;
+  llvm::IRBuilder<> code_;
+  llvm::MDBuilder metadata_;
+  llvm::Type* word_ = code_.getInt64Ty();
+  llvm::Type* real_ = code_.getDoubleTy();
+  llvm::PointerType* pointer_ = code_.getPtrTy();
+  llvm::MDNode* heap_ = memory_kind("heap");
+  llvm::MDNode* heap_top_ = memory_kind("heap top");
+  llvm::MDNode* registers_ = memory_kind("registers");
+  llvm::GlobalVariable* constants_ = nullptr;
+  std::vector<llvm::Function*> functions_;
+  Value* node_ = nullptr;
+  std::vector<llvm::BasicBlock*> blocks_;
+  std::vector<llvm::AllocaInst*> locals_;
+};
+
+}  // namespace
+
+void translate(const ir::Unit& unit, llvm::Module& module) { Translator(unit, module).translate(); }
+
+}  // namespace kl1::jit

@@ -1,0 +1,272 @@
+// A body does, in this order: its `generic:new` goals; its unifications; the queueing of goals with a
+// priority; the goals that all those woke; and then its other goals as native calls, in the order of the
+// text.
+//
+// Nothing is checked after a call. If the node has been interrupted, each later call puts its own goal off.
+#include "lower/body.hpp"
+
+#include <algorithm>
+
+#include "lower/computation.hpp"
+#include "lower/scope.hpp"
+#include "passes/computations.hpp"
+
+namespace kl1::lower {
+namespace {
+
+using front::Goal;
+
+bool creates_object(const Goal& goal) {
+  const auto& [module, name, arity] = goal.callee;
+  return !goal.pragma && !goal.target &&
+         (module == "new" ||
+          (module == "builtin" && (name == "new_vector" || name == "new_string" || name == "merge")));
+}
+
+bool has_priority(const Goal& goal) { return goal.pragma && goal.pragma->name != "@node"; }
+
+class BodyLowering {
+ public:
+  BodyLowering(TermBuilder& builder, const Frame& frame, const std::vector<Origin>& origins)
+      : builder_(builder), frame_(frame), scope_(builder, frame, origins) {}
+
+  Effects lower(const std::vector<Goal>& goals) {
+    std::vector<const Goal*> bindings;
+    std::vector<const Goal*> steps;
+    for (const Goal& goal : goals) {
+      if (goal.kind != Goal::Kind::Unify) {
+        if (!creates_object(goal) && !has_priority(goal)) steps.push_back(&goal);
+      } else if (!scope_.try_define(goal.args[0], goal.args[1])) {
+        bindings.push_back(&goal);
+      }
+    }
+    for (const Goal& goal : goals) {
+      if (creates_object(goal)) call_outside(goal);
+    }
+    bind(bindings, goals);
+    for (const Goal* step : steps) {
+      if (step->pragma) {
+        builder_.call_predicate(pragma_site(*step), placed(*step));
+        effects_.binds = true;
+      } else if (step->target) {
+        if (call(*step, step == steps.back())) return effects_;
+      } else if (passes::computation_of(*step).kind == passes::Computation::Kind::None) {
+        call_outside(*step);
+      } else {
+        effects_.binds |= lower_computation(builder_, scope_, *step,
+                                            effects_.binds || effects_.calls || step != steps.front());
+      }
+    }
+    scope_.complete();
+    finish();
+    return effects_;
+  }
+
+ private:
+  void finish() {
+    const Scope::Variable* result = scope_.result();
+    ir::Terminator exit;
+    if (result != nullptr && result->value) exit.operands = {builder_.term(*result->value)};
+    builder_.terminate(std::move(exit));
+  }
+
+  std::vector<Operand> terms(const std::vector<Expr>& exprs) {
+    std::vector<Operand> operands;
+    operands.reserve(exprs.size());
+    for (const Expr& expr : exprs) operands.push_back(scope_.term(expr));
+    return operands;
+  }
+
+  void bind(const std::vector<const Goal*>& bindings, const std::vector<Goal>& goals) {
+    const bool queues = std::ranges::any_of(goals, has_priority);
+    const bool is_single = bindings.size() == 1 && !queues;
+    for (const Goal* goal : bindings) {
+      const Datum left = scope_.datum(goal->args[0]);
+      const Datum right = scope_.datum(goal->args[1]);
+      lower_unification(builder_, left, right, builder_.site({"builtin", "=", 2}, goal->position), is_single);
+    }
+    // Queues are stacks, so the last goes in first.
+    for (auto goal = goals.rbegin(); goal != goals.rend(); ++goal) {
+      if (!has_priority(*goal)) continue;
+      std::vector<Operand> arguments = placed(*goal);
+      arguments.push_back(pragma_site(*goal));
+      builder_.call_helper("prioritise", std::move(arguments));
+    }
+    if (bindings.empty() && !queues) return;
+    if (!is_single) lower_run_woken(builder_);
+    effects_.binds = true;
+  }
+
+  Operand predicate_of(const Goal& goal) {
+    return goal.target ? UnitBuilder::definition(*goal.target) : builder_.site(goal.callee, goal.position);
+  }
+
+  Operand pragma_site(const Goal& goal) {
+    return builder_.site({"builtin", goal.pragma->name, 2}, goal.position);
+  }
+
+  /// The pragma's argument, and a record of the goal.
+  std::vector<Operand> placed(const Goal& goal) {
+    const Operand where = scope_.term(goal.pragma->argument);
+    const Operand record = builder_.goal_record(predicate_of(goal), terms(goal.args));
+    builder_.store(record, 0, 1, number(abi::kNoGoal));
+    builder_.store(record, 0, 2, number(0));
+    return {where, builder_.compute(Op::Add, {record, number(abi::kGoalTag)})};
+  }
+
+  void call_outside(const Goal& goal) {
+    builder_.call_predicate(predicate_of(goal), terms(goal.args));
+    effects_.calls = true;
+  }
+
+  /// The modes in which this body can pass a goal's arguments. It makes those that must be terms.
+  Modes offer(const Goal& goal, std::vector<Datum>& inputs) {
+    Modes modes = builder_.unit().analysis(*goal.target).preference.modes;
+    std::vector<Scope::Variable*> outputs;
+    for (std::size_t index = 0; index < modes.size(); ++index) {
+      Scope::Variable* output = modes[index] >= Mode::Result ? scope_.fresh(goal.args[index]) : nullptr;
+      if (output != nullptr && std::ranges::count(outputs, output) == 0) {
+        outputs.push_back(output);
+        continue;
+      }
+      inputs[index] = scope_.datum(goal.args[index]);
+      if (modes[index] != Mode::Float || inputs[index].type != Type::Float) modes[index] = Mode::Term;
+    }
+    // An output that is also inside an input is no longer private.
+    for (std::size_t index = 0; index < modes.size(); ++index) {
+      if (modes[index] < Mode::Result || scope_.fresh(goal.args[index]) != nullptr) continue;
+      inputs[index] = scope_.datum(goal.args[index]);
+      modes[index] = Mode::Term;
+    }
+    return modes;
+  }
+
+  /// Gives whether the call ends the function.
+  bool call(const Goal& goal, bool is_last) {
+    std::vector<Datum> inputs(goal.args.size());
+    const Version& callee = choose_version(goal, inputs);
+    std::vector<Scope::Variable*> outputs(inputs.size());
+    Scope::Variable* result = nullptr;
+    for (std::size_t index = 0; index < inputs.size(); ++index) {
+      if (callee.modes[index] >= Mode::Result) outputs[index] = scope_.fresh(goal.args[index]);
+      if (callee.modes[index] == Mode::Result) result = outputs[index];
+    }
+    const bool may_be_tail = is_last && result == scope_.result();
+    if (may_be_tail || std::ranges::count(callee.modes, Mode::Hole) > 0) scope_.build_outputs();
+    if (may_be_tail) scope_.complete(outputs);
+
+    std::vector<Operand> arguments(inputs.size());
+    for (std::size_t index = 0; index < inputs.size(); ++index) {
+      // Building an output from a template may have made a variable that was to be private.
+      if (outputs[index] != nullptr && outputs[index]->value) return call(goal, is_last);
+    }
+    for (std::size_t index = 0; index < inputs.size(); ++index)
+      arguments[index] = pass(callee.modes[index], inputs[index], outputs[index]);
+    const bool is_tail = may_be_tail && std::ranges::all_of(outputs, [](const Scope::Variable* output) {
+                           return output == nullptr || output->cells.empty();
+                         });
+    if (is_tail && &callee == &builder_.version()) return loop(arguments);
+
+    effects_.calls = true;
+    const Operand returned = lower_call(builder_, callee, arguments);
+    if (result != nullptr) scope_.assign(*result, {returned});
+    if (is_tail) {
+      finish();
+      return true;
+    }
+    for (std::size_t index = 0; index < inputs.size(); ++index) {
+      if (callee.modes[index] == Mode::Hole)
+        scope_.assign(*outputs[index], {builder_.load(arguments[index], 0, 0)});
+    }
+    return false;
+  }
+
+  const Version& choose_version(const Goal& goal, std::vector<Datum>& inputs) {
+    const Modes offered = offer(goal, inputs);
+    const Version& callee = builder_.unit().version(*goal.target, offered);
+    for (std::size_t index = 0; index < inputs.size(); ++index) {
+      if (offered[index] >= Mode::Result && callee.modes[index] == Mode::Term)
+        inputs[index] = scope_.datum(goal.args[index]);
+    }
+    return callee;
+  }
+
+  Operand pass(Mode mode, const Datum& input, Scope::Variable* output) {
+    switch (mode) {
+      case Mode::Term: return builder_.term(input);
+      case Mode::Float: return builder_.machine_float(input);
+      case Mode::Result: return {};
+      case Mode::Hole: break;
+    }
+    // Nothing collects during the call, so a spare word of the heap serves as a local would.
+    if (output->cells.empty()) return builder_.allocate(1);
+    const Cell cell = output->cells.back();
+    output->cells.pop_back();
+    return builder_.compute(Op::Add, {cell.base, number(cell.index * abi::kWordBytes)});
+  }
+
+  bool loop(std::vector<Operand> arguments) {
+    for (Operand& argument : arguments) argument = builder_.copy(argument);
+    for (std::size_t index = 0; index < arguments.size(); ++index) {
+      if (builder_.version().modes[index] != Mode::Result)
+        builder_.move(frame_.arguments[index], arguments[index]);
+    }
+    builder_.jump(frame_.loop);
+    return effects_.loops = true;
+  }
+
+  TermBuilder& builder_;
+  const Frame& frame_;
+  Scope scope_;
+  Effects effects_;
+};
+
+}  // namespace
+
+Effects lower_body(TermBuilder& builder, const Frame& frame, const front::Clause& clause,
+                   const std::vector<Origin>& origins) {
+  return BodyLowering(builder, frame, origins).lower(clause.body);
+}
+
+Operand lower_call(TermBuilder& builder, const Version& callee, const std::vector<Operand>& arguments) {
+  std::vector<Operand> operands = callee.is_general() ? builder.pass(arguments) : arguments;
+  const auto function = static_cast<std::int64_t>(callee.function);
+  const auto result = std::ranges::find(callee.modes, Mode::Result);
+  if (result == callee.modes.end()) {
+    builder.perform(Op::Call, std::move(operands), function);
+    return {};
+  }
+  operands.erase(operands.begin() + (result - callee.modes.begin()));
+  return builder.compute(Op::Call, std::move(operands), function);
+}
+
+void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand site, bool runs_woken) {
+  if (left.type != Type::Any && right.type == Type::Any) std::swap(left, right);
+  const Operand variable = builder.term(left);
+  const Operand value = builder.term(right);
+  const BlockId slow = builder.block();
+  const BlockId done = builder.block();
+  if (left.type == Type::Any) {
+    builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), slow);
+    builder.leave_unless(equal(builder.load(variable, abi::kVariableTag, 0), variable), slow, Odds::Even);
+    // Another variable might lead back to this one.
+    if (right.type == Type::Any)
+      builder.leave_if(builder.has_tag(value, abi::kVariableTag), slow, Odds::Unlikely);
+    builder.store(variable, abi::kVariableTag, 0, value);
+  }
+  builder.jump(left.type == Type::Any ? done : slow);
+  builder.enter(slow);
+  builder.call_helper(runs_woken ? "unify_and_run" : "unify", {variable, value, site});
+  builder.jump(done);
+  builder.enter(done);
+}
+
+void lower_run_woken(TermBuilder& builder) {
+  const BlockId done = builder.block();
+  builder.leave_if(equal(builder.read(ir::Register::Woken), number(abi::kNoGoal)), done, Odds::Likely);
+  builder.call_helper("run_woken", {});
+  builder.jump(done);
+  builder.enter(done);
+}
+
+}  // namespace kl1::lower

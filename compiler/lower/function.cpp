@@ -1,0 +1,200 @@
+// Lowers one version of a predicate to a function:
+//
+//   entry:   if no goal waits for the outputs, call the version that keeps them private, and bind them
+//   loop:    choose a clause
+//   commit:  if the node is interrupted, or its heap or stack is full, stop; else do the body
+//   stop:    make a goal record, which the runtime suspends, puts off or reports as failed
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "lower/body.hpp"
+#include "lower/selection.hpp"
+#include "lower/unit.hpp"
+
+namespace kl1::lower {
+namespace {
+
+std::string function_name(const front::Name& name, const Version& version) {
+  constexpr std::size_t kLongestName = 60;
+  std::string text = fmt::format("kl1_{}_{}", name.module, name.name).substr(0, kLongestName);
+  std::ranges::replace_if(text, [](char byte) { return byte < 0 || std::isalnum(byte) == 0; }, '_');
+  return fmt::format("{}_{}_{}{}", text, name.arity, version.is_general() ? 'e' : 'v', version.function);
+}
+
+class FunctionLowering {
+ public:
+  FunctionLowering(UnitBuilder& unit, const Version& version)
+      : unit_(unit),
+        version_(version),
+        analysis_(unit.analysis(version.predicate)),
+        builder_(function_, unit, version) {}
+
+  ir::Function lower() {
+    const front::Predicate& predicate = unit_.program().predicates[version_.predicate];
+    function_.name = function_name(predicate.name, version_);
+    function_.file = unit_.program().files[predicate.file].path();
+    function_.line = predicate.position.line;
+    add_parameters();
+    if (version_.is_general()) try_special_version(predicate.position);
+    frame_.loop = builder_.block();
+    builder_.jump(frame_.loop);
+    builder_.enter(frame_.loop);
+
+    SelectionLowering selection(builder_, frame_);
+    put_off_ = builder_.block();
+    // A guard that has effects must not be tried twice, so its function makes its checks first.
+    const bool checks_first = std::ranges::any_of(analysis_.selection.tests, [](const passes::Test& test) {
+      return test.kind == passes::Test::Kind::InlineC ||
+             (test.kind == passes::Test::Kind::Library && test.callee.module == "guard");
+    });
+    if (checks_first) add_checks(true, true);
+    builder_.take_allocated();
+    selection.lower();
+    const bool guards_allocate = builder_.take_allocated();
+    for (std::size_t commit = 0; commit < analysis_.selection.commits.size(); ++commit) {
+      add_commit(selection, commit, guards_allocate, checks_first);
+    }
+    add_stop(selection);
+    builder_.finish();
+    function_.prefers_inlining =
+        !version_.is_general() && is_leaf_ && function_.blocks.size() <= kMostInlinedBlocks;
+    return std::move(function_);
+  }
+
+ private:
+  static constexpr std::size_t kMostInlinedBlocks = 32;
+
+  void add_parameters() {
+    const Modes& modes = version_.modes;
+    if (version_.is_general()) {
+      for (Word index = 0; index < abi::kRegisterArguments; ++index)
+        frame_.arguments.push_back(builder_.local());
+      function_.parameters = abi::kRegisterArguments;
+      for (std::size_t index = abi::kRegisterArguments; index < modes.size(); ++index) {
+        frame_.arguments.push_back(builder_.compute(Op::ReadSpilled, {}, static_cast<std::int64_t>(index)));
+      }
+      frame_.arguments.resize(modes.size());
+      return;
+    }
+    for (const Mode mode : modes) {
+      function_.has_result |= mode == Mode::Result;
+      frame_.arguments.push_back(
+          mode == Mode::Result ? Operand()
+                               : builder_.local(mode == Mode::Float ? ir::Type::Float : ir::Type::Bits));
+    }
+    function_.parameters = function_.locals.size();
+  }
+
+  /// A goal that was put off, or whose caller has shown its outputs to others, comes back to speed here.
+  void try_special_version(front::Position position) {
+    Modes offered = analysis_.preference.modes;
+    if (!analysis_.preference.runs_alone)
+      std::ranges::replace_if(offered, [](Mode mode) { return mode >= Mode::Result; }, Mode::Term);
+    const Version& special = unit_.version(version_.predicate, offered);
+    if (special.is_general()) return;
+
+    const BlockId general = builder_.block();
+    std::vector<Operand> arguments = frame_.arguments;
+    for (std::size_t index = 0; index < arguments.size(); ++index) {
+      if (special.modes[index] == Mode::Float) {
+        arguments[index] =
+            builder_.require_number({arguments[index]}, Number::Float, [general] { return general; });
+      } else if (special.modes[index] != Mode::Term) {
+        require_unwatched(arguments[index], general);
+      }
+    }
+    for (std::size_t index = 0; index < arguments.size(); ++index) {
+      if (special.modes[index] == Mode::Hole) arguments[index] = builder_.allocate(1);
+    }
+    const Operand result = lower_call(builder_, special, arguments);
+    for (std::size_t index = 0; index < arguments.size(); ++index) {
+      if (special.modes[index] < Mode::Result) continue;
+      const Operand value =
+          special.modes[index] == Mode::Hole ? builder_.load(arguments[index], 0, 0) : result;
+      lower_unification(builder_, {frame_.arguments[index]}, {value},
+                        builder_.site({"builtin", "=", 2}, position), true);
+    }
+    builder_.terminate({});
+    builder_.enter(general);
+  }
+
+  void require_unwatched(Operand output, BlockId otherwise) {
+    const BlockId unwatched = builder_.block();
+    builder_.leave_unless(builder_.has_tag(output, abi::kVariableTag), otherwise);
+    const Operand content = builder_.load(output, abi::kVariableTag, 0);
+    builder_.leave_if(equal(content, output), unwatched);
+    builder_.branch(equal(content, number(abi::kNoGoal)), unwatched, otherwise);
+    builder_.enter(unwatched);
+  }
+
+  void add_checks(bool of_heap, bool of_stack) {
+    if (of_heap) {
+      builder_.leave_if(below(builder_.read(ir::Register::HeapLimit), builder_.read(ir::Register::HeapTop)),
+                        put_off_, Odds::Unlikely);
+    }
+    if (of_stack) {
+      builder_.leave_if(
+          below(builder_.compute(Op::StackPointer, {}), builder_.read(ir::Register::StackLimit)), put_off_,
+          Odds::Unlikely);
+    }
+  }
+
+  void add_commit(SelectionLowering& selection, std::size_t index, bool guards_allocate, bool is_checked) {
+    const std::optional<BlockId> start = selection.commit_block(index);
+    if (!start) return;
+    const passes::Commit& commit = analysis_.selection.commits[index];
+    const BlockId body = builder_.block();
+    builder_.enter(body);
+    const Effects effects = lower_body(builder_, frame_, *commit.clause, selection.origins(commit));
+    is_leaf_ &= !effects.calls && !effects.loops;
+
+    // An interrupt fails both checks, so either one keeps goals in order. A clause that only gives its
+    // caller a result needs neither.
+    const bool allocates = builder_.take_allocated() || guards_allocate;
+    const bool needs_order = effects.loops || effects.binds || analysis_.tree.is_timing_dependent;
+    builder_.enter(*start);
+    if (!is_checked) add_checks(allocates, effects.calls || (needs_order && !allocates));
+    builder_.jump(body);
+  }
+
+  void add_stop(const SelectionLowering& selection) {
+    builder_.enter(put_off_);
+    builder_.move(selection.awaited(), number(abi::kNoGoal));
+    builder_.jump(selection.stop_block());
+
+    builder_.enter(selection.stop_block());
+    std::vector<Operand> arguments = frame_.arguments;
+    ir::Terminator exit;
+    for (std::size_t index = 0; index < arguments.size(); ++index) {
+      const Mode mode = version_.modes[index];
+      if (mode == Mode::Term) continue;
+      arguments[index] = mode == Mode::Float ? builder_.term({arguments[index], Type::Float, true})
+                                             : builder_.new_variable();
+      if (mode == Mode::Hole) builder_.store(frame_.arguments[index], 0, 0, arguments[index]);
+      if (mode == Mode::Result) exit.operands = {arguments[index]};
+    }
+    builder_.call_helper(
+        "suspend",
+        {builder_.goal_record(UnitBuilder::definition(version_.predicate), arguments), selection.awaited()});
+    builder_.terminate(std::move(exit));
+  }
+
+  UnitBuilder& unit_;
+  const Version& version_;
+  const Analysis& analysis_;
+  ir::Function function_;
+  TermBuilder builder_;
+  Frame frame_;
+  BlockId put_off_ = 0;
+  bool is_leaf_ = true;
+};
+
+}  // namespace
+
+ir::Function lower_version(UnitBuilder& unit, const Version& version) {
+  return FunctionLowering(unit, version).lower();
+}
+
+}  // namespace kl1::lower

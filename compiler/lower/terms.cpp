@@ -1,0 +1,294 @@
+#include "lower/terms.hpp"
+
+#include <bit>
+
+namespace kl1::lower {
+namespace {
+
+using ItemKind = image::Item::Kind;
+
+/// A larger term is copied from a template by the runtime, rather than built by code.
+constexpr std::size_t kLargestBuiltInline = 128;
+
+Operand real(double value) { return {Operand::Kind::Float, std::bit_cast<Word>(value)}; }
+
+}  // namespace
+
+Operand TermBuilder::allocate(std::size_t words) {
+  has_allocated_ = true;
+  return compute(Op::Allocate, {}, static_cast<std::int64_t>(words));
+}
+
+Operand TermBuilder::atom(const std::string& name) {
+  return name == "[]" ? number(abi::kNil) : unit_.constant({{ItemKind::Atom, 0, name}});
+}
+
+Operand TermBuilder::header(const passes::Shape& shape) {
+  if (shape.kind == passes::Shape::Kind::Functor)
+    return unit_.constant({{ItemKind::Header, shape.number, shape.name}});
+  return number(abi::kTupleName | (static_cast<Word>(shape.number) << abi::kArityShift));
+}
+
+Operand TermBuilder::new_variable() {
+  const Operand cell = allocate(1);
+  const Operand variable = compute(Op::Add, {cell, number(abi::kVariableTag)});
+  store(cell, 0, 0, variable);
+  return variable;
+}
+
+Operand TermBuilder::term(const Datum& datum) {
+  if (!datum.is_unboxed) return datum.operand;
+  if (datum.operand.kind == Operand::Kind::Float) {
+    return unit_.constant({{ItemKind::Float, static_cast<std::int64_t>(datum.operand.value)}});
+  }
+  const Operand box = allocate(1);
+  store(box, 0, 0, compute(Op::FloatToBits, {datum.operand}));
+  return compute(Op::Add, {box, number(abi::kFloatTag)});
+}
+
+Operand TermBuilder::machine_float(const Datum& datum) {
+  return datum.is_unboxed ? datum.operand
+                          : compute(Op::FloatFromBits, {load(datum.operand, abi::kFloatTag, 0)});
+}
+
+void TermBuilder::add_items(const Expr& expr, image::Items& items, std::vector<const Expr*>& variables) {
+  if (const std::optional<front::Name> name = front::predicate_constant(expr)) {
+    items.push_back({ItemKind::Predicate, static_cast<std::int64_t>(site(*name, expr.position).value)});
+    return;
+  }
+  for (const Expr& part : expr.args) add_items(part, items, variables);
+  const auto parts = std::ssize(expr.args);
+  switch (expr.kind) {
+    case Expr::Kind::Variable:
+      items.push_back({ItemKind::Variable, std::ssize(variables)});
+      variables.push_back(&expr);
+      break;
+    case Expr::Kind::Atom: items.push_back({ItemKind::Atom, 0, expr.text}); break;
+    case Expr::Kind::Integer: items.push_back({ItemKind::Integer, expr.integer}); break;
+    case Expr::Kind::Float: items.push_back({ItemKind::Float, std::bit_cast<std::int64_t>(expr.real)}); break;
+    case Expr::Kind::String: items.push_back({ItemKind::String, 0, expr.text}); break;
+    case Expr::Kind::Compound: items.push_back({ItemKind::Compound, parts, expr.text}); break;
+    case Expr::Kind::List: items.push_back({ItemKind::List, parts}); break;
+    case Expr::Kind::Vector: items.push_back({ItemKind::Vector, parts}); break;
+  }
+}
+
+Datum TermBuilder::build_from_template(const Expr& expr, const Variables& variables) {
+  image::Items items;
+  std::vector<const Expr*> uses;
+  add_items(expr, items, uses);
+  if (uses.empty()) return {unit_.constant(std::move(items)), Type::Bound};
+
+  // Each variable is passed once, and those without a name not at all: the runtime makes them.
+  std::map<std::size_t, std::int64_t> places;
+  std::vector<Operand> values;
+  for (image::Item& item : items) {
+    if (item.kind != ItemKind::Variable) continue;
+    const Expr& variable = *uses[static_cast<std::size_t>(item.number)];
+    if (variable.text == "_") {
+      item.number = image::kNewVariable;
+      continue;
+    }
+    const auto [place, is_new] = places.try_emplace(front::number_of(variable), std::ssize(values));
+    item.number = place->second;
+    if (is_new) values.push_back(term(variables.value(variable, true).value_or(Datum())));
+  }
+  const Operand array = allocate(values.size());
+  for (std::size_t index = 0; index < values.size(); ++index) store(array, 0, index, values[index]);
+  return {call_helper("instantiate", {unit_.constant(std::move(items)), array}), Type::Bound};
+}
+
+Datum TermBuilder::build(const Expr& expr, const Variables& variables) {
+  if (expr.is_variable()) return variables.value(expr, true).value_or(Datum());
+  if (expr.kind == Expr::Kind::Integer) return {integer(expr.integer), Type::Integer};
+  if (expr.kind == Expr::Kind::Float) return {real(expr.real), Type::Float, true};
+  if (expr.kind == Expr::Kind::Atom) return {atom(expr.text), Type::Bound};
+  const bool is_vector = expr.kind == Expr::Kind::Vector;
+  if (passes::size_of(expr, kLargestBuiltInline) > kLargestBuiltInline || passes::is_ground(expr) ||
+      (is_vector && expr.args.size() > abi::kMaxTuple)) {
+    return build_from_template(expr, variables);
+  }
+
+  std::vector<std::optional<Operand>> parts;
+  for (const Expr& part : expr.args) {
+    const std::optional<Datum> datum =
+        part.is_variable() ? variables.value(part, false) : build(part, variables);
+    parts.push_back(datum ? std::optional(term(*datum)) : std::nullopt);
+  }
+  const std::size_t count = parts.size();
+  const bool is_list = expr.kind == Expr::Kind::List;
+  const Operand base = allocate(is_list ? 2 * (count - 1) : 1 + count);
+  if (!is_list) {
+    using enum passes::Shape::Kind;
+    store(base, 0, 0, header({is_vector ? Tuple : Functor, static_cast<std::int64_t>(count), expr.text}));
+  }
+  for (std::size_t index = 0; index < count; ++index) {
+    const Word word = is_list ? std::min(2 * index, 2 * count - 3) : index + 1;
+    if (const std::optional<Operand>& part = parts[index]) {
+      store(base, 0, word, *part);
+    } else {
+      variables.defer(expr.args[index], {base, word});
+    }
+    if (is_list && index + 2 < count) {
+      store(base, 0, word + 1,
+            compute(Op::Add, {base, number((word + 2) * abi::kWordBytes + abi::kListTag)}));
+    }
+  }
+  return {compute(Op::Add, {base, number(is_list ? abi::kListTag : abi::kFunctorTag)}), Type::Bound};
+}
+
+Operand TermBuilder::goal_record(Operand predicate, std::span<const Operand> arguments) {
+  const Operand record = allocate(abi::kGoalHeaderWords + arguments.size());
+  store(record, 0, 0, predicate);
+  for (std::size_t index = 0; index < arguments.size(); ++index)
+    store(record, 0, abi::kGoalHeaderWords + index, arguments[index]);
+  return record;
+}
+
+Condition TermBuilder::has_tag(Operand word, Word tag) {
+  return equal(compute(Op::And, {word, number(abi::kTagMask)}), number(tag));
+}
+
+Condition TermBuilder::is_integer(Operand word) {
+  return equal(compute(Op::And, {word, number(abi::kAtomicMask)}), number(0));
+}
+
+void TermBuilder::follow_reference(Operand word, BlockId retry, BlockId unbound, BlockId bound) {
+  leave_unless(has_tag(word, abi::kVariableTag), bound, Odds::Even);
+  const Operand content = load(word, abi::kVariableTag, 0);
+  leave_if(equal(content, word), unbound);
+  leave_if(has_tag(content, abi::kGoalTag), unbound, Odds::Unlikely);
+  move(word, content);
+  jump(retry);
+}
+
+Operand TermBuilder::require_number(const Datum& datum, Number type,
+                                    const std::function<BlockId()>& otherwise) {
+  const bool wants_integer = type == Number::Integer;
+  if (datum.type == (wants_integer ? Type::Integer : Type::Float))
+    return wants_integer ? datum.operand : machine_float(datum);
+  const BlockId ready = block();
+  if (datum.type == Type::Integer || datum.type == Type::Float ||
+      datum.operand.kind != Operand::Kind::Local) {
+    jump(otherwise());
+    enter(ready);
+    return wants_integer ? number(0) : real(0);
+  }
+  const BlockId retry = block();
+  jump(retry);
+  enter(retry);
+  leave_if(wants_integer ? is_integer(datum.operand) : has_tag(datum.operand, abi::kFloatTag), ready,
+           Odds::Likely);
+  follow_reference(datum.operand, retry, otherwise(), otherwise());
+  enter(ready);
+  return wants_integer ? datum.operand : machine_float(datum);
+}
+
+Operand TermBuilder::truncate(Operand value) {
+  const Operand result = copy(number(0));
+  const BlockId done = block();
+  leave_unless({ir::Relation::FloatLess, value, real(kTruncationLimit)}, done);
+  leave_unless({ir::Relation::FloatLess, real(-kTruncationLimit), value}, done);
+  move(result, compute(Op::ShiftLeft, {compute(Op::Truncate, {value}), number(abi::kIntegerShift)}));
+  jump(done);
+  enter(done);
+  return result;
+}
+
+Operand TermBuilder::apply(Operator op, Operand left, Operand right) {
+  const auto untag = [this](Operand word) {
+    return compute(Op::ShiftRightSigned, {word, number(abi::kIntegerShift)});
+  };
+  const auto count = [&] { return compute(Op::And, {untag(right), number(kShiftMask)}); };
+  const Operand value_bits = number(~abi::kAtomicMask);
+  switch (op) {
+    case Operator::Add: return compute(Op::Add, {left, right});
+    case Operator::Subtract: return compute(Op::Subtract, {left, right});
+    case Operator::Multiply: return compute(Op::Multiply, {left, untag(right)});
+    case Operator::Divide:
+      return compute(Op::ShiftLeft, {compute(Op::Divide, {left, right}), number(abi::kIntegerShift)});
+    case Operator::Modulo: return compute(Op::Remainder, {left, right});
+    case Operator::And: return compute(Op::And, {left, right});
+    case Operator::Or: return compute(Op::Or, {left, right});
+    case Operator::Xor: return compute(Op::Xor, {left, right});
+    case Operator::ShiftLeft: return compute(Op::ShiftLeft, {left, count()});
+    case Operator::ShiftRight:
+      return compute(Op::And, {compute(Op::ShiftRightSigned, {left, count()}), value_bits});
+    case Operator::Plus:
+    case Operator::FloatPlus: return left;
+    case Operator::Negate: return compute(Op::Subtract, {number(0), left});
+    case Operator::Complement: return compute(Op::Xor, {left, value_bits});
+    case Operator::Truncate: return truncate(left);
+    case Operator::FloatAdd: return compute(Op::FloatAdd, {left, right});
+    case Operator::FloatSubtract: return compute(Op::FloatSubtract, {left, right});
+    case Operator::FloatMultiply: return compute(Op::FloatMultiply, {left, right});
+    case Operator::FloatDivide: return compute(Op::FloatDivide, {left, right});
+    case Operator::FloatNegate: return compute(Op::FloatNegate, {left});
+    case Operator::ToFloat: return compute(Op::ToFloat, {untag(left)});
+    case Operator::Pow: return compute(Op::Math, {left, right}, static_cast<std::int64_t>(op));
+    default: return compute(Op::Math, {left}, static_cast<std::int64_t>(op));
+  }
+}
+
+void TermBuilder::try_vector_element(Operand vector, const Datum& index, Operand result, BlockId done) {
+  const BlockId tuple = block();
+  const BlockId other = block();
+  const Operand position = term(index);
+  if (index.type != Type::Integer) leave_unless(is_integer(position), other);
+  // A tagged index is twice the offset in bytes.
+  const auto indexed = [&](Operand base) {
+    return compute(Op::Add, {base, compute(Op::ShiftRightUnsigned, {position, number(1)})});
+  };
+
+  leave_unless(has_tag(vector, abi::kObjectTag), tuple, Odds::Even);
+  leave_unless(equal(load(vector, abi::kObjectTag, 0), read(ir::Register::VectorClass)), other);
+  leave_unless(below(position, load(vector, abi::kObjectTag, abi::kVectorLengthWord)), other);
+  move(result,
+       load(indexed(load(vector, abi::kObjectTag, abi::kVectorArrayWord)), abi::kObjectTag, abi::kTailWord));
+  jump(done);
+
+  enter(tuple);
+  leave_unless(has_tag(vector, abi::kFunctorTag), other);
+  const Operand first = load(vector, abi::kFunctorTag, 0);
+  leave_unless(
+      equal(compute(Op::And, {first, number((Word{1} << abi::kArityShift) - 1)}), number(abi::kTupleName)),
+      other);
+  leave_unless(below(position,
+                     compute(Op::ShiftRightUnsigned, {first, number(abi::kArityShift - abi::kIntegerShift)})),
+               other);
+  move(result, load(indexed(vector), abi::kFunctorTag, 1));
+  jump(done);
+  enter(other);
+}
+
+void TermBuilder::try_string_element(Operand string, const Datum& index, Operand result, BlockId done) {
+  const BlockId other = block();
+  const Operand position = term(index);
+  if (index.type != Type::Integer) leave_unless(is_integer(position), other);
+  leave_unless(has_tag(string, abi::kObjectTag), other);
+  leave_unless(equal(load(string, abi::kObjectTag, 0), read(ir::Register::StringClass)), other);
+  leave_unless(below(position, load(string, abi::kObjectTag, abi::kTailLengthWord)), other);
+  const Operand address =
+      compute(Op::Add, {string, compute(Op::ShiftRightUnsigned, {position, number(abi::kIntegerShift)})});
+  const Operand byte = compute(Op::LoadByte, {address}, abi::kTailWord * abi::kWordBytes - abi::kObjectTag);
+  move(result, compute(Op::ShiftLeft, {byte, number(abi::kIntegerShift)}));
+  jump(done);
+  enter(other);
+}
+
+std::vector<Operand> TermBuilder::pass(std::span<const Operand> arguments) {
+  for (std::size_t index = abi::kRegisterArguments; index < arguments.size(); ++index) {
+    perform(Op::Spill, {arguments[index]}, static_cast<std::int64_t>(index));
+  }
+  std::vector<Operand> in_registers(arguments.begin(), arguments.end());
+  in_registers.resize(abi::kRegisterArguments);
+  return in_registers;
+}
+
+void TermBuilder::call_predicate(Operand predicate, std::span<const Operand> arguments) {
+  std::vector<Operand> operands = pass(arguments);
+  operands.insert(operands.begin(), predicate);
+  perform(Op::CallPredicate, std::move(operands));
+}
+
+}  // namespace kl1::lower

@@ -1,0 +1,96 @@
+// Code that makes, tests and takes apart terms.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "lower/builder.hpp"
+#include "lower/unit.hpp"
+#include "term/arithmetic.hpp"
+
+namespace kl1::lower {
+
+using front::Expr;
+using passes::Type;
+
+/// A term at compile time.
+struct Datum {
+  Operand operand;
+  Type type = Type::Any;
+  bool is_unboxed = false;  ///< The operand is a machine float.
+};
+
+/// A word that is yet to be filled.
+struct Cell {
+  Operand base;
+  Word index = 0;
+};
+
+/// How a term under construction gets its variables.
+struct Variables {
+  /// May give nothing, unless `is_needed`; then `defer` is told of the cell to fill later.
+  std::function<std::optional<Datum>(const Expr&, bool is_needed)> value;
+  std::function<void(const Expr&, Cell)> defer;
+};
+
+class TermBuilder : public Builder {
+ public:
+  TermBuilder(ir::Function& function, UnitBuilder& unit, const Version& version)
+      : Builder(function), unit_(unit), version_(version) {}
+
+  UnitBuilder& unit() { return unit_; }
+  [[nodiscard]] const Version& version() const { return version_; }
+  Operand site(const front::Name& name, front::Position position, image::Items expression = {}) {
+    return unit_.reference(name, version_.predicate, position, std::move(expression));
+  }
+
+  /// Whether there has been an allocation since this was last asked.
+  bool take_allocated() { return std::exchange(has_allocated_, false); }
+  void set_allocated(bool has_allocated) { has_allocated_ = has_allocated; }
+  Operand allocate(std::size_t words);
+
+  static Operand integer(std::int64_t value) {
+    return number(static_cast<Word>(value) << abi::kIntegerShift);
+  }
+  Operand atom(const std::string& name);
+  Operand header(const passes::Shape& shape);
+  Operand new_variable();
+  Operand term(const Datum& datum);
+  /// Of a datum that is known to be a float.
+  Operand machine_float(const Datum& datum);
+  Datum build(const Expr& expr, const Variables& variables);
+  /// The address of a goal record with its link and priority unset.
+  Operand goal_record(Operand predicate, std::span<const Operand> arguments);
+
+  Condition has_tag(Operand word, Word tag);
+  Condition is_integer(Operand word);
+  /// Follows a reference in the local `word` and goes to `retry`, or finds it unbound. Otherwise goes to
+  /// `bound`.
+  void follow_reference(Operand word, BlockId retry, BlockId unbound, BlockId bound);
+  /// Goes on only if the datum, once dereferenced, is a number of the type. Gives the machine value.
+  Operand require_number(const Datum& datum, Number type, const std::function<BlockId()>& otherwise);
+
+  /// Integers are tagged, and floats are not. A divisor must not be zero.
+  Operand apply(Operator op, Operand left, Operand right);
+
+  /// If an element can be read at once, puts it in `result` and goes to `done`. Otherwise goes on.
+  void try_vector_element(Operand vector, const Datum& index, Operand result, BlockId done);
+  void try_string_element(Operand string, const Datum& index, Operand result, BlockId done);
+
+  /// Gives the arguments for the registers, and spills the rest.
+  std::vector<Operand> pass(std::span<const Operand> arguments);
+  void call_predicate(Operand predicate, std::span<const Operand> arguments);
+
+ private:
+  void add_items(const Expr& expr, image::Items& items, std::vector<const Expr*>& variables);
+  Datum build_from_template(const Expr& expr, const Variables& variables);
+  Operand truncate(Operand value);
+
+  UnitBuilder& unit_;
+  const Version& version_;
+  bool has_allocated_ = false;
+};
+
+}  // namespace kl1::lower

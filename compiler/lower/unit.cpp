@@ -1,0 +1,133 @@
+#include "lower/unit.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "lower/lower.hpp"
+
+namespace kl1::lower {
+namespace {
+
+std::ptrdiff_t special_modes(const Modes& modes) {
+  return std::ssize(modes) - std::ranges::count(modes, Mode::Term);
+}
+
+/// Whether a caller that offers some modes can use a version.
+bool suits(const Modes& offered, const Modes& taken) {
+  return std::ranges::equal(offered, taken, [](Mode ours, Mode theirs) {
+    return theirs == Mode::Term || theirs == ours || (ours >= Mode::Result && theirs >= Mode::Result);
+  });
+}
+
+/// Reports the mistakes in a body's arithmetic.
+void check_arithmetic(const front::Expr& expression, Number type) {
+  using Kind = front::Expr::Kind;
+  if (expression.is_variable() || expression.kind == Kind::Integer || expression.kind == Kind::Float) return;
+  const Operator op = passes::operator_of(expression, type);
+  for (const front::Expr& operand : expression.args) check_arithmetic(operand, info(op).operands);
+}
+
+std::vector<front::SourceError> errors_in(const front::Predicate& predicate,
+                                          const passes::Selection& selection) {
+  std::vector<front::SourceError> errors = selection.errors;
+  for (const front::Clause& clause : predicate.clauses) {
+    for (const front::Goal& goal : clause.body) {
+      try {
+        if (goal.kind != front::Goal::Kind::Arithmetic) continue;
+        check_arithmetic(goal.args[1], goal.callee.name == ":=" ? Number::Integer : Number::Float);
+        std::set<std::size_t> operands;
+        front::for_each_variable(
+            goal.args[1], [&](const front::Expr& variable) { operands.insert(front::number_of(variable)); });
+        if (operands.size() >= abi::kMaxArity)
+          throw front::SourceError{goal.position, "this expression has too many variables"};
+      } catch (front::SourceError& error) {
+        errors.push_back(std::move(error));
+      }
+    }
+  }
+  return errors;
+}
+
+}  // namespace
+
+UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise)
+    : program_(program), analyses_(std::move(analyses)), optimise_(optimise) {
+  for (const syntax::SourceFile& file : program.files) image_.files.push_back(file.path());
+  for (const front::Predicate& predicate : program.predicates) {
+    const std::size_t index = slots_++;
+    image_.definitions.push_back(
+        {index, predicate.name, {predicate.file, predicate.position.line, predicate.position.column}});
+    analyses_[index].versions = {
+        &versions_.emplace_back(Version{index, index, Modes(predicate.name.arity, Mode::Term)})};
+  }
+}
+
+const Version& UnitBuilder::version(std::size_t predicate, const Modes& offered) {
+  constexpr std::size_t kMostVersions = 4;
+  Modes wanted = offered;
+  // There is one register for a result.
+  const auto result = std::ranges::find(wanted, Mode::Result);
+  if (result != wanted.end()) std::replace(result + 1, wanted.end(), Mode::Result, Mode::Hole);
+
+  std::vector<const Version*>& known = analyses_[predicate].versions;
+  const Version* best = known.front();
+  for (const Version* version : known) {
+    if (suits(wanted, version->modes) && special_modes(version->modes) > special_modes(best->modes))
+      best = version;
+  }
+  if (special_modes(best->modes) == special_modes(wanted) || known.size() == kMostVersions) return *best;
+  return *known.emplace_back(
+      &versions_.emplace_back(Version{versions_.size(), predicate, std::move(wanted)}));
+}
+
+ir::Operand UnitBuilder::reference(const front::Name& name, std::size_t caller, front::Position position,
+                                   image::Items expression) {
+  const auto [entry, is_new] =
+      references_.try_emplace({name, caller, position.line, position.column, expression}, slots_);
+  if (is_new) {
+    const image::Place place{program_.predicates[caller].file, position.line, position.column};
+    image_.references.push_back({slots_++, name, place, caller, std::move(expression)});
+  }
+  return {ir::Operand::Kind::Slot, entry->second};
+}
+
+ir::Operand UnitBuilder::constant(image::Items items) {
+  const auto [entry, is_new] = constants_.try_emplace(items, slots_);
+  if (is_new) image_.constants.push_back({slots_++, std::move(items)});
+  return {ir::Operand::Kind::Slot, entry->second};
+}
+
+std::optional<ir::Unit> lower_program(const front::Program& program, bool optimise,
+                                      syntax::Diagnostics& diagnostics) {
+  std::vector<Analysis> analyses;
+  for (const front::Predicate& predicate : program.predicates) {
+    const Analysis& analysis = analyses.emplace_back(Analysis{passes::select_clauses(predicate)});
+    for (const front::SourceError& error : errors_in(predicate, analysis.selection)) {
+      diagnostics.error(program.files[predicate.file], error.position, error.message);
+    }
+  }
+  if (diagnostics.has_errors()) return std::nullopt;
+
+  std::vector<passes::Preference> preferences = passes::prefer_modes(program);
+  for (std::size_t index = 0; index < analyses.size(); ++index) {
+    analyses[index].tree = passes::decide(analyses[index].selection);
+    analyses[index].preference =
+        optimise ? std::move(preferences[index]) : passes::Preference{Modes(preferences[index].modes.size())};
+  }
+
+  UnitBuilder builder(program, std::move(analyses), optimise);
+  ir::Unit unit{.entries = program.predicates.size(), .inline_preludes = program.inline_preludes};
+  // Lowering a version may ask for more.
+  while (unit.functions.size() < builder.versions().size()) {
+    const ir::Function& function =
+        unit.functions.emplace_back(lower_version(builder, builder.versions()[unit.functions.size()]));
+    unit.has_inline_c |= std::ranges::any_of(function.blocks, [](const ir::Block& block) {
+      return block.terminator.kind == ir::Terminator::Kind::InlineC;
+    });
+  }
+  unit.slots = builder.slots();
+  unit.image = image::encode(builder.image());
+  return unit;
+}
+
+}  // namespace kl1::lower

@@ -1,0 +1,73 @@
+// What the functions of a unit share while they are lowered: its slots, and the versions of each predicate.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <vector>
+
+#include "front/normal_form.hpp"
+#include "lower/ir.hpp"
+#include "passes/decision_tree.hpp"
+#include "passes/modes.hpp"
+#include "passes/selection.hpp"
+#include "program/image.hpp"
+
+namespace kl1::lower {
+
+using passes::Mode;
+using passes::Modes;
+
+/// A predicate compiled for one way of passing its arguments. Version i, for each predicate i, is the
+/// general one, which takes only terms and is the predicate's entry.
+struct Version {
+  std::size_t function;
+  std::size_t predicate;
+  Modes modes;
+
+  [[nodiscard]] bool is_general() const { return function == predicate; }
+};
+
+struct Analysis {
+  passes::Selection selection;
+  passes::DecisionTree tree;
+  passes::Preference preference;
+  std::vector<const Version*> versions;
+};
+
+class UnitBuilder {
+ public:
+  UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise);
+
+  [[nodiscard]] const front::Program& program() const { return program_; }
+  [[nodiscard]] const Analysis& analysis(std::size_t predicate) const { return analyses_[predicate]; }
+  [[nodiscard]] bool optimises() const { return optimise_; }
+  [[nodiscard]] const std::deque<Version>& versions() const { return versions_; }
+
+  /// A version that uses as many of the offered modes as is reasonable, and no others.
+  const Version& version(std::size_t predicate, const Modes& offered);
+
+  static ir::Operand definition(std::size_t predicate) { return {ir::Operand::Kind::Slot, predicate}; }
+  /// The Predicate for a use, at `position` in `caller`, of something outside the unit.
+  ir::Operand reference(const front::Name& name, std::size_t caller, front::Position position,
+                        image::Items expression = {});
+  ir::Operand constant(image::Items items);
+
+  [[nodiscard]] std::size_t slots() const { return slots_; }
+  [[nodiscard]] const image::Image& image() const { return image_; }
+
+ private:
+  const front::Program& program_;
+  std::vector<Analysis> analyses_;
+  bool optimise_;
+  std::deque<Version> versions_;
+  image::Image image_;
+  std::size_t slots_ = 0;
+  std::map<image::Items, std::size_t> constants_;
+  std::map<std::tuple<front::Name, std::size_t, std::uint32_t, std::uint32_t, image::Items>, std::size_t>
+      references_;
+};
+
+/// Lowers one version.
+ir::Function lower_version(UnitBuilder& unit, const Version& version);
+
+}  // namespace kl1::lower

@@ -1,0 +1,35 @@
+// Guesses how each predicate would like its arguments. A wrong guess costs speed, never meaning: a caller
+// uses these ways only where it can show that they apply.
+//
+//   append([], Y, Z) :- Z = Y.                              append(Term, Term, Hole)
+//   append([H|X], Y, Z) :- Z = [H|T], append(X, Y, T).
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "front/normal_form.hpp"
+
+namespace kl1::passes {
+
+/// Result and Hole are for a variable that only the caller knows, so that nobody can be waiting for it. The
+/// callee gives its value, or a new unbound variable if it must stop before it has one.
+enum class Mode : std::uint8_t {
+  Term,
+  Float,   ///< A float, unboxed.
+  Result,  ///< The function returns the value.
+  Hole,    ///< The function stores the value at an address, so that a loop can fill the cell it last made.
+};
+using Modes = std::vector<Mode>;
+
+struct Preference {
+  Modes modes;
+  /// Whether a goal binds nothing but its outputs, so that no other goal runs until it returns. Its outputs
+  /// can then be treated as private whenever nobody is waiting for them, and that is worth a test.
+  bool runs_alone = false;
+};
+
+/// For each of the program's predicates.
+std::vector<Preference> prefer_modes(const front::Program& program);
+
+}  // namespace kl1::passes

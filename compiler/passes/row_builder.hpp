@@ -1,0 +1,79 @@
+// Builds one row of a Selection: patterns and arithmetic as primitive tests.
+#pragma once
+
+#include <map>
+
+#include "passes/selection.hpp"
+
+namespace kl1::passes {
+
+/// Gives equal values, and equal tests, one number.
+class SelectionTable {
+ public:
+  explicit SelectionTable(Selection& selection) : selection_(selection) {}
+
+  ValueId add(const Value& value) { return intern(value, selection_.values, values_); }
+  TestId add(const Test& test) { return intern(test, selection_.tests, tests_); }
+  [[nodiscard]] const Value& operator[](ValueId value) const { return selection_.values[value]; }
+  [[nodiscard]] Test& test(TestId test) const { return selection_.tests[test]; }
+
+ private:
+  template <class T>
+  static std::size_t intern(const T& item, std::vector<T>& items, std::map<T, std::size_t>& numbers) {
+    const auto [entry, is_new] = numbers.try_emplace(item, items.size());
+    if (is_new) items.push_back(item);
+    return entry->second;
+  }
+
+  Selection& selection_;
+  std::map<Value, ValueId> values_;
+  std::map<Test, TestId> tests_;
+};
+
+class RowBuilder {
+ public:
+  RowBuilder(SelectionTable& table, const front::Clause& clause)
+      : table_(table), commit_{&clause, Bindings(clause.variables)} {}
+
+  SelectionTable& table() { return table_; }
+  /// The first variable in the term that has no value yet, or null.
+  [[nodiscard]] const Expr* unknown_variable(const Expr& expr) const;
+
+  /// Requires the value to match the pattern, whose new variables get their values.
+  void match(const Expr& pattern, ValueId value);
+  /// The value of a term whose variables all have one.
+  ValueId term(const Expr& expr);
+  /// The same, required to have a shape.
+  ValueId term(const Expr& expr, Shape::Kind shape) { return require(term(expr), {shape}); }
+  ValueId number(const Expr& expression, Number type);
+  ValueId integer(std::int64_t value) { return table_.add({Value::Kind::Integer, Type::Integer, value}); }
+
+  /// Gives the value to take parts from.
+  ValueId require(ValueId value, const Shape& shape);
+  TestId check(const Test& test, bool expected = true);
+  ValueId output(TestId test, Type type, std::int64_t index = 0) {
+    return table_.add({.kind = Value::Kind::Output, .type = type, .number = index, .test = test});
+  }
+  ValueId helper(std::string name, std::vector<ValueId> operands, Type result) {
+    return output(
+        check({.kind = Test::Kind::Helper, .operands = std::move(operands), .name = std::move(name)}),
+        result);
+  }
+  ValueId part(ValueId whole, const Shape& shape, std::size_t index) {
+    return table_.add({Value::Kind::Part, Type::Any, static_cast<std::int64_t>(index), {whole}, shape});
+  }
+
+  std::vector<Check>& checks() { return checks_; }
+  Commit& commit() { return commit_; }
+
+ private:
+  void match_values(ValueId left, ValueId right);
+  void match_parts(const Expr& pattern, ValueId value);
+  [[nodiscard]] Type type_of(ValueId value) const;
+
+  SelectionTable& table_;
+  std::vector<Check> checks_;
+  Commit commit_;
+};
+
+}  // namespace kl1::passes

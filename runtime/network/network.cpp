@@ -67,10 +67,15 @@ void Network::post(NodeId to, std::initializer_list<Word> message) {
 }
 
 void Network::poll() {
-  exchange_messages();
-  StreamBacklogs& backlogs = variables_->backlogs();
-  if (backlogs.empty()) return;
-  if (const std::optional<NodeId> reader = backlogs.find_overrun_reader()) let_reader_catch_up(*reader);
+  if (const std::optional<NodeId> reader = variables_->backlogs().find_overrun_reader()) {
+    awaited_reader_ = reader;
+    last_progress_ = std::chrono::steady_clock::now();
+  }
+  if (awaited_reader_) {
+    let_reader_catch_up(*awaited_reader_);
+  } else {
+    exchange_messages();
+  }
 }
 
 void Network::before_sleep(Alarms& /*alarms*/) {
@@ -145,21 +150,29 @@ void Network::let_reader_catch_up(NodeId reader) {
   // The reader may not want more until this node has done something else, so patience has a limit.
   constexpr std::chrono::milliseconds kPatience{100};
   StreamBacklogs& backlogs = variables_->backlogs();
-  std::int64_t unread = backlogs.unread_by(reader);
-  auto last_progress = std::chrono::steady_clock::now();
-  awaited_reader_ = reader;
-  while (awaited_reader_ && unread > StreamBacklogs::kWindow / 2) {
-    const auto waited = std::chrono::steady_clock::now() - last_progress;
-    if (waited > kPatience) {
-      backlogs.give_up_on(reader);
-      break;
-    }
-    transport_->pause(waited);
+  for (std::int64_t unread = backlogs.unread_by(reader);;) {
     exchange_messages();
     const std::int64_t unread_before = std::exchange(unread, backlogs.unread_by(reader));
-    if (unread != unread_before) last_progress = std::chrono::steady_clock::now();
+    const auto now = std::chrono::steady_clock::now();
+    if (unread != unread_before) last_progress_ = now;
+    if (unread == 0 || now - last_progress_ > kPatience) break;
+    if (!awaited_reader_) return pause_again_after_woken_goals(reader);
+    transport_->pause(now - last_progress_);
   }
+  if (backlogs.unread_by(reader) != 0) backlogs.give_up_on(reader);
   awaited_reader_.reset();
+}
+
+/// Woken goals run before those that were ready already, so a goal behind them comes before the producer.
+void Network::pause_again_after_woken_goals(NodeId reader) {
+  static constexpr Operation kPause{"pause", "i", [](Call& call) {
+                                      call.node().service<Network>().awaited_reader_ =
+                                          NodeId{static_cast<std::uint32_t>(call.integer(0))};
+                                      call.node().interrupt();
+                                      return Progress::done();
+                                    }};
+  static const Predicate kPredicate = Predicate::built_in("network", kPause);
+  node_.schedule(node_.make_goal(kPredicate, {Term::integer(static_cast<std::int64_t>(reader))}));
 }
 
 }  // namespace kl1

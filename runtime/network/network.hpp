@@ -2,6 +2,7 @@
 // protocols, and stops the node when the whole run is over. A node that is alone has none.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <initializer_list>
 #include <memory>
@@ -102,6 +103,7 @@ class Network final : public Service {
   void receive(IncomingMessage& message);
   void receive_goal(IncomingMessage& message);
   void let_reader_catch_up(NodeId reader);
+  void pause_again_after_woken_goals(NodeId reader);
 
   Node& node_;
   std::unique_ptr<Transport> transport_;
@@ -114,6 +116,7 @@ class Network final : public Service {
   std::vector<Term> arguments_;
   bool is_receiving_ = false;             ///< Replies are then sent together, at the end.
   std::optional<NodeId> awaited_reader_;  ///< Whom the node is pausing for, until something else needs it.
+  std::chrono::steady_clock::time_point last_progress_;  ///< Of that reader.
 };
 
 }  // namespace kl1

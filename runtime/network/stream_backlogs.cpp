@@ -25,6 +25,7 @@ void StreamBacklogs::record_answer(ExportId read, Term list, NodeId reader, cons
     known->unread_part = cut.id;
     known->reader = reader;
     known->unread -= sent;
+    if (known->unread <= kWindow / 2) known->is_overrun = false;
   } else if (streams_.size() < kMaxWatched) {
     Stream& stream = streams_.emplace_back(Stream{cut.id, reader, terms_.hold(cut.rest)});
     advance(stream);
@@ -41,18 +42,19 @@ void StreamBacklogs::forget(ExportId id) {
 std::optional<NodeId> StreamBacklogs::find_overrun_reader() {
   std::optional<NodeId> reader;
   for (Stream& stream : streams_) {
-    stream.is_growing = advance(stream) > 0;
-    if (stream.is_growing && stream.unread > kWindow) reader = stream.reader;
+    if (advance(stream) == 0 || stream.unread <= kWindow) continue;
+    stream.is_overrun = true;
+    reader = stream.reader;
   }
   return reader;
 }
 
 std::int64_t StreamBacklogs::unread_by(NodeId reader) const {
-  std::int64_t most = 0;
+  std::int64_t total = 0;
   for (const Stream& stream : streams_) {
-    if (stream.reader == reader && stream.is_growing) most = std::max(most, stream.unread);
+    if (stream.reader == reader && stream.is_overrun) total += stream.unread;
   }
-  return most;
+  return total;
 }
 
 void StreamBacklogs::give_up_on(NodeId reader) {

@@ -20,14 +20,13 @@ class StreamBacklogs {
 
   explicit StreamBacklogs(Heap& heap) : terms_(heap) {}
 
-  [[nodiscard]] bool empty() const { return streams_.empty(); }
   /// `reader` was sent the list at `read`, as far as `cut`.
   void record_answer(ExportId read, Term list, NodeId reader, const TermEncoder::Cut& cut);
   /// Stops watching the stream whose unread part is `id`, if there is one.
   void forget(ExportId id);
   /// Counts the cells added since the last call. Gives a reader that they left too far behind.
   std::optional<NodeId> find_overrun_reader();
-  /// The most unread cells in a stream that is still being added to, among those of one reader.
+  /// The unread cells in a reader's overrun streams. A stream is one until half its window is free again.
   [[nodiscard]] std::int64_t unread_by(NodeId reader) const;
   /// Stops watching a reader's streams, until it next reads them.
   void give_up_on(NodeId reader);
@@ -38,7 +37,7 @@ class StreamBacklogs {
     NodeId reader;
     Held frontier;            ///< The tail up to which cells have been counted.
     std::int64_t unread = 0;  ///< Negative while the reader is past the frontier.
-    bool is_growing = false;
+    bool is_overrun = false;
   };
 
   /// Moves the frontier to the end of the list, and gives the number of cells passed.

@@ -13,6 +13,7 @@ const Library& Library::standard() {
     add_sequence_predicates(parts);
     add_code_predicates(parts);
     add_merger(parts);
+    add_postmortem(parts);
     add_io_predicates(parts);
     add_pool_predicates(parts);
     return parts;

@@ -15,6 +15,7 @@
 #include <utility>
 #include <vector>
 
+#include "builtins/postmortem.hpp"
 #include "kl1/node.hpp"
 #include "network/network.hpp"
 #include "network/thread_transport.hpp"
@@ -79,6 +80,12 @@ class Run {
     return first_outcome_ ? *first_outcome_ : deadlock_outcome();
   }
 
+  /// The goal that was registered last on any node. `unix:exit`, which has no report, forgoes it.
+  std::optional<PostmortemGoal> take_postmortem() {
+    if (first_outcome_ && first_outcome_->report.empty()) return std::nullopt;
+    return std::move(postmortem_);
+  }
+
  private:
   void make_nodes() {
     for (std::uint32_t index = 0; index < options_.nodes; ++index) {
@@ -94,6 +101,7 @@ class Run {
       // A node that was stopped by an error may have goals half run.
       if (!has_ended_early()) stuck_[index] = find_stuck_goals(node);
     });
+    guard([&] { note_postmortem(PostmortemGoal::left_on(node)); });
     guard([&] { node.finish(); });
     if (getpid() != process_) exit_forked_process();
   }
@@ -124,6 +132,11 @@ class Run {
     if (first_outcome_) return;
     first_outcome_ = std::move(outcome);
     for (const auto& node : nodes_) node->stop();
+  }
+
+  void note_postmortem(std::optional<PostmortemGoal> goal) {
+    const std::lock_guard lock(outcome_mutex_);
+    if (goal && (!postmortem_ || goal->registered > postmortem_->registered)) postmortem_ = std::move(goal);
   }
 
   bool has_ended_early() {
@@ -172,6 +185,7 @@ class Run {
   pid_t process_ = getpid();
   std::mutex outcome_mutex_;
   std::optional<Outcome> first_outcome_;
+  std::optional<PostmortemGoal> postmortem_;
 };
 
 }  // namespace
@@ -181,7 +195,19 @@ Outcome run(const Program& program, const RunOptions& options, const std::functi
     return {kExitBadInput,
             "error: the number of nodes must be from 1 to " + std::to_string(kMaxNodes) + "\n"};
   }
-  return Run(program, options).execute(start);
+  Outcome outcome;
+  std::optional<PostmortemGoal> postmortem;
+  {
+    Run main_run(program, options);
+    outcome = main_run.execute(start);
+    postmortem = main_run.take_postmortem();
+  }
+  if (postmortem) {
+    const Outcome later = Run(program, options).execute([&](Node& node) { postmortem->start(node); });
+    if (outcome.status == kExitDone) outcome.status = later.status;
+    outcome.report += later.report;
+  }
+  return outcome;
 }
 
 Outcome run_main(const Program& program, const RunOptions& options) {

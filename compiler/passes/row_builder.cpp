@@ -28,11 +28,15 @@ Operator operator_of(const Expr& expression, Number type) {
     if (op.result == type) return static_cast<Operator>(&op - kOperators.data());
     of_other_type = &op;
   }
-  if (!expression.is_callable())
+  if (!expression.is_callable() || expression.args.empty())
     throw front::SourceError{expression.position, "this is not a number or an arithmetic expression"};
   const std::string name = front::indicator({"", expression.text, expression.args.size()});
   if (of_other_type == nullptr)
-    throw front::SourceError{expression.position, name + " is not an arithmetic operator"};
+    throw front::SourceError{
+        expression.position,
+        "'" + expression.text + "' is not an arithmetic operator on " +
+            (expression.args.size() == 1 ? "one operand"
+                                         : std::to_string(expression.args.size()) + " operands")};
   throw front::SourceError{expression.position,
                            type == Number::Integer
                                ? name + " gives a float, where an integer is needed; use $:= or int(...)"

@@ -81,7 +81,7 @@ class PredicateClass final : public ObjectClass {
     const Term object = call[0];
     const auto wanted = static_cast<std::size_t>(field(object, kArity).as_integer());
     if (arguments.size() != wanted) {
-      throw Fault("the predicate takes " + std::to_string(wanted) + " arguments, not " +
+      throw Fault("the predicate's arity is " + std::to_string(wanted) + ", not " +
                   std::to_string(arguments.size()));
     }
     const auto* predicate = reinterpret_cast<const Predicate*>(field(object, kAddress).bits());

@@ -5,6 +5,18 @@
 #include "kl1/node.hpp"
 
 namespace kl1 {
+namespace {
+
+/// The compiler makes a predicate of each conditional, and names it PARENT$LINE:NUMBER. Empty for any other.
+std::string conditional_title(const Predicate& predicate) {
+  const std::string_view name = predicate.name.name();
+  const std::size_t mark = name.find_last_not_of("0123456789:");
+  if (mark == std::string_view::npos || name[mark] != '$' || name.find(':', mark) == std::string_view::npos)
+    return "";
+  return "a conditional of " + std::string(predicate.module.name()) + ':' + std::string(name.substr(0, mark));
+}
+
+}  // namespace
 
 std::string SourcePlace::prefix() const {
   if (line == 0) return "";
@@ -12,6 +24,7 @@ std::string SourcePlace::prefix() const {
 }
 
 std::string Predicate::indicator() const {
+  if (std::string title = conditional_title(*this); !title.empty()) return title;
   return std::string(module.name()) + ':' + std::string(name.name()) + '/' + std::to_string(arity);
 }
 
@@ -30,6 +43,8 @@ std::string Node::describe_goal(const Predicate& predicate, std::span<const Term
   if (module == "new") {
     text = "generic:new(" + describe(heap_, predicate.name);
     separator = ',';
+  } else if (const std::string title = conditional_title(predicate); !title.empty()) {
+    text = arguments.empty() ? title : title + " on ";
   } else {
     if (module != "builtin" && module != "guard") text = describe(heap_, predicate.module) + ':';
     text += describe(heap_, predicate.name);

@@ -16,7 +16,8 @@ from pathlib import Path
 from harness.compare import describe_status, differences, without_variable_names
 from harness.sandbox import Command, Result, decode, executable, sandbox
 
-# What to type to the examples that ask for commands.
+# What the examples that need input are given.
+ARGUMENTS = {"nqueens": ["6"]}
 TYPED = {
     "counter": b"up.\nup(5).\nshow.\nreset.\nshow.\ndone.\n",
     "fiblazy": b"more.\n" * 8 + b"done.\n",
@@ -30,9 +31,10 @@ Verdict = list[str] | None
 def compare(kl1c: Path, sources: list[Path], expected: Result, normalise: Callable[[str], str]) -> list[str]:
     """Runs both back ends in a copy of the sources' folder, since some programs read their neighbours."""
     names = [source.name for source in sources]
+    arguments = ARGUMENTS.get(sources[0].stem, [])
     routes: dict[str, list[Command]] = {
-        "C++": [[kl1c, "-o", "program", *names], ["./program"]],
-        "JIT": [[kl1c, "run", *names]],
+        "C++": [[kl1c, "-o", "program", *names], ["./program", *arguments]],
+        "JIT": [[kl1c, "run", *names, "--", *arguments]],
     }
     problems = []
     for route, commands in routes.items():
@@ -73,7 +75,8 @@ def under_klic(klic: Path, sources: list[Path]) -> Result | None:
     with sandbox() as box:
         if box.run([klic, "-o", "program", *map(box.copy, sources)]).status != 0:
             return None
-        return box.run(["./program"], TYPED.get(sources[0].stem, b""))
+        name = sources[0].stem
+        return box.run(["./program", *ARGUMENTS.get(name, [])], TYPED.get(name, b""))
 
 
 def check_example(kl1c: Path, klic: Path, source: Path) -> Verdict:

@@ -14,7 +14,7 @@ Table::Table(Heap& heap, TermStore& terms, std::optional<Term> comparator)
   if (comparator) comparator_ = terms.hold(*comparator);
 }
 
-Table::~Table() { tree_.clear_and_dispose(std::default_delete<Entry>()); }
+Table::~Table() { tree_.clear_and_dispose(std::default_delete<TreeEntry>()); }
 
 Progress Table::find(Node& node, Term key, Place& place) {
   place = {.key = key.deref()};
@@ -23,7 +23,7 @@ Progress Table::find(Node& node, Term key, Place& place) {
     place.hashed = keys_.make(heap_, place.key);
     if (place.hashed) {
       if (const auto found = hashed_.find(*place.hashed); found != hashed_.end())
-        place.entry = found->second.get();
+        place.entry = &found.value();
       return Progress::done();
     }
     become_tree();
@@ -38,10 +38,7 @@ Table::Place Table::find_end(End end) {
 }
 
 void Table::become_tree() {
-  for (const Entry* entry : entries()) tree_.push_back(const_cast<Entry&>(*entry));
-  for (auto entry = hashed_.begin(); entry != hashed_.end(); ++entry) {
-    [[maybe_unused]] const Entry* now_in_tree = entry.value().release();
-  }
+  for (const Entry* entry : entries()) tree_.push_back(*new TreeEntry(std::move(const_cast<Entry&>(*entry))));
   hashed_ = decltype(hashed_)();
   is_tree_ = true;
 }
@@ -97,7 +94,8 @@ Progress Table::ask_comparator(Node& node, Term key, Term other) {
 
 std::vector<Term> Table::values(const Entry& entry) const {
   std::vector<Term> values{terms_.get(entry.oldest)};
-  for (const Held value : entry.newer) values.push_back(terms_.get(value));
+  if (!entry.newer) return values;
+  for (const Held value : *entry.newer) values.push_back(terms_.get(value));
   return values;
 }
 
@@ -109,7 +107,7 @@ std::vector<const Table::Entry*> Table::entries() const {
   }
   std::vector<std::pair<Term, const Entry*>> keyed;
   keyed.reserve(hashed_.size());
-  for (const auto& [hashed_key, entry] : hashed_) keyed.emplace_back(key(*entry), entry.get());
+  for (const auto& [hashed_key, entry] : hashed_) keyed.emplace_back(key(entry), &entry);
   sort_by_key(heap_, keyed, [](const auto& item) { return item.first; });
   entries.reserve(keyed.size());
   for (const auto& item : keyed) entries.push_back(item.second);
@@ -117,13 +115,15 @@ std::vector<const Table::Entry*> Table::entries() const {
 }
 
 void Table::add(const Place& place, Term value) {
-  if (place.entry != nullptr) return place.entry->newer.push_back(terms_.hold(value));
-  auto entry = std::make_unique<Entry>();
-  entry->key = terms_.hold(place.key);
-  entry->oldest = terms_.hold(value);
+  if (place.entry != nullptr) {
+    if (!place.entry->newer) place.entry->newer = std::make_unique<std::list<Held>>();
+    place.entry->newer->push_back(terms_.hold(value));
+    return;
+  }
+  Entry entry{.key = terms_.hold(place.key), .oldest = terms_.hold(value)};
   if (is_tree_) {
-    tree_.insert_before(place.next != nullptr ? tree_.iterator_to(*place.next) : tree_.end(),
-                        *entry.release());
+    tree_.insert_before(place.next != nullptr ? in_tree(*place.next) : tree_.end(),
+                        *new TreeEntry(std::move(entry)));
   } else {
     hashed_.try_emplace(Key(*place.hashed), std::move(entry));
   }
@@ -132,26 +132,28 @@ void Table::add(const Place& place, Term value) {
 Term Table::take_oldest(const Place& place) {
   Entry& entry = *place.entry;
   const Term value = terms_.take(entry.oldest);
-  if (entry.newer.empty()) {
-    erase(place);
+  if (entry.newer) {
+    entry.oldest = entry.newer->front();
+    entry.newer->pop_front();
+    if (entry.newer->empty()) entry.newer.reset();
   } else {
-    entry.oldest = entry.newer.front();
-    entry.newer.pop_front();
+    erase(place);
   }
   return value;
 }
 
 Term Table::take_newest(const Place& place) {
-  std::list<Held>& newer = place.entry->newer;
-  if (newer.empty()) return take_oldest(place);
-  const Term value = terms_.take(newer.back());
-  newer.pop_back();
+  Entry& entry = *place.entry;
+  if (!entry.newer) return take_oldest(place);
+  const Term value = terms_.take(entry.newer->back());
+  entry.newer->pop_back();
+  if (entry.newer->empty()) entry.newer.reset();
   return value;
 }
 
 Term Table::exchange(const Place& place, Term value) {
   Entry& entry = *place.entry;
-  if (!entry.newer.empty()) {
+  if (entry.newer) {
     add(place, value);
     return take_oldest(place);
   }
@@ -163,23 +165,24 @@ Term Table::exchange(const Place& place, Term value) {
 void Table::erase(const Place& place) {
   release_terms(*place.entry);
   if (is_tree_) {
-    tree_.erase_and_dispose(tree_.iterator_to(*place.entry), std::default_delete<Entry>());
+    tree_.erase_and_dispose(in_tree(*place.entry), std::default_delete<TreeEntry>());
   } else {
     hashed_.erase(*place.hashed);
   }
 }
 
 void Table::clear() {
-  for (const auto& [hashed_key, entry] : hashed_) release_terms(*entry);
+  for (auto entry = hashed_.begin(); entry != hashed_.end(); ++entry) release_terms(entry.value());
   for (Entry& entry : tree_) release_terms(entry);
   hashed_ = decltype(hashed_)();
-  tree_.clear_and_dispose(std::default_delete<Entry>());
+  tree_.clear_and_dispose(std::default_delete<TreeEntry>());
 }
 
 void Table::release_terms(Entry& entry) {
   terms_.take(entry.key);
   terms_.take(entry.oldest);
-  for (Held& value : entry.newer) terms_.take(value);
+  if (!entry.newer) return;
+  for (Held& value : *entry.newer) terms_.take(value);
 }
 
 }  // namespace kl1::pool

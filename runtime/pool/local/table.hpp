@@ -18,10 +18,11 @@ namespace kl1::pool {
 
 class Table {
  public:
-  struct Entry : boost::intrusive::set_base_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>> {
+  /// Small, and kept in the hash table itself, so that a lookup misses the processor's cache only once.
+  struct Entry {
     Held key;
     Held oldest;
-    std::list<Held> newer;
+    std::unique_ptr<std::list<Held>> newer;  ///< Null if there are none.
   };
 
   /// The outcome of a search, valid until the table next changes or is searched.
@@ -48,6 +49,7 @@ class Table {
   Place find_end(End end);
 
   [[nodiscard]] Term key(const Entry& entry) const { return terms_.get(entry.key); }
+  /// Oldest first.
   [[nodiscard]] std::vector<Term> values(const Entry& entry) const;
   /// In key order.
   [[nodiscard]] std::vector<const Entry*> entries() const;
@@ -63,9 +65,15 @@ class Table {
   void clear();
 
  private:
+  struct TreeEntry
+      : Entry,
+        boost::intrusive::set_base_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>> {
+    explicit TreeEntry(Entry entry) : Entry(std::move(entry)) {}
+  };
   /// Entries go in only at places that a search found, so the tree compares nothing itself.
-  using Tree = boost::intrusive::multiset<Entry, boost::intrusive::constant_time_size<false>>;
+  using Tree = boost::intrusive::multiset<TreeEntry, boost::intrusive::constant_time_size<false>>;
 
+  Tree::iterator in_tree(Entry& entry) { return tree_.iterator_to(static_cast<TreeEntry&>(entry)); }
   void become_tree();
   Progress search_tree(Node& node, Place& place);
   Progress order_of(Node& node, Term key, Term other, std::size_t& questions, std::int64_t& order);
@@ -76,7 +84,7 @@ class Table {
   TermStore& terms_;
   bool is_tree_ = false;
   KeyMaker keys_;
-  KeyMap<std::unique_ptr<Entry>> hashed_;
+  KeyMap<Entry> hashed_;
   Tree tree_;  ///< Owns its entries.
   std::optional<Held> comparator_;
   /// What the comparator said, or has yet to say, in the current search, which starts again after each wait.

@@ -2,6 +2,7 @@
 #include <array>
 #include <boost/container/small_vector.hpp>
 
+#include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
@@ -66,12 +67,35 @@ void send(Node& node, Term merger, Term input, Term output) {
   }
 }
 
-void merge_input(abi::Registers* registers, Word merger, Word input, Word, Word, Word) {
-  Node& node = Node::of(registers);
-  if (node.must_yield())
-    return node.put_off(node.make_goal(kMergeInput, {Term::from_bits(merger), Term::from_bits(input)}));
-  forward(node, Term::from_bits(merger), Term::from_bits(input));
+[[gnu::noinline]] void merge_any_input(Node& node, Term merger, Term input) {
+  if (node.must_yield()) return node.put_off(node.make_goal(kMergeInput, {merger, input}));
+  forward(node, merger, input);
   node.run_woken();
+}
+
+/// Nearly always one message has come, with a new variable for a tail, and the output's tail is unbound.
+void merge_input(abi::Registers* registers, Word merger_bits, Word input_bits, Word, Word, Word) {
+  constexpr std::size_t kWords = 3 + abi::kGoalHeaderWords + 2;
+  Node& node = Node::of(registers);
+  Heap& heap = node.heap();
+  const Term merger = Term::from_bits(merger_bits);
+  const Term input = Term::from_bits(input_bits).deref();
+  const Term output = merger.cells()[kOutput];
+  if (!input.is_list() || !input.tail().is_variable() || *input.tail().cells() != input.tail() ||
+      !heap.is_young(output) || !output.is_variable() || !output.cells()->is_goal() ||
+      !heap.has_room(kWords) || node.must_yield()) {
+    return merge_any_input(node, merger, input);
+  }
+  Term* const words = heap.allocate(kWords);
+  merger.cells()[kOutput] = words[1] = words[2] = Term::pointer(words + 2, abi::kVariableTag);
+  words[0] = input.head();
+  Goal& goal = *new (words + 3) Goal{&kMergeInput, Term::from_bits(abi::kNoGoal),
+                                     Term::from_bits(node.priority | abi::kAtomBits)};
+  words[3 + abi::kGoalHeaderWords] = merger;
+  words[4 + abi::kGoalHeaderWords] = input.tail();
+  *input.tail().cells() = goal.term();
+  kl1_unify_and_run(registers, output.bits(), Term::pointer(words, abi::kListTag).bits(),
+                    merger.cells()[kCreator].bits());
 }
 
 Progress new_merger(Call& call) {

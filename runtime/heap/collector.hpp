@@ -11,6 +11,7 @@
 #include <cstring>
 #include <utility>
 
+#include "heap/policy.hpp"
 #include "kl1/heap.hpp"
 #include "kl1/node.hpp"
 #include "kl1/object.hpp"
@@ -21,10 +22,10 @@ namespace kl1 {
 template <bool Full>
 class Collector final : public Tracer {
  public:
-  explicit Collector(Heap& heap)
+  Collector(Heap& heap, Tenure tenure)
       : heap_(heap),
         young_to_(heap.spare_survivors_.start),
-        young_to_end_(young_to_ + heap.nursery_words_),
+        young_to_end_(young_to_ + (tenure == Tenure::Promote ? 0 : heap.policy_->nursery())),
         old_to_(Full ? heap.spare_old_.start : heap.old_.top),
         nursery_(address(heap.nursery_)),
         nursery_bytes_(address(heap.registers_.heap_top) - nursery_),
@@ -35,6 +36,10 @@ class Collector final : public Tracer {
     // The nursery lies between the survivor spaces, so it and either one make a single range.
     young_from_ = std::min(nursery_, address(heap.survivors_.start));
     young_from_bytes_ = std::max(nursery_ + nursery_bytes_, address(heap.survivors_.top)) - young_from_;
+    if (tenure == Tenure::Keep) {
+      nursery_ = 0;
+      nursery_bytes_ = ~Word{0};
+    }
   }
 
   void run(const std::function<void(Tracer&)>& trace_roots) {
@@ -220,7 +225,7 @@ class Collector final : public Tracer {
   Word* young_to_;
   Word* young_to_end_;
   Word* old_to_;
-  Word nursery_;
+  Word nursery_;  ///< With the next, the range whose data may stay young.
   Word nursery_bytes_;
   Word young_from_ = 0;
   Word young_from_bytes_ = 0;

@@ -9,21 +9,23 @@
 #include <utility>
 
 #include "heap/collector.hpp"
+#include "heap/policy.hpp"
 #include "kl1/error.hpp"
 #include "kl1/object.hpp"
 
 namespace kl1 {
 namespace {
 
-constexpr std::size_t kMegabyteWords = (std::size_t{1} << 20) / abi::kWordBytes;
 constexpr std::size_t kHugePageWords = 2 * kMegabyteWords;
-constexpr std::size_t kDefaultNursery = kMegabyteWords / 2;
-constexpr std::size_t kSmallestNursery = 64;
-constexpr std::size_t kLargestNursery = 256 * kMegabyteWords;
-constexpr std::size_t kFirstFullThreshold = 8 * kMegabyteWords;
 constexpr std::size_t kSmallestSpace = 8 * kMegabyteWords;
 /// Of all the heaps together. ThreadSanitizer leaves a process little more.
 constexpr std::size_t kAddressSpaceWords = std::size_t{512} * 1024 * kMegabyteWords;
+
+#if defined(__SANITIZE_THREAD__)
+constexpr bool kMayRemap = false;  // ThreadSanitizer loses track of moved pages.
+#else
+constexpr bool kMayRemap = true;
+#endif
 
 class ResourceClass final : public ObjectClass {
  public:
@@ -46,6 +48,24 @@ void release_pages(Word* start, std::size_t used, std::size_t kept) {
   if (used > kept) madvise(start + kept, (used - kept) * abi::kWordBytes, MADV_DONTNEED);
 }
 
+/// Moves the pages of an emptied space to where the other will grow, since fresh ones would have to be
+/// cleared. What lies past `wanted` words of growth is given back.
+void recycle_pages(Word* from, std::size_t from_used, Word* to, std::size_t to_used, std::size_t wanted) {
+  const std::size_t spare = from_used / kHugePageWords * kHugePageWords;
+  const std::size_t bytes =
+      std::min(spare - std::min(spare, kHugePageWords), whole_huge_pages(wanted)) * abi::kWordBytes;
+  if (bytes > 0 && kMayRemap) {
+    mremap(from + kHugePageWords, bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP,
+           to + whole_huge_pages(to_used + 1));
+  }
+  release_pages(from, from_used, kHugePageWords);
+}
+
+/// Small programs stay within the first, ordinary pages.
+void prefer_huge_pages(Word* start, std::size_t words) {
+  madvise(start + kHugePageWords, (words - kHugePageWords) * abi::kWordBytes, MADV_HUGEPAGE);
+}
+
 Fault heap_limit_fault(std::size_t words) {
   return Fault("the heap is full: the data in use passes the limit of " + std::to_string(words) +
                " words (see the option -H)");
@@ -53,13 +73,11 @@ Fault heap_limit_fault(std::size_t words) {
 
 }  // namespace
 
-Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t heaps)
-    : registers_(registers), collect_always_(options.collect_always) {
+Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t heaps) : registers_(registers) {
   // Copying needs room for the live data twice over, beside the garbage.
   largest_words_ = options.largest != 0 ? options.largest : physical_words() / 3;
-  nursery_words_ =
-      std::clamp(options.first != 0 ? options.first : kDefaultNursery, kSmallestNursery, kLargestNursery);
-  const std::size_t survivor_words = whole_huge_pages(nursery_words_ + abi::kRegisterArguments);
+  const std::size_t survivor_words =
+      whole_huge_pages(HeapPolicy::largest_nursery(options) + abi::kRegisterArguments);
   const std::size_t least_space = kSmallestSpace + 4 * survivor_words;
 
   space_words_ = std::min(3 * std::min(largest_words_, kAddressSpaceWords), kAddressSpaceWords / 3 / heaps);
@@ -74,24 +92,25 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   // An old space must take the largest live data, what is promoted before the next full collection, and
   // a nursery that has overflowed.
   largest_words_ = std::min(largest_words_, space_words_ / 3);
-  full_threshold_ = std::min(kFirstFullThreshold, largest_words_);
+  policy_ = std::make_unique<HeapPolicy>(options, largest_words_);
 
   start_ = reinterpret_cast<Word>(memory);
   auto* next = reinterpret_cast<Word*>(whole_huge_pages(start_ / abi::kWordBytes) * abi::kWordBytes);
   const auto carve = [&next](std::size_t words) { return std::exchange(next, next + words); };
   for (Space* space : {&old_, &spare_old_}) {
     space->start = space->top = carve(space_words_);
-    // Small programs stay within the first, ordinary pages.
-    madvise(space->start + kHugePageWords, (space_words_ - kHugePageWords) * abi::kWordBytes, MADV_HUGEPAGE);
+    prefer_huge_pages(space->start, space_words_);
   }
   young_start_ = reinterpret_cast<Word>(next);
   survivors_.start = survivors_.top = carve(survivor_words);
   nursery_ = carve(space_words_);
   spare_survivors_.start = spare_survivors_.top = carve(survivor_words);
   young_bytes_ = reinterpret_cast<Word>(next) - young_start_;
+  for (Word* const space : {survivors_.start, nursery_, spare_survivors_.start})
+    prefer_huge_pages(space, survivor_words);
 
   registers_.heap_top = nursery_;
-  nursery_limit_ = nursery_ + (collect_always_ ? 0 : nursery_words_);
+  nursery_limit_ = nursery_ + policy_->allowance();
   restore_limit();
 }
 
@@ -107,7 +126,7 @@ void Heap::release_resources() {
 
 void Heap::overflow(std::size_t words) {
   const auto used = static_cast<std::size_t>(registers_.heap_top - nursery_);
-  if (words > largest_words_ || used + words > space_words_ / 3 + nursery_words_) {
+  if (words > largest_words_ || used + words > space_words_ / 3 + policy_->nursery()) {
     throw heap_limit_fault(largest_words_);
   }
   __atomic_store_n(&registers_.heap_limit, 0, __ATOMIC_RELAXED);
@@ -146,37 +165,27 @@ std::size_t Heap::used_words() const {
   return old_.used() + survivors_.used() + static_cast<std::size_t>(registers_.heap_top - nursery_);
 }
 
+std::uint64_t Heap::collections() const { return policy_->collections(); }
+
 void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
-  constexpr std::uint64_t kStressPeriod = 7;
-  const auto nursery_used = static_cast<std::size_t>(registers_.heap_top - nursery_);
-  // Stress stays affordable on a large heap by collecting it all less often.
-  const bool stress = collect_always_ && collections_ % (kStressPeriod + old_.used() / 64) == 0;
-  const bool full = full_requested_ || stress || old_.used() > full_threshold_;
-  if (full) {
-    Collector<true>(*this).run(trace_roots);
+  Census census{static_cast<std::size_t>(registers_.heap_top - nursery_), survivors_.used(), old_.used()};
+  const Plan plan = policy_->plan(old_.used(), std::exchange(full_requested_, false));
+  if (plan.is_full) {
+    Collector<true>(*this, plan.tenure).run(trace_roots);
+    recycle_pages(spare_old_.start, spare_old_.used(), old_.start, old_.used(),
+                  HeapPolicy::growth(old_.used()));
+    spare_old_.top = spare_old_.start;
   } else {
-    Collector<false>(*this).run(trace_roots);
+    Collector<false>(*this, plan.tenure).run(trace_roots);
   }
-  ++collections_;
-  plan_next_collection(full, nursery_used);
-}
+  census.young = survivors_.used();
+  census.old = old_.used();
+  policy_->learn(plan, census);
 
-void Heap::plan_next_collection(bool was_full, std::size_t nursery_used) {
-  release_pages(nursery_, nursery_used, 2 * nursery_words_);
+  release_pages(nursery_, census.allocated, std::max(2 * policy_->nursery(), 2 * kHugePageWords + 1));
   registers_.heap_top = nursery_;
-  // Under stress, half the collections allow no words, a quarter one, an eighth three, and so on: a guard
-  // that allocates gets past its clause's check in the end.
-  nursery_limit_ =
-      nursery_ + (collect_always_ ? (collections_ & -collections_) % nursery_words_ - 1 : nursery_words_);
-  nursery_limit_ = std::max(nursery_limit_, nursery_);
-  if (!was_full) return;
-
-  full_requested_ = false;
-  release_pages(spare_old_.start, spare_old_.used(), kHugePageWords);
-  spare_old_.top = spare_old_.start;
-  const std::size_t live = old_.used() + survivors_.used();
-  if (live > largest_words_) throw heap_limit_fault(largest_words_);
-  full_threshold_ = std::min(std::max(kFirstFullThreshold, 3 * live), largest_words_ + largest_words_ / 4);
+  nursery_limit_ = nursery_ + policy_->allowance();
+  if (plan.is_full && census.young + census.old > largest_words_) throw heap_limit_fault(largest_words_);
 }
 
 TermStore::TermStore(Heap& heap, Lifetime lifetime) : heap_(heap), lifetime_(lifetime) {

@@ -116,6 +116,23 @@ Word wait_or_fail(Term operand) {
   return operand.is_variable() ? Term::pointer(operand.cells(), abi::kGoalTag).bits() : abi::kGuardFailed;
 }
 
+[[gnu::noinline]] Word try_update(Heap& heap, Term sequence, Term index, Term element) {
+  constexpr Word kLargestByte = Word{255} << abi::kIntegerShift;
+  sequence = sequence.deref();
+  index = index.deref();
+  element = element.deref();
+  if (!index.is_integer()) return abi::kGuardFailed;
+  const auto position = static_cast<std::size_t>(index.as_integer());
+  if (is_vector(sequence) && position < vector_size(sequence)) {
+    return vector_with_element(heap, sequence, position, element).bits();
+  }
+  if (is_string(sequence) && position < string_size(sequence) && (element.bits() & ~kLargestByte) == 0) {
+    return string_with_element(heap, sequence, position, static_cast<unsigned char>(element.as_integer()))
+        .bits();
+  }
+  return abi::kGuardFailed;
+}
+
 }  // namespace
 
 const ObjectClass& newest_vector_class() { return kNewestVector; }
@@ -232,23 +249,14 @@ Word kl1_element(abi::Registers* registers, Word sequence_bits, Word index_bits)
       .bits();
 }
 
-[[gnu::flatten]] Word kl1_with_element(abi::Registers* registers, Word sequence_bits, Word index_bits,
-                                       Word element_bits) {
-  constexpr Word kLargestByte = Word{255} << abi::kIntegerShift;
+Word kl1_with_element(abi::Registers* registers, Word sequence_bits, Word index_bits, Word element_bits) {
   Heap& heap = Node::of(registers).heap();
-  const Term sequence = Term::from_bits(sequence_bits).deref();
-  const Term index = Term::from_bits(index_bits).deref();
-  const Term element = Term::from_bits(element_bits).deref();
-  if (!index.is_integer()) return abi::kGuardFailed;
-  const auto position = static_cast<std::size_t>(index.as_integer());
-  if (is_vector(sequence) && position < vector_size(sequence)) {
-    return vector_with_element(heap, sequence, position, element).bits();
-  }
-  if (is_string(sequence) && position < string_size(sequence) && (element.bits() & ~kLargestByte) == 0) {
-    return string_with_element(heap, sequence, position, static_cast<unsigned char>(element.as_integer()))
-        .bits();
-  }
-  return abi::kGuardFailed;
+  const Term sequence = Term::from_bits(sequence_bits);
+  const Term index = Term::from_bits(index_bits);
+  const Term element = Term::from_bits(element_bits);
+  if (!VectorVersions::is_quick(heap, sequence, index, element)) [[unlikely]]
+    return try_update(heap, sequence, index, element);
+  return VectorVersions::with_element_quickly(heap, sequence, index, element).bits();
 }
 
 Word kl1_vector_element(abi::Registers* registers, Word vector, Word index) {

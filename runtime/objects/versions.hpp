@@ -68,6 +68,33 @@ class Versions {
     return next;
   }
 
+  /// Whether an element can be replaced with no barrier, no copy and no interrupt.
+  static bool is_quick(Heap& heap, Term version, Term index, Term element) {
+    return Kind::newest().is_class_of(version) && index.is_integer() &&
+           index.bits() < version.cells()[kExtent].bits() && heap.is_young(version) &&
+           heap.has_room(1 + kFields) && (element.is_atomic() || heap.is_young(version.cells()[kArray]));
+  }
+
+  /// with_element() for that case.
+  static Term with_element_quickly(Heap& heap, Term version, Term index, Term element) {
+    Term* const cells = version.cells();
+    const Term array = cells[kArray];
+    const Term extent = cells[kExtent];
+    const Term work = cells[kWork];
+    Term& slot = array.cells()[abi::kTailWord + static_cast<std::size_t>(index.as_integer())];
+    const Term old = slot;
+    Term* const next = heap.allocate(1 + kFields);
+    next[0] = Kind::newest().header();
+    next[kArray] = array;
+    next[kExtent] = extent;
+    next[kWork] = work;
+    slot = element;
+    cells[0] = Kind::older().header();
+    cells[kExtent] = Term::from_bits(extent.bits() | (index.bits() << kIndexShift));
+    cells[kElement] = old;
+    return cells[kNext] = Term::pointer(next, abi::kObjectTag);
+  }
+
  private:
   // The newest version's fields are its array, its length and the reversing done so far. An older one's are
   // the next version, its length with the index that differs above it, and its own element there.

@@ -30,12 +30,12 @@ class Wakeups {
 
   static void suspend(Node& node, Goal& goal, Term awaited) {
     goal.link = kNoGoal;
-    std::vector<Term>& suspended = node.young_suspended_;
-    if (awaited.is_variable() && *awaited.cells() == awaited && suspended.size() < suspended.capacity() &&
+    if (awaited.is_variable() && *awaited.cells() == awaited &&
+        node.next_suspended_ != node.suspended_limit_ &&
         reinterpret_cast<Word>(node.heap_top) <= __atomic_load_n(&node.heap_limit, __ATOMIC_RELAXED)) {
       goal.priority = Term::from_bits(node.priority | abi::kAtomBits);
       *awaited.cells() = goal.term();
-      suspended.push_back(goal.term());
+      *node.next_suspended_++ = goal.term();
       return;
     }
     suspend_slowly(node, goal, awaited);

@@ -27,15 +27,19 @@ inline void Node::begin_yielding() {
 
 inline void Node::mark_suspended(Goal& goal) {
   goal.priority = Term::from_bits(goal.priority.bits() | abi::kAtomBits);
-  if (!goal.predicate->may_idle) young_suspended_.push_back(goal.term());
+  if (goal.predicate->may_idle) return;
+  if (next_suspended_ == suspended_limit_) extend_suspended();
+  *next_suspended_++ = goal.term();
 }
 
 inline void Node::invoke(Goal& goal) {
   callee = goal.predicate;
   // Reading past a short record is harmless, and cheaper than choosing by arity.
   const auto* arguments = reinterpret_cast<const Word*>(&goal + 1);
-  for (std::size_t index = abi::kRegisterArguments; index < callee->arity; ++index)
-    spilled[index] = arguments[index];
+  if (callee->arity > abi::kRegisterArguments) [[unlikely]] {
+    for (std::size_t index = abi::kRegisterArguments; index < callee->arity; ++index)
+      spilled[index] = arguments[index];
+  }
   callee->code(this, arguments[0], arguments[1], arguments[2], arguments[3], arguments[4]);
 }
 

@@ -22,10 +22,8 @@ constexpr Word kStackBudget = Word{1} << 20;
 /// A reply from another node usually comes sooner than a sleep and a wake would take.
 constexpr std::chrono::microseconds kSpinTime(60);
 
-/// Traces the goals that are still suspended and forgets the rest.
-void trace_suspended(Tracer& tracer, std::vector<Term>& goals) {
+void forget_woken(std::vector<Term>& goals) {
   std::erase_if(goals, [](Term goal) { return !Goal::of(goal)->is_suspended(); });
-  for (Term& goal : goals) tracer.trace(goal);
 }
 
 }  // namespace
@@ -146,12 +144,37 @@ void Node::run_ready() {
   }
 }
 
+/// Makes the vector hold just the goals that have suspended.
+void Node::trim_suspended() {
+  young_suspended_.resize(next_suspended_ != nullptr
+                              ? static_cast<std::size_t>(next_suspended_ - young_suspended_.data())
+                              : young_suspended_.size());
+  next_suspended_ = suspended_limit_ = nullptr;
+}
+
+/// Forgets the goals that have been woken, while they are still in the cache, and makes room for more.
+void Node::extend_suspended() {
+  constexpr std::size_t kLeastRoom = 256;
+  trim_suspended();
+  forget_woken(young_suspended_);
+  const std::size_t used = young_suspended_.size();
+  young_suspended_.resize(used + std::max(kLeastRoom, 4 * used));
+  next_suspended_ = young_suspended_.data() + used;
+  suspended_limit_ = young_suspended_.data() + young_suspended_.size();
+}
+
 void Node::collect() {
+  trim_suspended();
   heap_.collect([this](Tracer& tracer) {
     tracer.trace(ready_);
     for (auto& [level, stack] : other_ready_) tracer.trace(stack);
-    if (tracer.is_full()) trace_suspended(tracer, old_suspended_);
-    trace_suspended(tracer, young_suspended_);
+    if (tracer.is_full()) {
+      // A full collection may make old goals young.
+      old_suspended_.insert(old_suspended_.end(), young_suspended_.begin(), young_suspended_.end());
+      young_suspended_ = std::exchange(old_suspended_, {});
+    }
+    forget_woken(young_suspended_);
+    for (Term& goal : young_suspended_) tracer.trace(goal);
   });
   std::erase_if(young_suspended_, [this](Term goal) {
     if (!heap_.is_young(goal)) old_suspended_.push_back(goal);
@@ -160,6 +183,7 @@ void Node::collect() {
 }
 
 std::vector<Goal*> Node::stuck_goals() {
+  trim_suspended();
   std::vector<Goal*> goals;
   for (const std::vector<Term>* suspended : {&old_suspended_, &young_suspended_}) {
     for (const Term goal : *suspended) {
@@ -177,7 +201,7 @@ void Node::resume_after_yield() {
 }
 
 void Node::run(const std::function<void(Node&)>& start) {
-  stack_floor_ = reinterpret_cast<Word>(__builtin_frame_address(0)) - kStackBudget;
+  stack_floor_ = abi::stack_pointer() - kStackBudget;
   try {
     if (start) start(*this);
     for (;;) {

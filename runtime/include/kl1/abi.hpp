@@ -85,4 +85,15 @@ struct Unit {
   Unit* next;  ///< Chains the units of an executable.
 };
 
+inline Word stack_pointer() {
+  Word pointer = 0;
+#if defined(__x86_64__)
+  // Unlike the builtin, this does not cost the function a frame pointer.
+  asm volatile("mov %%rsp, %0" : "=r"(pointer));
+#else
+  pointer = reinterpret_cast<Word>(__builtin_frame_address(0));
+#endif
+  return pointer;
+}
+
 }  // namespace kl1::abi

@@ -63,15 +63,4 @@ inline Code enter(Registers* registers, Word predicate) {
   return *reinterpret_cast<const Code*>(predicate);
 }
 
-inline Word stack_pointer() {
-  Word pointer = 0;
-#if defined(__x86_64__)
-  // Unlike the builtin, this does not cost the function a frame pointer.
-  asm volatile("mov %%rsp, %0" : "=r"(pointer));
-#else
-  pointer = reinterpret_cast<Word>(__builtin_frame_address(0));
-#endif
-  return pointer;
-}
-
 }  // namespace kl1::abi

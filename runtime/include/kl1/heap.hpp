@@ -19,6 +19,7 @@
 
 namespace kl1 {
 
+class HeapPolicy;
 class Resource;
 class TermStore;
 
@@ -50,10 +51,15 @@ class Heap {
   /// Uninitialised young words. Throws Fault if they could never fit.
   Term* allocate(std::size_t words) {
     Word* const start = registers_.heap_top;
-    if (static_cast<std::ptrdiff_t>(words) > nursery_limit_ - start) [[unlikely]]
+    if (!has_room(words)) [[unlikely]]
       overflow(words);
     registers_.heap_top = start + words;
     return reinterpret_cast<Term*>(start);
+  }
+
+  /// Whether so many words would fit in the nursery.
+  [[nodiscard]] bool has_room(std::size_t words) const {
+    return static_cast<std::ptrdiff_t>(words) <= nursery_limit_ - registers_.heap_top;
   }
 
   Term variable() {
@@ -115,7 +121,7 @@ class Heap {
   void release_resources();
 
   [[nodiscard]] std::size_t used_words() const;
-  [[nodiscard]] std::uint64_t collections() const { return collections_; }
+  [[nodiscard]] std::uint64_t collections() const;
 
  private:
   friend class TermStore;
@@ -129,7 +135,6 @@ class Heap {
   };
 
   void overflow(std::size_t words);
-  void plan_next_collection(bool was_full, std::size_t nursery_used);
 
   abi::Registers& registers_;
   Word* nursery_limit_ = nullptr;
@@ -139,17 +144,14 @@ class Heap {
   Word young_start_ = 0;
   Word young_bytes_ = 0;
   std::size_t space_words_ = 0;
-  std::size_t nursery_words_ = 0;
   std::size_t largest_words_ = 0;
-  std::size_t full_threshold_ = 0;
   Word* nursery_ = nullptr;
   Space old_;
   Space spare_old_;
   Space survivors_;
   Space spare_survivors_;
-  bool collect_always_ = false;
   bool full_requested_ = false;
-  std::uint64_t collections_ = 0;
+  std::unique_ptr<HeapPolicy> policy_;
 
   std::vector<Term*> remembered_;
   std::vector<Term*> scan_stack_;

@@ -126,8 +126,7 @@ class Node : public abi::Registers {
   void call(Goal& goal);
   /// Whether goals are being put off. Code that may loop for long asks, and puts its own goal off.
   [[nodiscard]] bool must_yield() const {
-    return reinterpret_cast<Word>(__builtin_frame_address(0)) <
-           __atomic_load_n(&stack_limit, __ATOMIC_RELAXED);
+    return abi::stack_pointer() < __atomic_load_n(&stack_limit, __ATOMIC_RELAXED);
   }
   /// Runs the goal after those already put off, once the native stack has emptied.
   void put_off(Goal& goal);
@@ -185,6 +184,8 @@ class Node : public abi::Registers {
   void move_hooks(Term hooks, Term variable);
   void hook(Goal& record, Term variable);
   void mark_suspended(Goal& goal);
+  void trim_suspended();
+  void extend_suspended();
   void append_woken(Goal& goal);
   void append_put_off(Goal& goal);
   void enqueue(Goal& goal);
@@ -200,7 +201,10 @@ class Node : public abi::Registers {
   Goal* first_put_off_ = nullptr;
   Goal* last_put_off_ = nullptr;
   Term ready_ = Term::from_bits(abi::kNoGoal);  ///< The stack of goals at the current priority.
+  /// The goals that have suspended lately, up to `next_suspended_`. Most will have been woken again.
   std::vector<Term> young_suspended_;
+  Term* next_suspended_ = nullptr;
+  Term* suspended_limit_ = nullptr;
   std::vector<Term> old_suspended_;
   Heap heap_;
   std::map<std::int64_t, Term> other_ready_;  ///< The stacks of the other priorities; none is empty.

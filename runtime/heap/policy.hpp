@@ -1,0 +1,131 @@
+// When to collect, how much, and where the survivors go. Sizes are in words.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+
+#include "kl1/heap.hpp"
+
+namespace kl1 {
+
+inline constexpr std::size_t kMegabyteWords = (std::size_t{1} << 20) / abi::kWordBytes;
+
+enum class Tenure : std::uint8_t {
+  Keep,     ///< Everything is young, as far as there is room.
+  Age,      ///< What survives for the second time becomes old.
+  Promote,  ///< Everything becomes old.
+};
+
+struct Plan {
+  bool is_full = false;
+  Tenure tenure = Tenure::Age;
+};
+
+struct Census {
+  std::size_t allocated = 0;  ///< In the nursery, since the collection before.
+  std::size_t aged = 0;       ///< In the survivor space, before this one.
+  std::size_t old_before = 0;
+  std::size_t young = 0;  ///< After this one.
+  std::size_t old = 0;
+};
+
+class HeapPolicy {
+ public:
+  HeapPolicy(const HeapOptions& options, std::size_t largest)
+      : smallest_nursery_(first_nursery(options)),
+        nursery_(smallest_nursery_),
+        largest_(largest),
+        full_threshold_(std::min(kFirstFullThreshold, largest)),
+        is_stressed_(options.collect_always) {}
+
+  static std::size_t first_nursery(const HeapOptions& options) {
+    constexpr std::size_t kSmallest = 64;
+    constexpr std::size_t kLargest = 256 * kMegabyteWords;
+    return std::clamp(options.first != 0 ? options.first : kCachedNursery, kSmallest, kLargest);
+  }
+  /// The most that the nursery, and so a survivor space, will hold.
+  static std::size_t largest_nursery(const HeapOptions& options) {
+    return std::max(first_nursery(options), kGrownNursery);
+  }
+
+  [[nodiscard]] std::size_t nursery() const { return nursery_; }
+  [[nodiscard]] std::uint64_t collections() const { return collections_; }
+
+  /// How much the old generation may grow after a full collection before the next.
+  static std::size_t growth(std::size_t old) {
+    return std::clamp(2 * old, kFirstFullThreshold, std::max(old, kGrownNursery * 3 / 2));
+  }
+
+  /// How much may be allocated before the next collection.
+  [[nodiscard]] std::size_t allowance() const {
+    // Under stress, half the collections allow no words, a quarter one, an eighth three, and so on: a guard
+    // that allocates gets past its clause's check in the end.
+    return is_stressed_ ? std::min<std::size_t>(~collections_ & (collections_ - 1), nursery_) : nursery_;
+  }
+
+  [[nodiscard]] Plan plan(std::size_t old, bool wants_full) const {
+    if (is_stressed_) {
+      // Stress stays affordable on a large heap by collecting it all less often.
+      constexpr std::uint64_t kPeriod = 7;
+      const bool is_full = wants_full || old > full_threshold_ || collections_ % (kPeriod + old / 64) == 0;
+      const auto tenure = static_cast<Tenure>(collections_ / kPeriod % 3);
+      return {is_full, is_full && old > kMegabyteWords ? Tenure::Age : tenure};
+    }
+    const bool is_full = wants_full || old > full_threshold_;
+    if (keeps_left_ > 0) return {is_full, Tenure::Keep};
+    // Ageing now and then shows whether data has stopped lasting, and lets a stream's tail die young.
+    return {is_full, promotions_left_ > 0 && !is_full ? Tenure::Promote : Tenure::Age};
+  }
+
+  void learn(const Plan& plan, const Census& census) {
+    ++collections_;
+    if (plan.is_full) {
+      learn_from_full(census);
+    } else {
+      resize_nursery(census.young + census.old - census.old_before, census.old);
+      if (promotions_left_ > 0) --promotions_left_;
+      const bool lasts = plan.tenure == Tenure::Age && census.aged > nursery_ / 4 &&
+                         (census.old - census.old_before) * 4 > census.aged * 3;
+      if (lasts) promotions_left_ = kPromotionsInRow;
+    }
+    if (keeps_left_ > 0) keeps_left_ = census.young > nursery_ / 4 ? 0 : keeps_left_ - 1;
+  }
+
+ private:
+  static constexpr std::size_t kCachedNursery = kMegabyteWords / 2;
+  static constexpr std::size_t kMiddleNursery = 4 * kMegabyteWords;
+  static constexpr std::size_t kGrownNursery = 16 * kMegabyteWords;
+  static constexpr std::size_t kFirstFullThreshold = 4 * kMegabyteWords;
+  static constexpr int kPromotionsInRow = 14;
+  static constexpr int kKeepsInRow = 256;
+
+  /// A nursery that fits the cache is best only while little survives it.
+  void resize_nursery(std::size_t copied, std::size_t old) {
+    constexpr std::size_t kGrowAbove = 64;
+    constexpr std::size_t kShrinkBelow = 1024;
+    const std::size_t most = std::min(std::clamp(old / 16, kMiddleNursery, kGrownNursery), largest_ / 4);
+    if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
+    if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
+  }
+
+  void learn_from_full(const Census& census) {
+    const std::size_t live = census.old + census.young;
+    full_threshold_ = std::min(census.old + growth(census.old), largest_ + largest_ / 4);
+    promotions_left_ = 0;
+    // If nearly all that was promoted has died, old variables that were dead too have been keeping it alive.
+    // With so little in use, it is cheaper to have no old generation.
+    if (live < nursery_ / 8 && census.old_before > kFirstFullThreshold) keeps_left_ = kKeepsInRow;
+  }
+
+  std::size_t smallest_nursery_;
+  std::size_t nursery_;
+  std::size_t largest_;
+  std::size_t full_threshold_;
+  bool is_stressed_;
+  std::uint64_t collections_ = 0;
+  int promotions_left_ = 0;
+  int keeps_left_ = 0;
+};
+
+}  // namespace kl1

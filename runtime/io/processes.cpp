@@ -83,11 +83,28 @@ Progress send_signal(Call& call) {
       2, status(fits && kill(static_cast<pid_t>(call.integer(0)), static_cast<int>(call.integer(1))) == 0));
 }
 
+/// A signal sent to a new process at once must wait until that has its own way of hearing it.
+class SignalsBlocked {
+ public:
+  SignalsBlocked() {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &earlier_);
+  }
+  ~SignalsBlocked() { pthread_sigmask(SIG_SETMASK, &earlier_, nullptr); }
+  SignalsBlocked(const SignalsBlocked&) = delete;
+  SignalsBlocked& operator=(const SignalsBlocked&) = delete;
+
+ private:
+  sigset_t earlier_{};
+};
+
 pid_t fork_node(Node& node) {
   if (node.node_count() > 1) throw Fault("a program that runs on several nodes cannot fork");
   flush_outputs(node);
   auto& events = node.service<Events>();
   events.before_fork();
+  const SignalsBlocked until_renewed;
   const pid_t child = fork();
   if (child == 0) {
     discard_outputs(node);

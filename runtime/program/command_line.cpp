@@ -1,5 +1,8 @@
 #include "program/command_line.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cerrno>
 #include <charconv>
 #include <csignal>
@@ -81,6 +84,11 @@ std::size_t take_run_option(std::span<const std::string> words, RunOptions& opti
 }
 
 int run_command(std::span<abi::Unit* const> units, const RunOptions& options) {
+  // The runtime's own descriptors must not take the place of a standard file that was closed. Its stand-in
+  // is open the wrong way, so using it is still an error.
+  for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(standard, F_GETFD) < 0) open("/dev/null", standard == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
   // A closed pipe or a full quota is then an error from the write, which can be reported.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);

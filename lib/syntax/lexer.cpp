@@ -167,6 +167,8 @@ void Lexer::scan_other(Token& token) {
        "U+" + hexadecimal(character.code, 4) + " is " + std::string(name) +
            ", which may appear only in quotes or a comment");
   at_ += character.bytes;
+  // Files are often padded with zeros, and one error will do for them all.
+  while (peek() == 0) ++at_;
 }
 
 }  // namespace kl1::syntax

@@ -17,7 +17,7 @@ target_compile_options(unit_main PUBLIC -O1)
 target_precompile_headers(unit_main PRIVATE <gmock/gmock.h> <gtest/gtest.h> <rapidcheck.h>)
 
 file(GLOB areas CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
-list(REMOVE_ITEM areas main.cpp)
+list(FILTER areas EXCLUDE REGEX "\\.[ch]pp$")
 foreach(area IN LISTS areas)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS unit/${area}/*.cpp)
   if(NOT sources)

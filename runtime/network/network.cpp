@@ -148,7 +148,7 @@ void Network::receive_goal(IncomingMessage& message) {
 
 void Network::let_reader_catch_up(NodeId reader) {
   // The reader may not want more until this node has done something else, so patience has a limit.
-  constexpr std::chrono::milliseconds kPatience{100};
+  constexpr std::chrono::milliseconds kPatience{250};
   StreamBacklogs& backlogs = variables_->backlogs();
   for (std::int64_t unread = backlogs.unread_by(reader);;) {
     exchange_messages();

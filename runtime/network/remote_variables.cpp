@@ -125,26 +125,25 @@ bool RemoteVariables::receive_read(IncomingMessage& message) {
   const Word ticket = message.word();
   const Term term = exports_.get(id);
   if (term.is_variable()) {
-    const Term reader = Term::integer(static_cast<std::int64_t>(message.sender()));
+    const auto number = [](auto value) { return Term::integer(static_cast<std::int64_t>(value)); };
     Goal& goal =
-        node_.make_goal(answer_predicate(), {term, reader, Term::integer(static_cast<std::int64_t>(ticket))});
+        node_.make_goal(answer_predicate(), {term, number(id), number(message.sender()), number(ticket)});
     node_.suspend(goal, term);
     return false;
   }
-  answer(message.sender(), ticket, term);
-  if (const auto& cut = network_.encoder().last_cut())
-    backlogs_.record_answer(id, term, message.sender(), *cut);
+  answer(term, id, message.sender(), ticket);
   return true;
 }
 
 /// The goal that waits, on behalf of another node, for a variable of this one.
 const Predicate& RemoteVariables::answer_predicate() {
-  static constexpr Operation kAnswer{"answer_read", "+ii", [](Call& call) {
-                                       call.node().service<Network>().variables().answer(
-                                           NodeId{static_cast<std::uint32_t>(call.integer(1))},
-                                           static_cast<Word>(call.integer(2)), call[0]);
-                                       return Progress::done();
-                                     }};
+  static constexpr auto kRun = [](Call& call) {
+    call.node().service<Network>().variables().answer(call[0], static_cast<ExportId>(call.integer(1)),
+                                                      static_cast<NodeId>(call.integer(2)),
+                                                      static_cast<Word>(call.integer(3)));
+    return Progress::done();
+  };
+  static constexpr Operation kAnswer{"answer_read", "+iii", kRun};
   static const Predicate kPredicate = [] {
     Predicate predicate = Predicate::built_in("network", kAnswer);
     predicate.ignores_priority = true;
@@ -154,9 +153,11 @@ const Predicate& RemoteVariables::answer_predicate() {
   return kPredicate;
 }
 
-void RemoteVariables::answer(NodeId reader, Word ticket, Term value) {
+void RemoteVariables::answer(Term value, ExportId read, NodeId reader, Word ticket) {
   check_can_travel(value, reader);
   network_.compose(reader, MessageKind::Answer).word(ticket).term(value, node_.options().transfer).send();
+  const std::optional<TermEncoder::Cut>& cut = network_.encoder().last_cut();
+  if (cut && cut->reference.owner == node_.id()) backlogs_.record_answer(read, value, reader, *cut);
 }
 
 void RemoteVariables::receive_answer(IncomingMessage& message) {

@@ -40,7 +40,7 @@ class RemoteVariables final : public References {
   static const Predicate& answer_predicate();
 
   void request_value(const RemoteReference& reference, Term variable);
-  void answer(NodeId reader, Word ticket, Term value);
+  void answer(Term value, ExportId read, NodeId reader, Word ticket);
   bool unify(Proxy& proxy, Term variable, Term other);
   void hand_over(Proxy& proxy, Term variable, Term other);
   void resolve(Proxy& proxy, Term variable, Term value);

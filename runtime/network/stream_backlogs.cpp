@@ -6,30 +6,27 @@
 namespace kl1 {
 namespace {
 
-/// Watching costs a little at every poll, so a node with very many long lists out watches only some.
-constexpr std::size_t kMaxWatched = 256;
+/// Watching costs a little at every poll, so a node with many streams out watches only some.
+constexpr std::size_t kMaxWatched = 64;
 
 }  // namespace
 
 void StreamBacklogs::record_answer(ExportId read, Term list, NodeId reader, const TermEncoder::Cut& cut) {
-  // No answer holds more cells than the budget has words; the bound matters if the list is cyclic.
-  std::int64_t sent = 0;
-  for (; list.is_list() && list != cut.rest && sent < kWindow; list = list.tail().deref()) ++sent;
-  if (list != cut.rest) {
-    forget(read);
-    return;
-  }
+  // The cut may be in a list inside this one, which may even be cyclic. No answer has more cells than words.
+  std::size_t sent = 0;
+  for (; list.is_list() && list != cut.rest && sent < cut.words_before; list = list.tail().deref()) ++sent;
+  if (list != cut.rest) return forget(read);
 
   const auto known = std::ranges::find(streams_, read, &Stream::unread_part);
   if (known != streams_.end()) {
-    known->unread_part = cut.id;
+    known->unread_part = cut.reference.id;
     known->reader = reader;
-    known->unread -= sent;
+    known->unread -= static_cast<std::int64_t>(sent);
     if (known->unread <= kWindow / 2) known->is_overrun = false;
-  } else if (streams_.size() < kMaxWatched) {
-    Stream& stream = streams_.emplace_back(Stream{cut.id, reader, terms_.hold(cut.rest)});
-    advance(stream);
+    return;
   }
+  if (streams_.size() == kMaxWatched) forget(std::ranges::min(streams_, {}, &Stream::unread).unread_part);
+  advance(streams_.emplace_back(Stream{cut.reference.id, reader, terms_.hold(cut.rest)}));
 }
 
 void StreamBacklogs::forget(ExportId id) {

@@ -1,7 +1,7 @@
 // Measures how far this node's producers have run ahead of readers on other nodes.
 //
-// A reader pulls a list one budget at a time, and nothing in KL1 stops the producer meanwhile. So when an
-// answer is cut short, the rest is watched: if it is long and still growing, the node should pause.
+// A reader pulls a list one answer at a time, and nothing in KL1 stops the producer meanwhile. So the rest of
+// the list is watched: if it is long and still growing, the node should pause.
 #pragma once
 
 #include <cstdint>

@@ -61,10 +61,11 @@ class TermEncoder {
   /// unless it is bound to this node.
   void encode(std::span<const Term> terms, Transfer transfer, NodeId to, std::vector<Word>& message);
 
-  /// Where the last encode() cut a list short for lack of budget.
+  /// The last tail of a list that the last encode() left behind, whether or not it was bound.
   struct Cut {
-    ExportId id;
+    RemoteReference reference;
     Term rest;
+    std::size_t words_before;  ///< In the message.
   };
   [[nodiscard]] const std::optional<Cut>& last_cut() const { return last_cut_; }
 

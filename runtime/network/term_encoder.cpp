@@ -60,8 +60,7 @@ class TermEncoder::Session {
     } else if (const Term first = *term.cells(); first.tag() == abi::kForwardTag) {
       message_.push_back(wire::instruction(Code::Again, first.bits() >> wire::kOperandShift));
     } else if (stays_behind(part)) {
-      const ExportId id = write_reference(term);
-      if (part.is_tail && term.is_list() && levels_ == kUnlimited) encoder_.last_cut_ = Cut{id, term};
+      write_reference(term, part);
       mark(term);
     } else if (term.is_list()) {
       write_list(term, part);
@@ -100,7 +99,7 @@ class TermEncoder::Session {
     }
     ++next_number_;
     if (term.is_variable() || is_bound_to_node(term) || stays_behind(part)) {
-      write_reference(term);
+      write_reference(term, part);
       return;
     }
     const ObjectClass& object_class = term.object_class();
@@ -118,12 +117,12 @@ class TermEncoder::Session {
     postpone(terms, parent.level + 1);
   }
 
-  ExportId write_reference(Term term) {
+  void write_reference(Term term, const Part& part) {
     const RemoteReference reference = encoder_.references_.export_term(term, to_);
     message_.insert(message_.end(), {wire::instruction(Code::Reference, static_cast<Word>(reference.owner)),
                                      static_cast<Word>(reference.id), reference.generation,
                                      static_cast<Word>(reference.weight)});
-    return reference.id;
+    if (part.is_tail) encoder_.last_cut_ = Cut{reference, term, message_.size()};
   }
 
   /// A list is cut between its elements if it can be, so other parts get a second budget.

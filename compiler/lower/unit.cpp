@@ -40,8 +40,8 @@ std::vector<front::SourceError> errors_in(const front::Predicate& predicate,
             goal.args[1], [&](const front::Expr& variable) { operands.insert(front::number_of(variable)); });
         if (operands.size() >= abi::kMaxArity)
           throw front::SourceError{goal.position, "this expression has too many variables"};
-      } catch (front::SourceError& error) {
-        errors.push_back(std::move(error));
+      } catch (const front::SourceError& error) {
+        errors.push_back(error);
       }
     }
   }

@@ -55,7 +55,8 @@ class Library {
 
   /// Adds predicates to a module. In module "new", operation C is `generic:new(C, ...)`.
   void add(std::string_view module, std::initializer_list<Operation> operations);
-  [[nodiscard]] const Operation* find(std::string_view module, std::string_view name, std::size_t arity) const;
+  [[nodiscard]] const Operation* find(std::string_view module, std::string_view name,
+                                      std::size_t arity) const;
   [[nodiscard]] const std::multimap<std::string_view, Operation>& operations() const { return operations_; }
 
  private:

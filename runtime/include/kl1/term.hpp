@@ -52,8 +52,12 @@ class Functor {
   [[nodiscard]] constexpr Atom name() const {
     return Atom::from_bits(bits_ & ~(abi::kMaxFunctorArity << abi::kArityShift));
   }
-  [[nodiscard]] constexpr std::size_t arity() const { return (bits_ >> abi::kArityShift) & abi::kMaxFunctorArity; }
-  [[nodiscard]] constexpr bool is_tuple() const { return static_cast<std::uint32_t>(bits_) == abi::kTupleName; }
+  [[nodiscard]] constexpr std::size_t arity() const {
+    return (bits_ >> abi::kArityShift) & abi::kMaxFunctorArity;
+  }
+  [[nodiscard]] constexpr bool is_tuple() const {
+    return static_cast<std::uint32_t>(bits_) == abi::kTupleName;
+  }
   [[nodiscard]] constexpr Word bits() const { return bits_; }
   constexpr bool operator==(const Functor&) const = default;
 
@@ -74,7 +78,9 @@ class Term {
   static Term pointer(const void* address, Word tag) { return Term(reinterpret_cast<Word>(address) + tag); }
   static constexpr Term nil() { return Term(abi::kNil); }
   /// Wraps to 60 bits.
-  static constexpr Term integer(std::int64_t value) { return Term(static_cast<Word>(value) << abi::kIntegerShift); }
+  static constexpr Term integer(std::int64_t value) {
+    return Term(static_cast<Word>(value) << abi::kIntegerShift);
+  }
   static Term atom(std::string_view name) { return Atom::named(name); }
 
   /// Follows bound variables, to a value or an unbound variable.

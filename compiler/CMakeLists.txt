@@ -17,7 +17,12 @@ if(KL1_JIT)
   add_library(kl1_jit STATIC)
   kl1_sources(kl1_jit jit)
   target_include_directories(kl1_jit SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
-  target_link_libraries(kl1_jit PRIVATE kl1_compiler LLVM)
+  # Loading the shared library would take longer than compiling and running a small program.
+  llvm_map_components_to_libnames(llvm_libraries orcjit passes nativecodegen)
+  target_link_libraries(kl1_jit PRIVATE kl1_compiler ${llvm_libraries})
+  include(CheckLinkerFlag)
+  check_linker_flag(CXX -fuse-ld=gold KL1_HAS_GOLD)
+  target_link_options(kl1c PRIVATE -no-pie -Wl,--gc-sections $<$<BOOL:${KL1_HAS_GOLD}>:-fuse-ld=gold>)
   # These files only call into LLVM, and its headers take long to optimise.
   target_compile_options(kl1_jit PRIVATE -O1)
   target_link_libraries(kl1c PRIVATE kl1_jit)

@@ -8,11 +8,13 @@
 #include <fstream>
 #include <functional>
 #include <utility>
+#include <variant>
 
 #include "cxx/cxx.hpp"
 #include "driver/options.hpp"
 #include "driver/toolchain.hpp"
 #include "driver/translation.hpp"
+#include "jit/cache.hpp"
 #include "jit/jit.hpp"
 #include "program/command_line.hpp"
 
@@ -49,7 +51,7 @@ void with_large_stack(const std::function<void()>& work) {
 ir::Unit translate_sources(const Options& options, std::span<const std::string> sources,
                            Completeness completeness, std::span<const image::Image> others = {}) {
   ir::Unit unit;
-  with_large_stack([&] { unit = translate(sources, others, completeness, options.optimise); });
+  with_large_stack([&] { unit = translate(analyse(sources, completeness, others), options.optimise); });
   return unit;
 }
 
@@ -127,18 +129,32 @@ int run_through_cxx(const Options& options, std::optional<ir::Unit> translated) 
                           std::strerror(errno)));
 }
 
+/// Gives machine code for the sources, or their unit if that needs the C++ back end.
+std::variant<std::vector<std::string>, ir::Unit> compile_in_memory(const Options& options) {
+  const front::Program program = analyse(options.sources, Completeness::Whole);
+  if constexpr (KL1_JIT) {
+    const jit::Cache cache(program.files, options.optimise);
+    if (std::optional<std::vector<std::string>> objects = cache.load()) return std::move(*objects);
+    ir::Unit unit = translate(program, options.optimise);
+    if (unit.has_inline_c) return unit;
+    std::vector<std::string> objects = jit::compile(unit, options.optimise);
+    cache.store(objects);
+    return objects;
+  }
+  return translate(program, options.optimise);
+}
+
 int run(const Options& options) {
   if (!options.foreign.empty() || options.is_dry_run) return run_through_cxx(options, std::nullopt);
-  ir::Unit unit = translate_sources(options, options.sources, Completeness::Whole);
+  std::variant<std::vector<std::string>, ir::Unit> compiled;
+  with_large_stack([&] { compiled = compile_in_memory(options); });
   if constexpr (KL1_JIT) {
-    if (!unit.has_inline_c) {
-      std::string object;
-      with_large_stack([&] { object = jit::compile(std::exchange(unit, {}), options.optimise); });
-      const jit::LoadedUnit loaded(object);
+    if (const auto* objects = std::get_if<std::vector<std::string>>(&compiled)) {
+      const jit::LoadedUnit loaded(*objects);
       return run_command(std::array{&loaded.unit()}, options.run);
     }
   }
-  return run_through_cxx(options, std::move(unit));
+  return run_through_cxx(options, std::get<ir::Unit>(std::move(compiled)));
 }
 
 int perform(const Options& options) {

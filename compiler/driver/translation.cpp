@@ -58,8 +58,8 @@ std::vector<image::Image> images_in(const std::string& object) {
   return images;
 }
 
-ir::Unit translate(std::span<const std::string> sources, std::span<const image::Image> others,
-                   Completeness completeness, bool optimise) {
+front::Program analyse(std::span<const std::string> sources, Completeness completeness,
+                       std::span<const image::Image> others) {
   syntax::Diagnostics diagnostics;
   front::Program program;
   for (const std::string& path : sources) {
@@ -89,6 +89,15 @@ ir::Unit translate(std::span<const std::string> sources, std::span<const image::
       diagnostics.error(program.files.front(), {1, 1}, message);
     }
   }
+  // With errors, lowering goes only as far as finding more.
+  if (diagnostics.has_errors()) lower::lower_program(program, false, diagnostics);
+  fmt::print(stderr, "{}", diagnostics.render());
+  if (diagnostics.has_errors()) throw Outcome{kExitBadInput};
+  return program;
+}
+
+ir::Unit translate(const front::Program& program, bool optimise) {
+  syntax::Diagnostics diagnostics;
   std::optional<ir::Unit> unit = lower::lower_program(program, optimise, diagnostics);
   fmt::print(stderr, "{}", diagnostics.render());
   if (!unit) throw Outcome{kExitBadInput};

@@ -1,11 +1,11 @@
 // From source files to the IR, with the checks that need the whole program.
 #pragma once
 
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "front/normal_form.hpp"
 #include "lower/ir.hpp"
 #include "program/image.hpp"
 
@@ -20,9 +20,12 @@ enum class Completeness : std::uint8_t {
 /// The images of the KL1 units in an object file. Throws Fault.
 std::vector<image::Image> images_in(const std::string& object);
 
-/// Compiles the sources as one unit, to be linked with `others`. Prints any diagnostics, and throws
-/// Outcome if there are errors.
-ir::Unit translate(std::span<const std::string> sources, std::span<const image::Image> others,
-                   Completeness completeness, bool optimise);
+/// Reads the sources as one unit, to be linked with `others`. Prints any diagnostics, and throws Outcome if
+/// there are errors.
+front::Program analyse(std::span<const std::string> sources, Completeness completeness,
+                       std::span<const image::Image> others = {});
+
+/// The same for the errors in guards and arithmetic.
+ir::Unit translate(const front::Program& program, bool optimise);
 
 }  // namespace kl1::driver

@@ -1,11 +1,16 @@
 #include "jit/jit.hpp"
 
+#include <llvm/ADT/StringExtras.h>
 #include <llvm/ExecutionEngine/Orc/CompileUtils.h>
 #include <llvm/ExecutionEngine/Orc/LLJIT.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Support/TargetSelect.h>
+#include <llvm/Support/Threading.h>
 #include <llvm/Target/TargetMachine.h>
 
+#include <algorithm>
+#include <future>
+#include <numeric>
 #include <stdexcept>
 
 #include "jit/translate.hpp"
@@ -51,9 +56,15 @@ void run_passes(llvm::Module& module, llvm::TargetMachine& machine, const char* 
   passes.run(module, modules);
 }
 
-}  // namespace
+/// The lowering has already made the loops and chosen what to keep in registers. These passes give code as
+/// fast as LLVM's -O2 does from it, in a fraction of the time.
+constexpr const char* kPipeline =
+    "function(mem2reg,early-cse,simplifycfg),globalopt,"
+    "cgscc(inline,function(instcombine<no-verify-fixpoint>,jump-threading,simplifycfg,gvn,dse,tailcallelim)),"
+    "globaldce";
 
-std::string compile(const ir::Unit& unit, bool optimise) {
+std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
+                         bool optimise) {
   const std::unique_ptr<llvm::TargetMachine> machine =
       checked(host()
                   .setCodeGenOptLevel(optimise ? llvm::CodeGenOptLevel::Default : llvm::CodeGenOptLevel::None)
@@ -63,16 +74,60 @@ std::string compile(const ir::Unit& unit, bool optimise) {
   llvm::Module module("kl1", context);
   module.setDataLayout(machine->createDataLayout());
   module.setTargetTriple(machine->getTargetTriple().str());
-  translate(unit, module);
-  run_passes(module, *machine, optimise ? "default<O2>" : "function(mem2reg)");
+  translate(unit, parts, part, module);
+  run_passes(module, *machine, optimise ? kPipeline : "function(mem2reg)");
   return checked(orc::SimpleCompiler(*machine)(module))->getBuffer().str();
+}
+
+/// Gives each function a part, so that the processors share the work of a large unit. Functions that are
+/// near each other in the source stay together, since calls between parts are not inlined.
+std::vector<std::size_t> partition(const ir::Unit& unit) {
+  constexpr std::size_t kLeastBlocksInPart = 2000;
+  std::vector<std::size_t> order(unit.functions.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&unit](std::size_t index) {
+    return std::tie(unit.functions[index].file, unit.functions[index].line);
+  });
+  std::size_t total = 0;
+  for (const ir::Function& function : unit.functions) total += function.blocks.size();
+  const std::size_t count = std::clamp<std::size_t>(total / kLeastBlocksInPart, 1,
+                                                    llvm::hardware_concurrency().compute_thread_count());
+  std::vector<std::size_t> parts(order.size());
+  std::size_t before = 0;
+  for (const std::size_t index : order) {
+    parts[index] = before * count / total;
+    before += unit.functions[index].blocks.size();
+  }
+  return parts;
+}
+
+}  // namespace
+
+std::vector<std::string> compile(const ir::Unit& unit, bool optimise) {
+  const std::vector<std::size_t> parts = partition(unit);
+  std::vector<std::future<std::string>> others;
+  for (std::size_t part = 1; part <= std::ranges::max(parts); ++part) {
+    others.push_back(
+        std::async(std::launch::async, [&, part] { return compile_part(unit, parts, part, optimise); }));
+  }
+  std::vector<std::string> objects{compile_part(unit, parts, 0, optimise)};
+  for (std::future<std::string>& other : others) objects.push_back(other.get());
+  return objects;
+}
+
+std::string target_description() {
+  const orc::JITTargetMachineBuilder machine = host();
+  std::vector<std::string> features = machine.getFeatures().getFeatures();
+  std::ranges::sort(features);
+  return LLVM_VERSION_STRING " " + machine.getTargetTriple().str() + " " + machine.getCPU() + " " +
+         llvm::join(features, ",");
 }
 
 struct LoadedUnit::Session {
   std::unique_ptr<orc::LLJIT> jit;
 };
 
-LoadedUnit::LoadedUnit(std::string_view object) : session_(std::make_unique<Session>()) {
+LoadedUnit::LoadedUnit(const std::vector<std::string>& objects) : session_(std::make_unique<Session>()) {
   session_->jit = checked(orc::LLJITBuilder()
                               .setJITTargetMachineBuilder(host())
                               .setPlatformSetUp(orc::setUpInactivePlatform)
@@ -85,7 +140,8 @@ LoadedUnit::LoadedUnit(std::string_view object) : session_(std::make_unique<Sess
   KL1_HELPERS(KL1_ADD_HELPER)
 #undef KL1_ADD_HELPER
   check(jit.getMainJITDylib().define(orc::absoluteSymbols(std::move(helpers))));
-  check(jit.addObjectFile(llvm::MemoryBuffer::getMemBufferCopy(object)));
+  for (const std::string& object : objects)
+    check(jit.addObjectFile(llvm::MemoryBuffer::getMemBufferCopy(object)));
   unit_ = checked(jit.lookup(kUnitSymbol)).toPtr<abi::Unit*>();
 }
 

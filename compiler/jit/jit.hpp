@@ -3,21 +3,24 @@
 
 #include <memory>
 #include <string>
-#include <string_view>
+#include <vector>
 
 #include "kl1/abi.hpp"
 #include "lower/ir.hpp"
 
 namespace kl1::jit {
 
-/// An object file for this processor. The unit must have no inline C. Throws std::runtime_error.
-std::string compile(const ir::Unit& unit, bool optimise);
+/// Object files for this processor. The unit must have no inline C. Throws std::runtime_error.
+std::vector<std::string> compile(const ir::Unit& unit, bool optimise);
+
+/// Names all besides the unit that compile()'s result depends on: LLVM's version and the processor.
+std::string target_description();
 
 /// Code in memory, for as long as this lives.
 class LoadedUnit {
  public:
   /// Throws std::runtime_error.
-  explicit LoadedUnit(std::string_view object);
+  explicit LoadedUnit(const std::vector<std::string>& objects);
   ~LoadedUnit();
   LoadedUnit(const LoadedUnit&) = delete;
   LoadedUnit& operator=(const LoadedUnit&) = delete;

@@ -4,6 +4,7 @@
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -21,13 +22,27 @@ class Translator {
   Translator(const ir::Unit& unit, llvm::Module& module)
       : unit_(unit), module_(module), context_(module.getContext()), code_(context_), metadata_(context_) {}
 
-  void translate() {
+  void translate(std::span<const std::size_t> parts, std::size_t part) {
     auto* table = llvm::ArrayType::get(word_, unit_.slots + 1);
-    constants_ = add_global(llvm::ConstantAggregateZero::get(table), false);
+    constants_ = new llvm::GlobalVariable(module_, table, false, llvm::GlobalValue::ExternalLinkage,
+                                          part == 0 ? llvm::ConstantAggregateZero::get(table) : nullptr,
+                                          "kl1_constants");
+    const bool is_only_part = std::ranges::max(parts) == 0;
+    constants_->setDSOLocal(part == 0);
     for (const ir::Function& function : unit_.functions) functions_.push_back(declare(function));
-    for (std::size_t index = 0; index < functions_.size(); ++index)
-      define(unit_.functions[index], *functions_[index]);
+    for (std::size_t index = 0; index < functions_.size(); ++index) {
+      const ir::Function& function = unit_.functions[index];
+      if (parts[index] != part && !function.prefers_inlining) continue;
+      define(function, *functions_[index]);
+      functions_[index]->setDSOLocal(true);
+      if (is_only_part || function.prefers_inlining)
+        functions_[index]->setLinkage(llvm::GlobalValue::InternalLinkage);
+    }
+    if (part == 0) describe_unit();
+  }
 
+ private:
+  void describe_unit() {
     const std::vector<llvm::Constant*> entries(
         functions_.begin(), functions_.begin() + static_cast<std::ptrdiff_t>(unit_.entries));
     llvm::GlobalVariable* descriptor = add_global(
@@ -42,7 +57,6 @@ class Translator {
     descriptor->setName(kUnitSymbol);
   }
 
- private:
   llvm::GlobalVariable* add_global(llvm::Constant* value, bool is_constant) {
     return new llvm::GlobalVariable(module_, value->getType(), is_constant,
                                     llvm::GlobalValue::InternalLinkage, value, "kl1_data");
@@ -62,7 +76,7 @@ class Translator {
       parameters.push_back(type_of(function.locals[index]));
     auto* type = llvm::FunctionType::get(function.has_result ? word_ : code_.getVoidTy(), parameters, false);
     llvm::Function* declared =
-        llvm::Function::Create(type, llvm::GlobalValue::InternalLinkage, function.name, module_);
+        llvm::Function::Create(type, llvm::GlobalValue::ExternalLinkage, function.name, module_);
     // Errors unwind through compiled code.
     declared->setUWTableKind(llvm::UWTableKind::Sync);
     declared->addDereferenceableParamAttr(0, sizeof(abi::Registers));
@@ -266,6 +280,9 @@ class Translator {
 
 }  // namespace
 
-void translate(const ir::Unit& unit, llvm::Module& module) { Translator(unit, module).translate(); }
+void translate(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
+               llvm::Module& module) {
+  Translator(unit, module).translate(parts, part);
+}
 
 }  // namespace kl1::jit

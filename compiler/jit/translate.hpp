@@ -1,6 +1,8 @@
 // Spells the IR in LLVM's.
 #pragma once
 
+#include <span>
+
 #include "lower/ir.hpp"
 
 namespace llvm {
@@ -9,9 +11,11 @@ class Module;
 
 namespace kl1::jit {
 
-/// The symbol of the abi::Unit, which is all that a module exports.
+/// The symbol of the abi::Unit.
 inline constexpr const char* kUnitSymbol = "kl1_unit";
 
-void translate(const ir::Unit& unit, llvm::Module& module);
+/// Translates the functions whose entry in `parts` is `part`. Part 0 has the unit's data too.
+void translate(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
+               llvm::Module& module);
 
 }  // namespace kl1::jit

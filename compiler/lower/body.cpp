@@ -79,11 +79,13 @@ class BodyLowering {
 
   void bind(const std::vector<const Goal*>& bindings, const std::vector<Goal>& goals) {
     const bool queues = std::ranges::any_of(goals, has_priority);
-    const bool is_single = bindings.size() == 1 && !queues;
+    // Without an inline path, the last unification always reaches the runtime, which can then run the goals.
+    const bool last_runs_woken = (bindings.size() == 1 || builder_.is_compact()) && !queues;
     for (const Goal* goal : bindings) {
       const Datum left = scope_.datum(goal->args[0]);
       const Datum right = scope_.datum(goal->args[1]);
-      lower_unification(builder_, left, right, builder_.site({"builtin", "=", 2}, goal->position), is_single);
+      lower_unification(builder_, left, right, builder_.site({"builtin", "=", 2}, goal->position),
+                        last_runs_woken && goal == bindings.back());
     }
     // Queues are stacks, so the last goes in first.
     for (auto goal = goals.rbegin(); goal != goals.rend(); ++goal) {
@@ -93,7 +95,7 @@ class BodyLowering {
       builder_.call_helper("prioritise", std::move(arguments));
     }
     if (bindings.empty() && !queues) return;
-    if (!is_single) lower_run_woken(builder_);
+    if (!last_runs_woken) lower_run_woken(builder_);
     effects_.binds = true;
   }
 
@@ -246,7 +248,8 @@ void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand si
   const Operand value = builder.term(right);
   const BlockId slow = builder.block();
   const BlockId done = builder.block();
-  if (left.type == Type::Any) {
+  const bool binds_inline = left.type == Type::Any && !builder.is_compact();
+  if (binds_inline) {
     builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), slow);
     builder.leave_unless(equal(builder.load(variable, abi::kVariableTag, 0), variable), slow, Odds::Even);
     // Another variable might lead back to this one.
@@ -254,7 +257,7 @@ void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand si
       builder.leave_if(builder.has_tag(value, abi::kVariableTag), slow, Odds::Unlikely);
     builder.store(variable, abi::kVariableTag, 0, value);
   }
-  builder.jump(left.type == Type::Any ? done : slow);
+  builder.jump(binds_inline ? done : slow);
   builder.enter(slow);
   builder.call_helper(runs_woken ? "unify_and_run" : "unify", {variable, value, site});
   builder.jump(done);

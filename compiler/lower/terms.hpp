@@ -42,6 +42,8 @@ class TermBuilder : public Builder {
 
   UnitBuilder& unit() { return unit_; }
   [[nodiscard]] const Version& version() const { return version_; }
+  /// Whether to call the runtime for what could be done inline.
+  [[nodiscard]] bool is_compact() const { return unit_.analysis(version_.predicate).allowance == 0; }
   Operand site(const front::Name& name, front::Position position, image::Items expression = {}) {
     return unit_.reference(name, version_.predicate, position, std::move(expression));
   }

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "lower/lower.hpp"
+#include "passes/budget.hpp"
 
 namespace kl1::lower {
 namespace {
@@ -63,7 +64,6 @@ UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> an
 }
 
 const Version& UnitBuilder::version(std::size_t predicate, const Modes& offered) {
-  constexpr std::size_t kMostVersions = 4;
   Modes wanted = offered;
   // There is one register for a result.
   const auto result = std::ranges::find(wanted, Mode::Result);
@@ -75,7 +75,8 @@ const Version& UnitBuilder::version(std::size_t predicate, const Modes& offered)
     if (suits(wanted, version->modes) && special_modes(version->modes) > special_modes(best->modes))
       best = version;
   }
-  if (special_modes(best->modes) == special_modes(wanted) || known.size() == kMostVersions) return *best;
+  if (special_modes(best->modes) == special_modes(wanted) || known.size() > analyses_[predicate].allowance)
+    return *best;
   return *known.emplace_back(
       &versions_.emplace_back(Version{versions_.size(), predicate, std::move(wanted)}));
 }
@@ -109,7 +110,9 @@ std::optional<ir::Unit> lower_program(const front::Program& program, bool optimi
   if (diagnostics.has_errors()) return std::nullopt;
 
   std::vector<passes::Preference> preferences = passes::prefer_modes(program);
+  const std::vector<std::size_t> allowances = passes::allow_versions(program, preferences);
   for (std::size_t index = 0; index < analyses.size(); ++index) {
+    analyses[index].allowance = optimise ? allowances[index] : 0;
     analyses[index].tree = passes::decide(analyses[index].selection);
     analyses[index].preference =
         optimise ? std::move(preferences[index]) : passes::Preference{Modes(preferences[index].modes.size())};

@@ -31,6 +31,7 @@ struct Analysis {
   passes::Selection selection;
   passes::DecisionTree tree;
   passes::Preference preference;
+  std::size_t allowance = 0;  ///< How many special versions it may have. With none, its code is kept short.
   std::vector<const Version*> versions;
 };
 

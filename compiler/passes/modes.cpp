@@ -62,6 +62,7 @@ class ModeAnalysis {
       for (const Clause& clause : predicate.clauses) add_site(arguments_.size() - 1, clause);
     }
     runs_alone_.assign(arguments_.size(), true);
+    recurses_.assign(arguments_.size(), false);
     recurses_deeply_.assign(arguments_.size(), false);
   }
 
@@ -83,7 +84,7 @@ class ModeAnalysis {
       }
       // A plain loop is as fast with its result in a variable.
       const bool gains = recurses_deeply_[predicate] || std::ranges::count(modes, Mode::Hole) > 0;
-      preferences.push_back({std::move(modes), runs_alone_[predicate] && gains});
+      preferences.push_back({std::move(modes), runs_alone_[predicate] && gains, recurses_[predicate]});
     }
     return preferences;
   }
@@ -183,6 +184,7 @@ class ModeAnalysis {
       if (goal.kind == Goal::Kind::Unify) continue;
       if (is_recursive(site, last)) recurses_deeply_[site.predicate] = true;
       last = &goal;
+      if (is_recursive(site, last)) recurses_[site.predicate] = true;
     }
     if (!is_recursive(site, last)) return;
     for (const Expr& pattern : site.clause->head) {
@@ -239,6 +241,7 @@ class ModeAnalysis {
   std::vector<std::vector<Argument>> arguments_;
   std::vector<Site> sites_;
   std::vector<bool> runs_alone_;
+  std::vector<bool> recurses_;
   std::vector<bool> recurses_deeply_;
   bool changed_ = false;
 };

@@ -27,6 +27,7 @@ struct Preference {
   /// Whether a goal binds nothing but its outputs, so that no other goal runs until it returns. Its outputs
   /// can then be treated as private whenever nobody is waiting for them, and that is worth a test.
   bool runs_alone = false;
+  bool is_recursive = false;
 };
 
 /// For each of the program's predicates.

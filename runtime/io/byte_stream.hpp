@@ -53,6 +53,7 @@ class ByteStream : public Consumer {
   /// As Input::fill, once what was written before has been sent on its way.
   Progress fill(Node& node);
   Progress put(std::int64_t byte);
+  Progress flush();
 
   /// Has close() unify `text` with all that was written.
   void deliver_text_to(Term text);
@@ -69,7 +70,6 @@ class ByteStream : public Consumer {
     throw Fault("the stream is not open for " + std::string(direction));
   }
   void check_open() const;
-  Progress flush();
   void release(Node& node);
 
   Channel channel_;

@@ -118,6 +118,7 @@ Progress TermReader::read(Node& node, ByteStream& stream, const syntax::Operator
         term = build_term(node.heap(), *expr, form);
       } else {
         report(input, text, std::get<syntax::SyntaxError>(std::move(clause)));
+        if (is_strict_) throw Outcome{kExitFailed};
       }
     }
     input.skip(length + terminator_bytes(input.available().substr(length)));

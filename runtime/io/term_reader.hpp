@@ -20,9 +20,13 @@ class TermReader {
   Progress read(Node& node, ByteStream& stream, const syntax::OperatorTable& operators, Form form,
                 std::optional<Term>& term);
 
+  /// Makes a syntax error end the run, once it is reported.
+  void set_strict(bool is_strict) { is_strict_ = is_strict; }
+
  private:
   Progress await_clause(Node& node, ByteStream& stream, std::size_t& length);
 
+  bool is_strict_ = false;
   syntax::ClauseFinder finder_;
   std::int64_t finder_start_ = 0;  ///< Another stream may take the same input while this one waits.
 };

@@ -65,6 +65,8 @@ class TermStream : public ByteStream {
     return reader_.read(node, *this, operators(), form, term);
   }
 
+  void set_strict(bool is_strict) { reader_.set_strict(is_strict); }
+
   void define(Heap& heap, Atom name, Atom type, std::int64_t priority) {
     const auto definition = syntax::Operator::of_type(type.name(), static_cast<int>(priority));
     if (!definition) {
@@ -120,6 +122,11 @@ Progress rmop(Call& call) {
   return Progress::done();
 }
 
+Progress on_error(Call& call) {
+  stream_of(call).set_strict(call.integer(0) != 0);
+  return Progress::done();
+}
+
 Progress write_text(Call& call, std::string_view text) {
   Output& output = stream_of(call).output();
   const Progress progress = output.make_room();
@@ -139,12 +146,14 @@ const Operations& TermStream::accepted() const {
                                   {"getwt", "?", [](Call& call) { return read_term(call, Form::Wrapped); }},
                                   {"addop", "aai", addop},
                                   {"rmop", "aa", rmop},
+                                  {"on_error", "i", on_error},
                               });
   if (interface_ == Interface::Terms) return term_messages;
   static const Operations print_messages(
       term_messages,
       {
           {"print", "g", [](Call& call) { return write_text(call, print_text(call.heap(), call[0])); }},
+          {"flush", "", [](Call& call) { return stream_of(call).flush(); }},
           {"puts", "s", [](Call& call) { return write_text(call, call.string(0)); }},
       });
   return print_messages;

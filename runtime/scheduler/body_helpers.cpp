@@ -9,6 +9,23 @@
 
 namespace kl1 {
 
+namespace {
+
+/// Binds a variable that no goal waits for, to a value or to another such variable.
+bool try_bind(Term left, Term right) {
+  if (!left.is_variable() || *left.cells() != left || (right.is_variable() && *right.cells() != right))
+    return false;
+  *left.cells() = right;
+  return true;
+}
+
+[[gnu::noinline]] void unify_or_fail(Node& node, Term left, Term right, Word site) {
+  if (!node.unify(left, right))
+    node.fail(*reinterpret_cast<const Predicate*>(site), std::array{left, right}, "the terms differ");
+}
+
+}  // namespace
+
 /// The usual cases of waking and suspending: one goal on one variable, at the current priority.
 class Wakeups {
  public:
@@ -25,7 +42,7 @@ class Wakeups {
         }
       }
     }
-    unify_slowly_and_run(node, left, right, site);
+    if (node.woken != abi::kNoGoal || !try_bind(left, right)) unify_slowly_and_run(node, left, right, site);
   }
 
   static void suspend(Node& node, Goal& goal, Term awaited) {
@@ -50,8 +67,8 @@ class Wakeups {
 
  private:
   [[gnu::noinline]] static void unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
-    kl1_unify(&node, left.bits(), right.bits(), site);
-    node.run_woken();
+    unify_or_fail(node, left, right, site);
+    if (node.woken != abi::kNoGoal) node.run_woken();
   }
 
   [[gnu::noinline]] static void suspend_slowly(Node& node, Goal& goal, Term awaited) {
@@ -84,10 +101,8 @@ using kl1::Word;
 using kl1::abi::Registers;
 
 void kl1_unify(Registers* registers, Word left, Word right, Word site) {
-  Node& node = Node::of(registers);
-  const std::array terms{Term::from_bits(left), Term::from_bits(right)};
-  if (!node.unify(terms[0], terms[1]))
-    node.fail(*reinterpret_cast<const Predicate*>(site), terms, "the terms differ");
+  if (kl1::try_bind(Term::from_bits(left), Term::from_bits(right))) return;
+  kl1::unify_or_fail(Node::of(registers), Term::from_bits(left), Term::from_bits(right), site);
 }
 
 void kl1_unify_and_run(Registers* registers, Word left, Word right, Word site) {

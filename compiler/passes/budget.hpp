@@ -1,0 +1,18 @@
+// Decides which predicates get fast code. Special versions and inline paths cost compile time, so a large
+// program gets them where they are most likely to matter: in small, recursive predicates.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "front/normal_form.hpp"
+#include "passes/modes.hpp"
+
+namespace kl1::passes {
+
+/// For each predicate, the number of special versions that it may have.
+std::vector<std::size_t> allow_versions(const front::Program& program,
+                                        std::span<const Preference> preferences);
+
+}  // namespace kl1::passes

@@ -108,6 +108,11 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   young_bytes_ = reinterpret_cast<Word>(next) - young_start_;
   for (Word* const space : {survivors_.start, nursery_, spare_survivors_.start})
     prefer_huge_pages(space, survivor_words);
+  // Clearing one huge page costs less than faulting in a few dozen small ones, but many idle nodes would add
+  // up.
+  constexpr std::size_t kFewHeaps = 8;
+  if (options.first == 0 && heaps <= kFewHeaps)
+    madvise(nursery_, kHugePageWords * abi::kWordBytes, MADV_HUGEPAGE);
 
   registers_.heap_top = nursery_;
   nursery_limit_ = nursery_ + policy_->allowance();
@@ -145,7 +150,8 @@ Term Heap::list(std::span<const Term> elements, Term tail) {
 
 Term Heap::compound(Atom name, std::span<const Term> arguments) {
   if (arguments.empty()) return name;
-  if (arguments.size() == 2 && name.name() == ".") return cons(arguments[0], arguments[1]);
+  static const Atom dot = Atom::named(".");
+  if (arguments.size() == 2 && name == dot) return cons(arguments[0], arguments[1]);
   if (arguments.size() > abi::kMaxFunctorArity) {
     throw Fault("a functor may have at most " + std::to_string(abi::kMaxFunctorArity) + " arguments");
   }

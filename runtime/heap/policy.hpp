@@ -42,7 +42,7 @@ class HeapPolicy {
   static std::size_t first_nursery(const HeapOptions& options) {
     constexpr std::size_t kSmallest = 64;
     constexpr std::size_t kLargest = 256 * kMegabyteWords;
-    return std::clamp(options.first != 0 ? options.first : kCachedNursery, kSmallest, kLargest);
+    return std::clamp(options.first != 0 ? options.first : kFirstNursery, kSmallest, kLargest);
   }
   /// The most that the nursery, and so a survivor space, will hold.
   static std::size_t largest_nursery(const HeapOptions& options) {
@@ -93,14 +93,15 @@ class HeapPolicy {
   }
 
  private:
-  static constexpr std::size_t kCachedNursery = kMegabyteWords / 2;
+  /// One huge page, with room for a clause to run past the limit.
+  static constexpr std::size_t kFirstNursery = 2 * kMegabyteWords - kMegabyteWords / 16;
   static constexpr std::size_t kMiddleNursery = 4 * kMegabyteWords;
   static constexpr std::size_t kGrownNursery = 16 * kMegabyteWords;
   static constexpr std::size_t kFirstFullThreshold = 4 * kMegabyteWords;
   static constexpr int kPromotionsInRow = 14;
   static constexpr int kKeepsInRow = 256;
 
-  /// A nursery that fits the cache is best only while little survives it.
+  /// A small nursery is best only while little survives it.
   void resize_nursery(std::size_t copied, std::size_t old) {
     constexpr std::size_t kGrowAbove = 64;
     constexpr std::size_t kShrinkBelow = 1024;

@@ -87,7 +87,9 @@ Heap& Call::heap() const { return node_.heap(); }
 std::string_view Call::string(std::size_t index) const { return string_bytes(heap(), arguments_[index]); }
 
 std::vector<Term> Call::list(std::size_t index) const {
+  constexpr std::size_t kUsualLength = 16;
   std::vector<Term> elements;
+  elements.reserve(kUsualLength);
   for (Term rest = arguments_[index]; rest.is_list(); rest = rest.tail().deref())
     elements.push_back(rest.head().deref());
   return elements;

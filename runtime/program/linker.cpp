@@ -61,27 +61,40 @@ class Linker {
     return reinterpret_cast<const Predicate*>(unit_.constants[slot]);
   }
 
+  [[nodiscard]] SourcePlace place_of(const image::Place& place) const {
+    return {storage_.files[first_file_ + place.file], place.line, place.column};
+  }
+
   Predicate& add(Predicate predicate, const image::Name& name, const image::Place& place) {
     predicate.arity = static_cast<std::uint32_t>(name.arity);
     predicate.module = Atom::named(name.module);
     predicate.name = Atom::named(name.name);
-    predicate.place = {storage_.files[first_file_ + place.file], place.line, place.column};
+    predicate.place = place_of(place);
     return storage_.predicates.emplace_back(predicate);
   }
 
-  const Predicate& resolve(const image::Reference& reference) {
-    const image::Name& name = reference.name;
-    const Predicate* defined = program_.find(Atom::named(name.module), Atom::named(name.name), name.arity);
-    if (defined != nullptr && defined->operation == nullptr) return *defined;
-
+  /// The predicate with a name, or one for a built-in's sites to copy. Null if there is neither.
+  const Predicate* look_up(const image::Name& name) {
+    const auto [entry, is_new] = found_.try_emplace(name);
+    if (!is_new) return entry->second;
+    entry->second = program_.find(Atom::named(name.module), Atom::named(name.name), name.arity);
     const Operation* operation =
         name.module == "generic" ? &kMethodCall : program_.library().find(name.module, name.name, name.arity);
-    Predicate& site = add(operation != nullptr ? Predicate::built_in(name.module, *operation) : Predicate(),
-                          name, reference.place);
-    if (operation == nullptr) {
+    if (entry->second == nullptr && operation != nullptr)
+      entry->second = &add(Predicate::built_in(name.module, *operation), name, {});
+    return entry->second;
+  }
+
+  const Predicate& resolve(const image::Reference& reference) {
+    const Predicate* found = look_up(reference.name);
+    if (found != nullptr && found->operation == nullptr) return *found;
+    if (found == nullptr) {
+      const Predicate& site = add({}, reference.name, reference.place);
       throw Outcome{kExitBadInput,
                     site.place.prefix() + "error: undefined predicate " + site.indicator() + "\n"};
     }
+    Predicate& site = storage_.predicates.emplace_back(*found);
+    site.place = place_of(reference.place);
     site.caller = predicate_in(image_.definitions[reference.caller].slot);
     if (!reference.expression.empty()) {
       site.constant = build(reference.expression);
@@ -127,6 +140,7 @@ class Linker {
   abi::Unit& unit_;
   image::Image image_;
   std::size_t first_file_ = 0;
+  std::map<image::Name, const Predicate*> found_;
 };
 
 Program::Program(std::span<abi::Unit* const> units, const Library& library) : library_(library) {

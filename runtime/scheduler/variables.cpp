@@ -43,8 +43,10 @@ bool Node::unify(Term left, Term right) {
   right = right.deref();
   if (left == right) return true;
   if (left.is_variable()) return unify_variable(left, right);
-  if (right.is_variable()) return unify_variable(right, left);
+  return right.is_variable() ? unify_variable(right, left) : unify_values(left, right);
+}
 
+[[gnu::noinline]] bool Node::unify_values(Term left, Term right) {
   PairWalk walk(heap_);
   do {
     if (left == right) continue;
@@ -54,11 +56,13 @@ bool Node::unify(Term left, Term right) {
   return true;
 }
 
-bool Node::unify_variable(Term variable, Term other) {
-  if (is_plain(variable)) {
-    *variable.cells() = other;
-    return true;
-  }
+inline bool Node::unify_variable(Term variable, Term other) {
+  if (!is_plain(variable)) return unify_watched(variable, other);
+  *variable.cells() = other;
+  return true;
+}
+
+[[gnu::noinline]] bool Node::unify_watched(Term variable, Term other) {
   if (other.is_variable()) {
     if (is_plain(other)) {
       *other.cells() = variable;

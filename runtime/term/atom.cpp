@@ -37,7 +37,7 @@ class AtomTable {
   const Entry& operator[](std::size_t number) const { return (*chunks_[number / kChunk])[number % kChunk]; }
 
  private:
-  static constexpr std::size_t kChunk = std::size_t{1} << 12;
+  static constexpr std::size_t kChunk = std::size_t{1} << 10;
   static constexpr std::size_t kMaxAtoms = std::size_t{1} << 28;
   using Chunk = std::array<Entry, kChunk>;
 

@@ -61,7 +61,8 @@ std::int64_t order_tops(Heap& heap, Term left, Term right) {
       return order_of(left.functor().arity(), right.functor().arity());
     case Rank::String:
     case Rank::Object:
-      if (const std::int64_t order = order_of(left.object_class().name(), right.object_class().name()))
+      if (const std::int64_t order =
+              rank == Rank::Object ? order_of(left.object_class().name(), right.object_class().name()) : 0)
         return order;
       return order_bytes(left.object_class().contents(heap, left).bytes,
                          right.object_class().contents(heap, right).bytes);
@@ -111,9 +112,13 @@ bool has_back_edge(Heap& heap, Term root) {
 }  // namespace
 
 Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
-  PairWalk walk(heap);
   left = left.deref();
   right = right.deref();
+  if (left.is_atomic() && right.is_atomic()) {
+    order = order_tops(heap, left, right);
+    return Progress::done();
+  }
+  PairWalk walk(heap);
   order = 0;
   do {
     if (left.is_variable()) return Progress::wait(left);
@@ -127,11 +132,16 @@ Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
 }
 
 Progress match(Heap& heap, Term left, Term right, bool& same) {
-  PairWalk walk(heap);
-  Progress progress = Progress::done();
   left = left.deref();
   right = right.deref();
   same = false;
+  // Most terms that differ do so at the top.
+  if (!left.is_variable() && !right.is_variable() &&
+      (left.tag() != right.tag() || (left.has_functor() && left.functor() != right.functor()))) {
+    return Progress::done();
+  }
+  PairWalk walk(heap);
+  Progress progress = Progress::done();
   do {
     if (left.is_variable() || right.is_variable()) {
       if (progress.is_done()) progress = Progress::wait(left.is_variable() ? left : right);

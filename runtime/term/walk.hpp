@@ -136,7 +136,8 @@ class PairWalk {
   };
 
   bool enter_objects_if_alike(Term left, Term right) {
-    if (left.object_class().name() != right.object_class().name()) return false;
+    const ObjectClass& type = left.object_class();
+    if (&type != &right.object_class() && type.name() != right.object_class().name()) return false;
     const Contents ours = left.object_class().contents(heap_, left);
     const Contents theirs = right.object_class().contents(heap_, right);
     if (ours.bytes != theirs.bytes || ours.terms.size() != theirs.terms.size()) return false;

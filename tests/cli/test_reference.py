@@ -12,7 +12,7 @@ EXAMPLE = re.compile(r"^```prolog\n((?:(?!```).*\n)*)```\n```output\n((?:(?!```)
 
 class Reference(CommandLineTest):
     def test_examples(self) -> None:
-        text = "".join(page.read_text() for page in sorted(DOCS.glob("*.md")))
+        text = "".join(page.read_text() for page in [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))])
         examples = EXAMPLE.findall(text)
         self.assertEqual(len(examples), text.count("```output"))
         self.assertTrue(examples)

@@ -178,7 +178,9 @@ class Node : public abi::Registers {
   Service* find_service(const void* key) const;
   Service& add_service(const void* key, std::unique_ptr<Service> service);
 
+  bool unify_values(Term left, Term right);
   bool unify_variable(Term variable, Term other);
+  bool unify_watched(Term variable, Term other);
   void wake(Term hooks);
   void invoke(Goal& goal);
   void move_hooks(Term hooks, Term variable);

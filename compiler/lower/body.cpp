@@ -170,7 +170,8 @@ class BodyLowering {
     if (is_tail && &callee == &builder_.version()) return loop(arguments);
 
     effects_.calls = true;
-    const Operand returned = lower_call(builder_, callee, arguments);
+    const Operand returned =
+        lower_call(builder_, is_tail ? callee : builder_.unit().peeled(callee), arguments);
     if (result != nullptr) scope_.assign(*result, {returned});
     if (is_tail) {
       finish();

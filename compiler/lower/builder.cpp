@@ -87,6 +87,8 @@ void Builder::finish() {
     order.push_back(id);
     ir::Terminator& exit = blocks[id].terminator;
     for (BlockId& target : exit.targets) target = destination(target);
+    if (exit.kind == ir::Terminator::Kind::Branch && exit.targets[0] == exit.targets[1])
+      exit = {ir::Terminator::Kind::Jump, {}, {exit.targets[0]}};
     // A return of its own lets the back ends see a call before it as a tail call.
     if (exit.kind == ir::Terminator::Kind::Jump && blocks[exit.targets[0]].instructions.empty() &&
         blocks[exit.targets[0]].terminator.kind == ir::Terminator::Kind::Return) {

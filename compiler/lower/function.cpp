@@ -56,10 +56,14 @@ class FunctionLowering {
     for (std::size_t commit = 0; commit < analysis_.selection.commits.size(); ++commit) {
       add_commit(selection, commit, guards_allocate, checks_first);
     }
-    add_stop(selection);
+    if (version_.whole != nullptr) {
+      add_call_of_whole(selection);
+    } else {
+      add_stop(selection);
+    }
     builder_.finish();
-    function_.prefers_inlining =
-        !version_.is_general() && is_leaf_ && function_.blocks.size() <= kMostInlinedBlocks;
+    function_.prefers_inlining = version_.whole != nullptr || (!version_.is_general() && is_leaf_ &&
+                                                               function_.blocks.size() <= kMostInlinedBlocks);
     return std::move(function_);
   }
 
@@ -145,6 +149,12 @@ class FunctionLowering {
     const std::optional<BlockId> start = selection.commit_block(index);
     if (!start) return;
     const passes::Commit& commit = analysis_.selection.commits[index];
+    if (version_.whole != nullptr && std::ranges::any_of(commit.clause->body, [](const front::Goal& goal) {
+          return goal.kind != front::Goal::Kind::Unify;
+        })) {
+      builder_.enter(*start);
+      return builder_.jump(selection.stop_block());
+    }
     const BlockId body = builder_.block();
     builder_.enter(body);
     const Effects effects = lower_body(builder_, frame_, *commit.clause, selection.origins(commit));
@@ -157,6 +167,14 @@ class FunctionLowering {
     builder_.enter(*start);
     if (!is_checked) add_checks(allocates, effects.calls || (needs_order && !allocates));
     builder_.jump(body);
+  }
+
+  void add_call_of_whole(const SelectionLowering& selection) {
+    builder_.enter(put_off_);
+    builder_.jump(selection.stop_block());
+    builder_.enter(selection.stop_block());
+    const Operand result = lower_call(builder_, *version_.whole, frame_.arguments);
+    builder_.terminate({ir::Terminator::Kind::Return, std::vector(function_.has_result ? 1 : 0, result)});
   }
 
   void add_stop(const SelectionLowering& selection) {

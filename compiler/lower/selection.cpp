@@ -246,6 +246,8 @@ void SelectionLowering::lower_switch(const Decision& decision) {
     builder_.leave_if(equal(builder_.compute(Op::And, {word, number(mask)}), number(bits)),
                       cases[kind][0].second, --untested == 0 ? Odds::Likely : Odds::Even);
   }
+  if (builder_.version().whole != nullptr)
+    return builder_.branch(builder_.has_tag(word, abi::kVariableTag), stop_, block_for(decision.no));
   builder_.follow_reference(word, retry, note(decision, word), block_for(decision.no));
 }
 

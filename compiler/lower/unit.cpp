@@ -81,6 +81,27 @@ const Version& UnitBuilder::version(std::size_t predicate, const Modes& offered)
       &versions_.emplace_back(Version{versions_.size(), predicate, std::move(wanted)}));
 }
 
+const Version& UnitBuilder::peeled(const Version& version) {
+  constexpr std::size_t kMostDecisions = 8;
+  const Analysis& analysis = analyses_[version.predicate];
+  const auto is_base_case = [](const front::Clause& clause) {
+    return std::ranges::all_of(clause.body, [](const front::Goal& goal) {
+      return goal.kind == front::Goal::Kind::Unify && goal.args[0].args.empty() && goal.args[1].args.empty();
+    });
+  };
+  const auto is_cheap = [](const passes::Test& test) { return test.kind < passes::Test::Kind::Divisor; };
+  // In a tree of calls most are leaves, and a function pays for saving registers before it knows that.
+  const bool pays = !version.is_general() && analysis.preference.recurses_deeply && analysis.allowance > 1 &&
+                    analysis.tree.decisions.size() <= kMostDecisions && !analysis.tree.is_timing_dependent &&
+                    std::ranges::all_of(analysis.selection.tests, is_cheap) &&
+                    std::ranges::any_of(program_.predicates[version.predicate].clauses, is_base_case);
+  if (!pays) return version;
+  const Version*& known = peeled_[&version];
+  if (known == nullptr)
+    known = &versions_.emplace_back(Version{versions_.size(), version.predicate, version.modes, &version});
+  return *known;
+}
+
 ir::Operand UnitBuilder::reference(const front::Name& name, std::size_t caller, front::Position position,
                                    image::Items expression) {
   const auto [entry, is_new] =

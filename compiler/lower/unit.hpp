@@ -23,6 +23,8 @@ struct Version {
   std::size_t function;
   std::size_t predicate;
   Modes modes;
+  /// If set, this is only that version's base cases, for inlining; it leaves all else to that one.
+  const Version* whole = nullptr;
 
   [[nodiscard]] bool is_general() const { return function == predicate; }
 };
@@ -47,6 +49,9 @@ class UnitBuilder {
   /// A version that uses as many of the offered modes as is reasonable, and no others.
   const Version& version(std::size_t predicate, const Modes& offered);
 
+  /// What to call for a version when the call is not the body's last: its base cases, if that pays.
+  const Version& peeled(const Version& version);
+
   static ir::Operand definition(std::size_t predicate) { return {ir::Operand::Kind::Slot, predicate}; }
   /// The Predicate for a use, at `position` in `caller`, of something outside the unit.
   ir::Operand reference(const front::Name& name, std::size_t caller, front::Position position,
@@ -61,6 +66,7 @@ class UnitBuilder {
   std::vector<Analysis> analyses_;
   bool optimise_;
   std::deque<Version> versions_;
+  std::map<const Version*, const Version*> peeled_;
   image::Image image_;
   std::size_t slots_ = 0;
   std::map<image::Items, std::size_t> constants_;

@@ -84,7 +84,8 @@ class ModeAnalysis {
       }
       // A plain loop is as fast with its result in a variable.
       const bool gains = recurses_deeply_[predicate] || std::ranges::count(modes, Mode::Hole) > 0;
-      preferences.push_back({std::move(modes), runs_alone_[predicate] && gains, recurses_[predicate]});
+      preferences.push_back({std::move(modes), runs_alone_[predicate] && gains, recurses_[predicate],
+                             recurses_deeply_[predicate]});
     }
     return preferences;
   }

@@ -28,6 +28,7 @@ struct Preference {
   /// can then be treated as private whenever nobody is waiting for them, and that is worth a test.
   bool runs_alone = false;
   bool is_recursive = false;
+  bool recurses_deeply = false;  ///< Not only in its last calls.
 };
 
 /// For each of the program's predicates.

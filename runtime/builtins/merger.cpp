@@ -82,8 +82,7 @@ void merge_input(abi::Registers* registers, Word merger_bits, Word input_bits, W
   const Term input = Term::from_bits(input_bits).deref();
   const Term output = merger.cells()[kOutput];
   if (!input.is_list() || !input.tail().is_variable() || *input.tail().cells() != input.tail() ||
-      !heap.is_young(output) || !output.is_variable() || !output.cells()->is_goal() ||
-      !heap.has_room(kWords) || node.must_yield()) {
+      !heap.is_young(output) || !output.is_variable() || !heap.has_room(kWords) || node.must_yield()) {
     return merge_any_input(node, merger, input);
   }
   Term* const words = heap.allocate(kWords);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdio>
 #include <string>
 #include <utility>
 
@@ -37,9 +38,15 @@ std::size_t whole_huge_pages(std::size_t words) {
   return (words + kHugePageWords - 1) / kHugePageWords * kHugePageWords;
 }
 
+/// The machine's memory, or less in a container.
 std::size_t physical_words() {
-  return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<std::size_t>(sysconf(_SC_PAGESIZE)) /
-         abi::kWordBytes;
+  std::size_t bytes =
+      static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  if (std::FILE* file = std::fopen("/sys/fs/cgroup/memory.max", "re")) {
+    if (std::size_t allowed = 0; std::fscanf(file, "%zu", &allowed) == 1) bytes = std::min(bytes, allowed);
+    std::fclose(file);
+  }
+  return bytes / abi::kWordBytes;
 }
 
 /// Gives back the pages of a space that lie past its first `kept` words.

@@ -161,7 +161,8 @@ std::string statement(const ir::Terminator& exit) {
 }
 
 std::string signature(const ir::Function& function) {
-  std::string text = fmt::format("static {}{} {}(kl1::abi::Registers* kl1_node",
+  std::string text = fmt::format("static {}{}{} {}(kl1::abi::Registers* kl1_node",
+                                 function.is_too_long ? "__attribute__((optimize(0), noinline)) " : "",
                                  function.prefers_inlining ? "inline __attribute__((always_inline)) " : "",
                                  function.has_result ? "Word" : "void", function.name);
   for (std::size_t index = 0; index < function.parameters; ++index)

@@ -81,6 +81,10 @@ class Translator {
     declared->setUWTableKind(llvm::UWTableKind::Sync);
     declared->addDereferenceableParamAttr(0, sizeof(abi::Registers));
     if (function.prefers_inlining) declared->addFnAttr(llvm::Attribute::AlwaysInline);
+    if (function.is_too_long) {
+      declared->addFnAttr(llvm::Attribute::OptimizeNone);
+      declared->addFnAttr(llvm::Attribute::NoInline);
+    }
     return declared;
   }
 

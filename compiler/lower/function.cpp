@@ -36,6 +36,9 @@ class FunctionLowering {
     function_.name = function_name(predicate.name, version_);
     function_.file = unit_.program().files[predicate.file].path();
     function_.line = predicate.position.line;
+    function_.is_too_long = std::ranges::any_of(predicate.clauses, [](const front::Clause& clause) {
+      return clause.body.size() > kMostOptimisedGoals;
+    });
     add_parameters();
     if (version_.is_general()) try_special_version(predicate.position);
     frame_.loop = builder_.block();
@@ -64,11 +67,13 @@ class FunctionLowering {
     builder_.finish();
     function_.prefers_inlining = version_.whole != nullptr || (!version_.is_general() && is_leaf_ &&
                                                                function_.blocks.size() <= kMostInlinedBlocks);
+    function_.prefers_inlining &= !function_.is_too_long;
     return std::move(function_);
   }
 
  private:
   static constexpr std::size_t kMostInlinedBlocks = 32;
+  static constexpr std::size_t kMostOptimisedGoals = 200;
 
   void add_parameters() {
     const Modes& modes = version_.modes;

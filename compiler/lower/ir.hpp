@@ -128,6 +128,7 @@ struct Function {
   std::size_t parameters = 0;  ///< The first locals.
   bool has_result = false;
   bool prefers_inlining = false;
+  bool is_too_long = false;  ///< To optimise: that takes time quadratic in the length of a body.
   std::vector<Type> locals;
   std::vector<Block> blocks;  ///< It starts at the first, which nothing jumps to.
 };

@@ -139,6 +139,11 @@ void SelectionLowering::lower_decision(const Decision& decision) {
     case Decision::Kind::Commit: {
       std::optional<BlockId>& block = commits_[decision.subject];
       if (!block) block = builder_.block();
+      // A goal that only ever polls a variable of another node must still have it fetched.
+      if (decision.may_have_noted) {
+        builder_.leave_if(equal(awaited_, number(0)), *block);
+        builder_.leave_unless(equal(builder_.call_helper("demand", {awaited_}), number(0)), frame_.loop);
+      }
       return builder_.jump(*block);
     }
   }

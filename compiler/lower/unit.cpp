@@ -130,11 +130,15 @@ std::optional<ir::Unit> lower_program(const front::Program& program, bool optimi
   }
   if (diagnostics.has_errors()) return std::nullopt;
 
-  std::vector<passes::Preference> preferences = passes::prefer_modes(program);
+  std::vector<bool> is_timing_dependent;
+  for (Analysis& analysis : analyses) {
+    analysis.tree = passes::decide(analysis.selection);
+    is_timing_dependent.push_back(analysis.tree.is_timing_dependent);
+  }
+  std::vector<passes::Preference> preferences = passes::prefer_modes(program, is_timing_dependent);
   const std::vector<std::size_t> allowances = passes::allow_versions(program, preferences);
   for (std::size_t index = 0; index < analyses.size(); ++index) {
     analyses[index].allowance = optimise ? allowances[index] : 0;
-    analyses[index].tree = passes::decide(analyses[index].selection);
     analyses[index].preference =
         optimise ? std::move(preferences[index]) : passes::Preference{Modes(preferences[index].modes.size())};
   }

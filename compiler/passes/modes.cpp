@@ -56,12 +56,14 @@ struct Site {
 
 class ModeAnalysis {
  public:
-  explicit ModeAnalysis(const front::Program& program) : group_(recursive_groups(program)) {
+  ModeAnalysis(const front::Program& program, const std::vector<bool>& is_timing_dependent)
+      : group_(recursive_groups(program)) {
     for (const front::Predicate& predicate : program.predicates) {
       arguments_.emplace_back(predicate.name.arity);
       for (const Clause& clause : predicate.clauses) add_site(arguments_.size() - 1, clause);
     }
-    runs_alone_.assign(arguments_.size(), true);
+    runs_alone_ = is_timing_dependent;
+    runs_alone_.flip();
     recurses_.assign(arguments_.size(), false);
     recurses_deeply_.assign(arguments_.size(), false);
   }
@@ -249,6 +251,9 @@ class ModeAnalysis {
 
 }  // namespace
 
-std::vector<Preference> prefer_modes(const front::Program& program) { return ModeAnalysis(program).run(); }
+std::vector<Preference> prefer_modes(const front::Program& program,
+                                     const std::vector<bool>& is_timing_dependent) {
+  return ModeAnalysis(program, is_timing_dependent).run();
+}
 
 }  // namespace kl1::passes

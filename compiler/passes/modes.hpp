@@ -31,7 +31,9 @@ struct Preference {
   bool recurses_deeply = false;  ///< Not only in its last calls.
 };
 
-/// For each of the program's predicates.
-std::vector<Preference> prefer_modes(const front::Program& program);
+/// For each of the program's predicates. One whose choice of clause is timing dependent could tell that an
+/// output, if it were also among its inputs, had been kept private.
+std::vector<Preference> prefer_modes(const front::Program& program,
+                                     const std::vector<bool>& is_timing_dependent);
 
 }  // namespace kl1::passes

@@ -145,6 +145,8 @@ void Heap::overflow(std::size_t words) {
   __atomic_store_n(&registers_.stack_limit, ~Word{0}, __ATOMIC_RELAXED);
 }
 
+void Heap::remember(Term* slot) { remembered_.push_back(slot); }
+
 Term Heap::list(std::span<const Term> elements, Term tail) {
   Term* const cells = allocate(2 * elements.size());
   for (std::size_t index = elements.size(); index-- > 0;) {

@@ -11,10 +11,13 @@ namespace kl1 {
 
 namespace {
 
-/// Binds a variable that no goal waits for, to a value or to another such variable.
-bool try_bind(Term left, Term right) {
-  if (!left.is_variable() || *left.cells() != left || (right.is_variable() && *right.cells() != right))
-    return false;
+/// Binds a variable that no goal waits for.
+[[gnu::always_inline]] inline bool try_bind(Term left, Term right) {
+  left = left.deref();
+  right = right.deref();
+  if (!is_plain(left) || (is_plain(right) && right.bits() > left.bits())) std::swap(left, right);
+  if (!is_plain(left)) return left == right;
+  // Of two variables the newer refers to the older, so that passing one along does not make a chain.
   *left.cells() = right;
   return true;
 }
@@ -42,7 +45,7 @@ class Wakeups {
         }
       }
     }
-    if (node.woken != abi::kNoGoal || !try_bind(left, right)) unify_slowly_and_run(node, left, right, site);
+    unify_slowly_and_run(node, left, right, site);
   }
 
   static void suspend(Node& node, Goal& goal, Term awaited) {
@@ -67,7 +70,7 @@ class Wakeups {
 
  private:
   [[gnu::noinline]] static void unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
-    unify_or_fail(node, left, right, site);
+    if (!try_bind(left, right)) unify_or_fail(node, left, right, site);
     if (node.woken != abi::kNoGoal) node.run_woken();
   }
 
@@ -117,6 +120,19 @@ Word kl1_also_await(Registers* registers, Word awaited, Word variable) {
   Term variables = Term::from_bits(awaited);
   if (variables.is_variable()) variables = heap.cons(variables, Term::nil());
   return heap.cons(Term::from_bits(variable), variables).bits();
+}
+
+Word kl1_demand(Registers* registers, Word awaited) {
+  Word any_bound = 0;
+  const auto demand = [&](Term variable) {
+    kl1::Generator* generator = variable == variable.deref() ? Node::generator_of(variable) : nullptr;
+    if (generator != nullptr) generator->demand(Node::of(registers), variable);
+    if (!variable.deref().is_variable()) any_bound = 1;
+  };
+  Term rest = Term::from_bits(awaited);
+  for (; rest.is_list(); rest = rest.tail()) demand(rest.head());
+  if (rest.is_variable()) demand(rest);
+  return any_bound;
 }
 
 void kl1_suspend(Registers* registers, Word goal, Word awaited) {

@@ -16,6 +16,9 @@ inline constexpr Predicate kWaitRecord{};
 /// A generator's record has its handle there.
 inline constexpr Predicate kGeneratorRecord{.may_idle = true};
 
+/// Whether a term is an unbound variable that is young and has no hooks.
+inline bool is_plain(Term term) { return term.is_variable() && *term.cells() == term; }
+
 inline bool is_stale_wait(const Goal& record) {
   return record.predicate == &kWaitRecord && !Goal::of(record.priority)->is_suspended();
 }

@@ -75,8 +75,11 @@ void Node::append_woken(Goal& goal) {
 }
 
 void Node::enqueue(Goal& goal) {
-  Term& stack = other_ready_.try_emplace(goal.priority.as_integer(), kNoGoal).first->second;
-  heap_.write(&goal.link, std::exchange(stack, goal.term()));
+  // Goals mostly go to the level that the last one did.
+  if (last_queue_ == nullptr || last_queue_->first != goal.priority.as_integer()) {
+    last_queue_ = &*other_ready_.try_emplace(goal.priority.as_integer(), kNoGoal).first;
+  }
+  heap_.write(&goal.link, std::exchange(last_queue_->second, goal.term()));
   if (goal.priority.as_integer() > current_priority()) begin_yielding();
 }
 
@@ -130,6 +133,7 @@ bool Node::select_priority() {
   if (ready_ != kNoGoal && highest->first < current_priority()) return true;
   const auto [level, stack] = *highest;
   other_ready_.erase(highest);
+  last_queue_ = nullptr;
   if (ready_ != kNoGoal) other_ready_.emplace(current_priority(), ready_);
   priority = Term::integer(level).bits();
   ready_ = stack;

@@ -6,8 +6,6 @@
 namespace kl1 {
 namespace {
 
-bool is_plain(Term variable) { return *variable.cells() == variable; }
-
 Term hooks_of(Term variable) { return is_plain(variable) ? kNoGoal : *variable.cells(); }
 
 bool has_fewer_hooks(Term left, Term right) {

@@ -35,17 +35,17 @@ TENFOLD = {
 
 # How often to repeat each of KLIC's tests so that it takes KLIC about a second, and the goal to repeat.
 REPEATS = {
-    "life": (3, "go(R)"),
-    "mastermind": (40, "go(3, 3, R)"),
-    "puzzle": (40, "go(R)"),
-    "turtles": (40, "go(4, R)"),
-    "pascal": (300, "go(100, R)"),
+    "life": (80, "go(R)"),
+    "mastermind": (110, "go(3, 3, R)"),
+    "puzzle": (500, "go(R)"),
+    "turtles": (700, "go(4, R)"),
+    "pascal": (9000, "go(100, R)"),
 }
 REPEATER = """
-main :- repeat_go({count}, 0, _).
-repeat_go(0, _, Last) :- builtin:print(Last).
-repeat_go(N, H, _) :- N > 0, integer(H), N1 := N - 1 | {goal}, repeat_next(R, N1).
-repeat_next(R, N) :- hash(R, H) | repeat_go(N, H, R).
+main :- repeat_go({count}, _).
+repeat_go(0, Last) :- builtin:print(Last).
+repeat_go(N, _) :- N > 0, N1 := N - 1 | {goal}, repeat_next(R, N1).
+repeat_next(R, N) :- wait(R) | repeat_go(N, R).
 """
 
 

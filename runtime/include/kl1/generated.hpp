@@ -5,38 +5,41 @@
 #include "kl1/abi.hpp"
 
 // Each entry is X(name, arguments after the registers, whether it gives a result).
-#define KL1_HELPERS(X)                                                                                     \
-  /* (left, right, site): unifies, or ends the run. */                                                     \
-  X(unify, 3, 0)                                                                                           \
-  /* The same, and then runs the woken goals. */                                                           \
-  X(unify_and_run, 3, 0)                                                                                   \
-  X(run_woken, 0, 0)                                                                                       \
-  /* (awaited, variable): adds to what a goal waits for, which starts as 0. */                             \
-  X(also_await, 2, 1)                                                                                      \
-  /* (goal, awaited): no clause committed. The goal suspends, fails if awaited is atomic, or is put off if \
-     it is kNoGoal. Only the record's predicate and arguments need be set. */                              \
-  X(suspend, 2, 0)                                                                                         \
-  /* (priority, goal, site): queues a goal, once the priority is known. */                                 \
-  X(prioritise, 3, 0)                                                                                      \
-  /* Guard helpers. Those of one term, and differ, need their arguments dereferenced and bound. */         \
-  X(match, 2, 1)                                                                                           \
-  X(differ, 2, 1)                                                                                          \
-  X(compare, 2, 1)                                                                                         \
-  X(hash, 1, 1)                                                                                            \
-  X(functor_name, 1, 1)                                                                                    \
-  X(functor_arity, 1, 1)                                                                                   \
-  X(vector_size, 1, 1)                                                                                     \
-  X(string_size, 1, 1)                                                                                     \
-  X(vector_element, 2, 1)                                                                                  \
-  X(string_element, 2, 1)                                                                                  \
-  /* (site, inputs): any other guard, on the first spilled arguments. Gives a vector of its outputs. */    \
-  X(guard, 2, 1)                                                                                           \
-  /* These serve bodies too: anything but a term sends the caller to the built-in itself. */               \
-  X(argument, 2, 1)                                                                                        \
-  X(size, 1, 1)                                                                                            \
-  X(element, 2, 1)                                                                                         \
-  X(with_element, 3, 1)                                                                                    \
-  /* (template, values): a copy of a constant with variables in it. */                                     \
+#define KL1_HELPERS(X)                                                                                       \
+  /* (left, right, site): unifies, or ends the run. */                                                       \
+  X(unify, 3, 0)                                                                                             \
+  /* The same, and then runs the woken goals. */                                                             \
+  X(unify_and_run, 3, 0)                                                                                     \
+  X(run_woken, 0, 0)                                                                                         \
+  /* (awaited, variable): adds to what a goal waits for, which starts as 0. */                               \
+  X(also_await, 2, 1)                                                                                        \
+  /* (awaited): a clause is to commit without these. Asks their generators, and gives 1 if one is now bound. \
+   */                                                                                                        \
+  X(demand, 1, 1)                                                                                            \
+  /* (goal, awaited): no clause committed. The goal suspends, fails if awaited is atomic, or is put off if   \
+     it is kNoGoal. Only the record's predicate and arguments need be set. */                                \
+  X(suspend, 2, 0)                                                                                           \
+  /* (priority, goal, site): queues a goal, once the priority is known. */                                   \
+  X(prioritise, 3, 0)                                                                                        \
+  /* Guard helpers. Those of one term, and differ, need their arguments dereferenced and bound. */           \
+  X(match, 2, 1)                                                                                             \
+  X(differ, 2, 1)                                                                                            \
+  X(compare, 2, 1)                                                                                           \
+  X(hash, 1, 1)                                                                                              \
+  X(functor_name, 1, 1)                                                                                      \
+  X(functor_arity, 1, 1)                                                                                     \
+  X(vector_size, 1, 1)                                                                                       \
+  X(string_size, 1, 1)                                                                                       \
+  X(vector_element, 2, 1)                                                                                    \
+  X(string_element, 2, 1)                                                                                    \
+  /* (site, inputs): any other guard, on the first spilled arguments. Gives a vector of its outputs. */      \
+  X(guard, 2, 1)                                                                                             \
+  /* These serve bodies too: anything but a term sends the caller to the built-in itself. */                 \
+  X(argument, 2, 1)                                                                                          \
+  X(size, 1, 1)                                                                                              \
+  X(element, 2, 1)                                                                                           \
+  X(with_element, 3, 1)                                                                                      \
+  /* (template, values): a copy of a constant with variables in it. */                                       \
   X(instantiate, 2, 1)
 
 #define KL1_HELPER_RESULT_0 void

@@ -87,10 +87,10 @@ class Heap {
   Term adopt(std::unique_ptr<Resource> resource);
 
   /// Stores into a slot of a term that may be old.
-  void write(Term* slot, Term value) {
+  [[gnu::always_inline]] void write(Term* slot, Term value) {
     *slot = value;
     if (!value.is_atomic() && reinterpret_cast<Word>(slot) < young_start_ && is_young(value)) [[unlikely]] {
-      remembered_.push_back(slot);
+      remember(slot);
     }
   }
   /// The same for a slot that is written often, and only ever in these two ways.
@@ -135,6 +135,7 @@ class Heap {
   };
 
   void overflow(std::size_t words);
+  void remember(Term* slot);
 
   abi::Registers& registers_;
   Word* nursery_limit_ = nullptr;

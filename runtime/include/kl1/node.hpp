@@ -210,6 +210,7 @@ class Node : public abi::Registers {
   std::vector<Term> old_suspended_;
   Heap heap_;
   std::map<std::int64_t, Term> other_ready_;  ///< The stacks of the other priorities; none is empty.
+  std::pair<const std::int64_t, Term>* last_queue_ = nullptr;
 
   NodeId id_;
   const Program& program_;

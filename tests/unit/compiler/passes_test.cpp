@@ -81,7 +81,8 @@ TEST(Modes, AListBuilderFillsAHoleAndAnAccumulatorIsReturned) {
       append([H|X], Y, Z) :- Z = [H|T], append(X, Y, T).
       sum([], A, S) :- A = S.
       sum([X|L], A, S) :- A1 $:= A + X, sum(L, A1, S).
-      reply([ask(X)|S], T) :- X = 1, T = [X|T1], reply(S, T1).)"));
+      reply([ask(X)|S], T) :- X = 1, T = [X|T1], reply(S, T1).)"),
+                                                           std::vector<bool>(3));
   EXPECT_THAT(preferences[0].modes, ElementsAre(Mode::Term, Mode::Term, Mode::Hole));
   EXPECT_TRUE(preferences[0].runs_alone);
   EXPECT_THAT(preferences[1].modes, ElementsAre(Mode::Term, Mode::Float, Mode::Result));

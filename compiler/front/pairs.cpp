@@ -90,8 +90,8 @@ class PairExpander {
       expand_goal(goal.args[has_outputs ? 0 : 1], in_guard);
       if (has_outputs) rename(goal.args[1]);
     } else if (goal.is_compound("@", 2)) {
-      rename(goal.args[1]);
       expand_goal(goal.args[0], in_guard);
+      rename(goal.args[1]);
     } else if (attaches(goal)) {
       expand_attachment(goal, in_guard);
     } else if (!expand_macro(goal)) {
@@ -99,14 +99,10 @@ class PairExpander {
     }
   }
 
-  /// Every plain use of a pair's name in the goal means its value before the goal.
   void expand_attachment(Expr& goal, bool in_guard) {
     std::vector<Expr*> attachments;
     Expr* base = &goal;
-    for (; attaches(*base); base = base->args.data()) {
-      attachments.push_back(base);
-      if (!attaches_pair(*base)) rename(base->args[1]);
-    }
+    for (; attaches(*base); base = base->args.data()) attachments.push_back(base);
     Expr whole = std::move(*base);
     expand_goal(whole, in_guard);
     Expr* call = &whole;
@@ -118,6 +114,7 @@ class PairExpander {
         add_argument(*call, std::move(old));
         add_argument(*call, std::move(next));
       } else {
+        rename(attachment.args[1]);
         add_argument(*call, std::move(attachment.args[1]));
       }
     }

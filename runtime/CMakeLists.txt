@@ -3,6 +3,8 @@ kl1_sources(kl1 .)
 target_include_directories(kl1 PUBLIC include . ../lib)
 target_link_libraries(kl1 PUBLIC Threads::Threads tsl::robin_map Boost::headers)
 target_compile_options(kl1 PRIVATE -ffunction-sections -fdata-sections)
+target_precompile_headers(kl1 PRIVATE <algorithm> <atomic> <chrono> <functional> <map> <memory> <optional> <span>
+                                      <stdexcept> <string> <vector>)
 
 # kl1c looks for what generated code includes beside itself, in the build tree as when installed.
 foreach(header abi.hpp generated.hpp)

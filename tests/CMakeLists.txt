@@ -13,7 +13,7 @@ add_dependencies(threaded_tests kl1c)
 add_library(unit_main OBJECT unit/main.cpp)
 target_link_libraries(unit_main PUBLIC kl1_compiler kl1 GTest::gmock rapidcheck)
 target_include_directories(unit_main PUBLIC ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_options(unit_main PUBLIC -O1)
+target_compile_options(unit_main PUBLIC $<IF:$<BOOL:${KL1_SANITIZE}>,-Og,-O1>)
 target_precompile_headers(unit_main PRIVATE <gmock/gmock.h> <gtest/gtest.h> <rapidcheck.h>)
 
 file(GLOB areas CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
@@ -71,6 +71,10 @@ endif()
 
 # Python tests: the command line, the manual's index, and the harness itself.
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+if(KL1_SANITIZE)
+  # The program tests cover what the examples in the docs use, and instrumented programs compile slowly.
+  list(REMOVE_ITEM modules cli/test_reference.py)
+endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})
   add_python_test(${name} -m unittest ${module})

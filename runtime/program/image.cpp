@@ -103,7 +103,9 @@ struct Reader {
 
 std::string marker() {
   // In two pieces, or the runtime library would seem to hold an image.
-  return std::string("\177KL1") + " unit image\n";
+  std::string text = "\177KL1";
+  text += " unit image\n";
+  return text;
 }
 
 std::string encode(const Image& image) {

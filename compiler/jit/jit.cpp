@@ -89,8 +89,8 @@ std::vector<std::size_t> partition(const ir::Unit& unit) {
   constexpr std::size_t kLeastBlocksInPart = 2000;
   std::vector<std::size_t> order(unit.functions.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&unit](std::size_t index) {
-    return std::tie(unit.functions[index].file, unit.functions[index].line);
+  std::ranges::sort(order, {}, [&unit](std::size_t index) {
+    return std::tuple(std::string_view(unit.functions[index].file), unit.functions[index].line, index);
   });
   std::size_t total = 0;
   for (const ir::Function& function : unit.functions) total += function.blocks.size();

@@ -95,7 +95,7 @@ const Version& UnitBuilder::peeled(const Version& version) {
                     analysis.tree.decisions.size() <= kMostDecisions && !analysis.tree.is_timing_dependent &&
                     std::ranges::all_of(analysis.selection.tests, is_cheap) &&
                     std::ranges::any_of(program_.predicates[version.predicate].clauses, is_base_case);
-  if (!pays) return version;
+  if (!pays) return versions_[version.function];
   const Version*& known = peeled_[&version];
   if (known == nullptr)
     known = &versions_.emplace_back(Version{versions_.size(), version.predicate, version.modes, &version});

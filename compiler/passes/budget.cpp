@@ -31,8 +31,8 @@ std::vector<std::size_t> allow_versions(const front::Program& program,
   std::ranges::transform(program.predicates, std::back_inserter(sizes), size_of);
   std::vector<std::size_t> order(sizes.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t index) {
-    return sizes[index] * (preferences[index].is_recursive ? 1 : kRecursionBonus);
+  std::ranges::sort(order, {}, [&](std::size_t index) {
+    return std::pair(sizes[index] * (preferences[index].is_recursive ? 1 : kRecursionBonus), index);
   });
 
   std::vector<std::size_t> allowances(sizes.size());

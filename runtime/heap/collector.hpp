@@ -53,10 +53,16 @@ class Collector final : public Tracer {
       }
       reached_stores_ = heap_.root_stores_;
     } else {
-      for (Term* slot : remembered) trace(*slot);
+      // A slot that was written often is listed often. Once traced it is not condemned, so it stays listed
+      // once.
+      for (Term* slot : remembered) {
+        if (is_condemned(*slot)) trace(*slot);
+      }
       for (TermStore* store : dirty_stores) {
         if (store == nullptr) continue;
-        for (const std::size_t slot : std::exchange(store->dirty_, {})) trace_stored(*store, slot);
+        for (const std::size_t slot : std::exchange(store->dirty_, {})) {
+          if (is_condemned(store->slots_[slot])) trace_stored(*store, slot);
+        }
       }
     }
     trace_roots(*this);

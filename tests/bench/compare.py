@@ -66,7 +66,10 @@ def race(box: Sandbox, commands: Sequence[Command], runs: int = RUNS, cold: bool
             start = time.perf_counter()
             must_succeed(box, command)
             its_times.append(time.perf_counter() - start)
-    return [Measure(statistics.median(its_times), *peak(box, command)) for command, its_times in zip(commands, times)]
+    return [
+        Measure(statistics.median(its_times), *peak(box, command))
+        for command, its_times in zip(commands, times)
+    ]
 
 
 def peak(box: Sandbox, command: Command) -> tuple[float, str]:
@@ -77,7 +80,9 @@ def peak(box: Sandbox, command: Command) -> tuple[float, str]:
 def ratio_row(title: str, ours: Measure, theirs: Measure) -> str:
     if ours.output != theirs.output:
         sys.exit(f"{title}: the outputs differ:\n{ours.output[:200]}\n{theirs.output[:200]}")
-    return f"| {title} | {ours.seconds:.3f} s | {theirs.seconds:.3f} s | {theirs.seconds / ours.seconds:.2f} |"
+    return (
+        f"| {title} | {ours.seconds:.3f} s | {theirs.seconds:.3f} s | {theirs.seconds / ours.seconds:.2f} |"
+    )
 
 
 def from_scratch(klic: Path, source: str, then: str = "") -> Command:
@@ -114,7 +119,18 @@ class Comparisons:
                     language, theirs = "C++", ["./theirs"]
                 else:
                     must_succeed(box, ["erlc", peer])
-                    language, theirs = "Erlang", ["erl", "+S", "1", "-noshell", "-s", peer.stem, "main", "-s", "erlang", "halt"]
+                    language, theirs = "Erlang", [
+                        "erl",
+                        "+S",
+                        "1",
+                        "-noshell",
+                        "-s",
+                        peer.stem,
+                        "main",
+                        "-s",
+                        "erlang",
+                        "halt",
+                    ]
                 ours = self.build(box, box.copy(FOLDER / f"{peer.stem}.kl1"))
                 yield ratio_row(f"`{peer.stem}` in {language}", *race(box, [ours, theirs], 5))
 
@@ -133,21 +149,34 @@ class Comparisons:
                 yield ratio_row(f"`{name}`, {count} times", ours, theirs)
         yield f"| geometric mean | | | {statistics.geometric_mean(ratios):.2f} |"
         with sandbox() as box:
-            sources = [box.copy(path) for path in sorted((self.tree / "compiler").glob("*.kl1")) if "pp" not in path.stem]
-            yield ratio_row("its compiler, on its own sources", *self.beside_klic(box, sources, sources, RUNS_IF_BRIEF))
+            sources = [
+                box.copy(path)
+                for path in sorted((self.tree / "compiler").glob("*.kl1"))
+                if "pp" not in path.stem
+            ]
+            yield ratio_row(
+                "its compiler, on its own sources", *self.beside_klic(box, sources, sources, RUNS_IF_BRIEF)
+            )
 
     def start_up(self) -> Iterator[str]:
         yield "| Start-up | Ours | Theirs | Theirs / ours |\n|---|--:|--:|--:|"
         with sandbox() as box:
-            (box.work / "hello.cpp").write_text('#include <iostream>\nint main() { std::cout << "hello\\n"; }\n')
+            (box.work / "hello.cpp").write_text(
+                '#include <iostream>\nint main() { std::cout << "hello\\n"; }\n'
+            )
             must_succeed(box, ["g++", "-O2", "-o", "plain", "hello.cpp"])
             source = box.copy(FOLDER / "scale" / "hello.kl1")
             ours, plain = race(box, [self.build(box, source), ["./plain"]], RUNS_IF_BRIEF)
             yield ratio_row(f"compiled hello world ({ours.megabytes:.1f} MB), beside C++", ours, plain)
             if not self.klic:
                 return
-            commands = [[self.kl1c, "run", source], from_scratch(self.klic, source, " && ./theirs")]
-            yield ratio_row("`kl1c run` on it, cold, beside KLIC's compile and run", *race(box, commands, 5, True))
+            commands: list[Command] = [
+                [self.kl1c, "run", source],
+                from_scratch(self.klic, source, " && ./theirs"),
+            ]
+            yield ratio_row(
+                "`kl1c run` on it, cold, beside KLIC's compile and run", *race(box, commands, 5, True)
+            )
             (box.work / "large.kl1").write_text(large_program(4000))
             commands = [[self.kl1c, "run", "large.kl1"], from_scratch(self.klic, "large.kl1", " && ./theirs")]
             yield ratio_row("the same for 4,000 lines", *race(box, commands, 1, True))
@@ -156,7 +185,8 @@ class Comparisons:
         yield "| Memory | Measured |\n|---|---|"
         with sandbox() as box:
             megabytes, output = peak(box, self.build(box, box.copy(FOLDER / "scale" / "sleepers.kl1")))
-            yield f"| ten million suspended processes | {output.strip()} live bytes each; {megabytes:.0f} MB at the peak |"
+            each = f"{output.strip()} live bytes each"
+            yield f"| ten million suspended processes | {each}; {megabytes:.0f} MB at the peak |"
             megabytes, _ = peak(box, self.build(box, box.copy(FOLDER / "scale" / "stream.kl1")))
             yield f"| a stream of 100 million elements | {megabytes:.1f} MB at the peak |"
 
@@ -169,9 +199,13 @@ class Comparisons:
                     assert old in text, f"{name}.kl1 has changed"
                     text = text.replace(old, new)
                 (box.work / "large.kl1").write_text(text)
-                commands = [self.build(box, box.copy(FOLDER / f"{name}.kl1")), self.build(box, "large.kl1", name="large")]
+                commands = [
+                    self.build(box, box.copy(FOLDER / f"{name}.kl1")),
+                    self.build(box, "large.kl1", name="large"),
+                ]
                 small, large = race(box, commands, 1)
-                yield f"| `{name}` | {large.seconds / small.seconds:.1f} | {small.megabytes:.0f} to {large.megabytes:.0f} |"
+                memory = f"{small.megabytes:.0f} to {large.megabytes:.0f}"
+                yield f"| `{name}` | {large.seconds / small.seconds:.1f} | {memory} |"
 
 
 def large_program(lines: int) -> str:

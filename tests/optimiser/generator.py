@@ -102,7 +102,9 @@ class Generator:
 
     def index(self, clause: Clause) -> str:
         size = self.vector_size
-        return self.produce(clause, "int", lambda out: f"{out} := ({self.integer(clause, 0)} /\\ 1023) mod {size}")
+        return self.produce(
+            clause, "int", lambda out: f"{out} := ({self.integer(clause, 0)} /\\ 1023) mod {size}"
+        )
 
     @staticmethod
     def produce(clause: Clause, kind: str, goal: Callable[[str], str]) -> str:
@@ -141,11 +143,18 @@ class Generator:
             return f"{self.real(clause, 0)} {self.random.choice(['$<', '$>='])} {self.real(clause, 0)}"
         if self.chance(0.2):
             kind = self.random.choice(["list", "tree", "int"])
-            return f"{self.value(clause, kind)} {self.random.choice(['@<', '@>=', '='])} {self.value(clause, kind)}"
-        return f"{self.integer(clause, 1)} {self.random.choice(['<', '>=', '=:=', '=<'])} {self.integer(clause, 0)}"
+            relation = self.random.choice(["@<", "@>=", "="])
+            return f"{self.value(clause, kind)} {relation} {self.value(clause, kind)}"
+        relation = self.random.choice(["<", ">=", "=:=", "=<"])
+        return f"{self.integer(clause, 1)} {relation} {self.integer(clause, 0)}"
 
-    def call(self, clause: Clause, callee: Signature, fuel: str, outputs: list[str] | None = None) -> list[str]:
-        inputs = [self.term(clause, kind) if self.chance(0.2) else self.value(clause, kind) for kind in callee.inputs]
+    def call(
+        self, clause: Clause, callee: Signature, fuel: str, outputs: list[str] | None = None
+    ) -> list[str]:
+        inputs = [
+            self.term(clause, kind) if self.chance(0.2) else self.value(clause, kind)
+            for kind in callee.inputs
+        ]
         outputs = outputs or [clause.fresh() for _ in callee.outputs]
         pragma = "@lower_priority" if self.chance(0.04) else ""
         clause.goals.append(f"{callee.name}({', '.join([fuel, *inputs, *outputs])}){pragma}")
@@ -179,7 +188,9 @@ class Generator:
             clause.goals.append(f"show({own.name}, {self.value(clause, self.random.choice(TYPES))})")
         passed = [recurses and self.chance(0.4) for _ in outputs]
         if recurses:
-            self.call(clause, own, "Less", [out if on else clause.fresh() for out, on in zip(outputs, passed)])
+            self.call(
+                clause, own, "Less", [out if on else clause.fresh() for out, on in zip(outputs, passed)]
+            )
         last = clause.goals.pop() if recurses else None
         for kind, out, on in zip(own.outputs, outputs, passed):
             if not on:
@@ -188,7 +199,9 @@ class Generator:
         if self.chance(0.3):
             self.random.shuffle(clause.goals)
         guard = ", ".join(clause.guards or ["true"])
-        return f"{own.name}({', '.join(['Fuel', *head, *outputs])}) :- {guard} |\n    {', '.join(clause.goals)}."
+        return (
+            f"{own.name}({', '.join(['Fuel', *head, *outputs])}) :- {guard} |\n    {', '.join(clause.goals)}."
+        )
 
     def predicate(self, own: Signature) -> str:
         clauses = [self.clause(own, True, True) for _ in range(self.random.randint(1, 3))]
@@ -205,14 +218,16 @@ class Generator:
 
     def program(self) -> str:
         trials = range(len(self.signatures))
-        return "\n".join([
-            ":- module main.",
-            f"main :- {', '.join(f'trial{number}' for number in trials)}.",
-            "show(Label, X) :- hash(X, Hash) | builtin:print(Label - Hash).",
-            *map(self.trial, trials),
-            *map(self.predicate, self.signatures),
-            "",
-        ])
+        return "\n".join(
+            [
+                ":- module main.",
+                f"main :- {', '.join(f'trial{number}' for number in trials)}.",
+                "show(Label, X) :- hash(X, Hash) | builtin:print(Label - Hash).",
+                *map(self.trial, trials),
+                *map(self.predicate, self.signatures),
+                "",
+            ]
+        )
 
 
 def generate(seed: int, predicates: int = 6) -> str:

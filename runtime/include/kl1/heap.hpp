@@ -121,6 +121,7 @@ class Heap {
   void release_resources();
 
   [[nodiscard]] std::size_t used_words() const;
+  [[nodiscard]] std::size_t remembered_slots() const { return remembered_.size(); }
   [[nodiscard]] std::uint64_t collections() const;
 
  private:

@@ -42,6 +42,20 @@ TEST(Collector, FindsYoungDataThroughAnOldVariable) {
   }
 }
 
+TEST(Collector, RemembersABusySlotOnce) {
+  TestHeap test;
+  const Held held = test.roots.hold(test.heap.cons(Term(), Term()));
+  test.collect();
+  test.collect();
+  for (int round = 0; round < 3; ++round) {
+    for (int write = 0; write < 100; ++write)
+      test.heap.write(test.roots.get(held).cells(), test.heap.real(write));
+    test.collect();
+    EXPECT_EQ(test.heap.remembered_slots(), 1U);
+    EXPECT_EQ(test.roots.get(held).head().as_float(), 99);
+  }
+}
+
 TEST(Collector, LetsALongStreamDieYoung) {
   TestHeap test;
   Held tail = test.roots.hold(test.heap.variable());

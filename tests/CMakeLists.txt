@@ -13,7 +13,10 @@ add_dependencies(threaded_tests kl1c)
 add_library(unit_main OBJECT unit/main.cpp)
 target_link_libraries(unit_main PUBLIC kl1_compiler kl1 GTest::gmock rapidcheck)
 target_include_directories(unit_main PUBLIC ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_options(unit_main PUBLIC $<IF:$<BOOL:${KL1_SANITIZE}>,-Og,-O1>)
+if(NOT KL1_SANITIZE)
+  # Quicker to compile than the release build's level, and quick enough to run.
+  target_compile_options(unit_main PUBLIC -O1)
+endif()
 target_precompile_headers(unit_main PRIVATE <gmock/gmock.h> <gtest/gtest.h> <rapidcheck.h>)
 
 file(GLOB areas CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)

@@ -189,6 +189,9 @@ class Comparisons:
             yield f"| ten million suspended processes | {each}; {megabytes:.0f} MB at the peak |"
             megabytes, _ = peak(box, self.build(box, box.copy(FOLDER / "scale" / "stream.kl1")))
             yield f"| a stream of 100 million elements | {megabytes:.1f} MB at the peak |"
+            pipeline = self.build(box, box.copy(FOLDER.parent / "programs" / "nodes" / "long_stream.kl1"))
+            megabytes, _ = peak(box, [*pipeline, "-p", "3"])
+            yield f"| two million elements through three nodes | {megabytes:.1f} MB at the peak |"
 
     def growth(self) -> Iterator[str]:
         yield "| Ten times the size | Time grows by | Memory (MB) |\n|---|--:|--:|"

@@ -89,6 +89,8 @@ std::string expression(const ir::Unit& unit, const ir::Instruction& instruction)
     case Op::FloatDivide: return infix("/");
     case Op::Divide: return fmt::format("long({}) / long({})", in[0], in[1]);
     case Op::Remainder: return fmt::format("long({}) % long({})", in[0], in[1]);
+    case Op::ShortDivide: return fmt::format("unsigned({}) / unsigned({})", in[0], in[1]);
+    case Op::ShortRemainder: return fmt::format("unsigned({}) % unsigned({})", in[0], in[1]);
     case Op::And: return infix("&");
     case Op::Or: return infix("|");
     case Op::Xor: return infix("^");

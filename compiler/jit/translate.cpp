@@ -199,6 +199,13 @@ class Translator {
       case Op::Multiply: return code_.CreateMul(in[0], in[1]);
       case Op::Divide: return code_.CreateSDiv(in[0], in[1]);
       case Op::Remainder: return code_.CreateSRem(in[0], in[1]);
+      case Op::ShortDivide:
+      case Op::ShortRemainder: {
+        const auto opcode =
+            instruction.op == Op::ShortDivide ? llvm::Instruction::UDiv : llvm::Instruction::URem;
+        const auto low = [&](llvm::Value* word) { return code_.CreateTrunc(word, code_.getInt32Ty()); };
+        return code_.CreateZExt(code_.CreateBinOp(opcode, low(in[0]), low(in[1])), code_.getInt64Ty());
+      }
       case Op::And: return code_.CreateAnd(in[0], in[1]);
       case Op::Or: return code_.CreateOr(in[0], in[1]);
       case Op::Xor: return code_.CreateXor(in[0], in[1]);

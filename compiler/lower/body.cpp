@@ -253,9 +253,17 @@ void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand si
   if (binds_inline) {
     builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), slow);
     builder.leave_unless(equal(builder.load(variable, abi::kVariableTag, 0), variable), slow, Odds::Even);
-    // Another variable might lead back to this one.
-    if (right.type == Type::Any)
-      builder.leave_if(builder.has_tag(value, abi::kVariableTag), slow, Odds::Unlikely);
+    if (right.type == Type::Any) {
+      // Another variable might lead back to this one, unless it is unbound. The newer then refers to the
+      // older, so that passing one along does not make a chain.
+      const BlockId binds = builder.block();
+      builder.leave_unless(builder.has_tag(value, abi::kVariableTag), binds, Odds::Even);
+      builder.leave_unless(equal(builder.load(value, abi::kVariableTag, 0), value), slow);
+      builder.leave_if(below(value, variable), binds);
+      builder.store(value, abi::kVariableTag, 0, variable);
+      builder.jump(done);
+      builder.enter(binds);
+    }
     builder.store(variable, abi::kVariableTag, 0, value);
   }
   builder.jump(binds_inline ? done : slow);

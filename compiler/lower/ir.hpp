@@ -53,6 +53,8 @@ enum class Op : std::uint8_t {
   Multiply,
   Divide,
   Remainder,
+  ShortDivide,  ///< Of the low 32 bits, unsigned.
+  ShortRemainder,
   And,
   Or,
   Xor,

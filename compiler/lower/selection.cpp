@@ -22,10 +22,15 @@ SelectionLowering::SelectionLowering(TermBuilder& builder, const Frame& frame)
       stop_(builder.block()),
       blocks_(tree_.decisions.size()),
       commits_(selection_.commits.size()),
-      locals_(selection_.values.size()) {
+      locals_(selection_.values.size()),
+      is_switched_(selection_.values.size()) {
+  for (const Decision& decision : tree_.decisions) {
+    if (decision.kind == Decision::Kind::Switch) is_switched_[decision.subject] = true;
+  }
   for (ValueId id = 0; id < selection_.values.size(); ++id) {
     const Value& value = selection_.values[id];
-    if (value.kind == Value::Kind::Part) parts_.emplace(std::pair(value.operands[0], value.shape), id);
+    if (value.kind == Value::Kind::Part && is_switched_[id])
+      parts_.emplace(std::pair(value.operands[0], value.shape), id);
     if (value.kind == Value::Kind::Output && value.number == 0) outputs_.emplace(value.test, id);
   }
 }
@@ -58,6 +63,15 @@ Operand SelectionLowering::local_for(ValueId id) {
   return *local;
 }
 
+Operand SelectionLowering::load_part(ValueId id) {
+  const Value& part = selection_.values[id];
+  Cache cache;
+  const Operand whole = datum(part.operands[0], cache).operand;
+  const auto index = static_cast<Word>(part.number);
+  return part.shape.kind == Shape::Kind::List ? builder_.load(whole, abi::kListTag, index)
+                                              : builder_.load(whole, abi::kFunctorTag, 1 + index);
+}
+
 Operand SelectionLowering::output_of(passes::TestId test) {
   const auto found = outputs_.find(test);
   return found != outputs_.end() ? local_for(found->second) : builder_.local();
@@ -77,7 +91,7 @@ Datum SelectionLowering::datum(ValueId id, Cache& cache) {
       const bool is_float = builder_.version().modes[id] == Mode::Float;
       return {frame_.arguments[id], is_float ? Type::Float : Type::Any, is_float};
     }
-    case Value::Kind::Part:
+    case Value::Kind::Part: return {is_switched_[id] ? local_for(id) : load_part(id), value.type};
     case Value::Kind::Output: return {local_for(id), value.type};
     case Value::Kind::Integer: return {TermBuilder::integer(value.number), Type::Integer};
     case Value::Kind::Float:
@@ -155,14 +169,8 @@ BlockId SelectionLowering::case_block(ValueId subject, const Shape& shape, Decis
   const BlockId from = builder_.current();
   const BlockId block = builder_.block();
   builder_.enter(block);
-  Cache cache;
-  const Operand whole = datum(subject, cache).operand;
-  for (auto part = first; part != last; ++part) {
-    const auto index = static_cast<Word>(selection_.values[part->second].number);
-    builder_.move(local_for(part->second), shape.kind == Shape::Kind::List
-                                               ? builder_.load(whole, abi::kListTag, index)
-                                               : builder_.load(whole, abi::kFunctorTag, 1 + index));
-  }
+  for (auto part = first; part != last; ++part)
+    builder_.move(local_for(part->second), load_part(part->second));
   builder_.jump(block_for(next));
   builder_.enter(from);
   return block;
@@ -206,31 +214,46 @@ void SelectionLowering::lower_switch(const Decision& decision) {
         std::ranges::find(decision.cases, Shape{Kind::AnyFloat}, &std::pair<Shape, DecisionId>::first);
     return builder_.jump(block_for(found != decision.cases.end() ? found->second : decision.no));
   }
-  std::map<Kind, std::vector<std::pair<Shape, BlockId>>> cases;
+  Cases cases;
   for (const auto& [shape, next] : decision.cases) {
     cases[shape.kind == Kind::Tuple ? Kind::Functor : shape.kind].emplace_back(
         shape, case_block(decision.subject, shape, next));
   }
   const Operand word = subject.operand;
   const BlockId retry = builder_.current();
-  // If there is nothing else to be, the last test is expected to hold.
+  test_shapes(word, cases, decision);
+  if (builder_.version().whole != nullptr)
+    return builder_.branch(builder_.has_tag(word, abi::kVariableTag), stop_, block_for(decision.no));
+  builder_.dereference(word, note(decision, word), block_for(decision.no));
+  // Testing again, rather than looping, lets the usual path run straight through.
+  constexpr std::size_t kMostRepeatedCases = 3;
+  if (builder_.is_compact() || decision.cases.size() > kMostRepeatedCases) return builder_.jump(retry);
+  test_shapes(word, cases, decision);
+  builder_.jump(block_for(decision.no));
+}
+
+void SelectionLowering::test_shapes(Operand word, const Cases& cases, const Decision& decision) {
+  using Kind = Shape::Kind;
+  // A structure that is the only shape asked for, or the last if there is nothing else to be, is expected.
   std::size_t untested = cases.size();
   const auto odds = [&] {
-    return --untested == 0 && decision.no == passes::DecisionTree::kStop ? Odds::Likely : Odds::Even;
+    return --untested == 0 && (decision.no == passes::DecisionTree::kStop || cases.size() == 1) ? Odds::Likely
+                                                                                                : Odds::Even;
   };
 
   if (cases.contains(Kind::List))
-    builder_.leave_if(builder_.has_tag(word, abi::kListTag), cases[Kind::List][0].second, odds());
+    builder_.leave_if(builder_.has_tag(word, abi::kListTag), cases.at(Kind::List)[0].second, odds());
   if (cases.contains(Kind::Functor)) {
     const BlockId other = builder_.block();
     builder_.leave_unless(builder_.has_tag(word, abi::kFunctorTag), other, odds());
-    dispatch_on_name(builder_.load(word, abi::kFunctorTag, 0), cases[Kind::Functor], block_for(decision.no));
+    dispatch_on_name(builder_.load(word, abi::kFunctorTag, 0), cases.at(Kind::Functor),
+                     block_for(decision.no));
     builder_.enter(other);
   }
   if (cases.contains(Kind::Integer)) {
     --untested;
     ir::Terminator choice{ir::Terminator::Kind::Switch, {word}};
-    for (const auto& [shape, block] : cases[Kind::Integer]) {
+    for (const auto& [shape, block] : cases.at(Kind::Integer)) {
       choice.keys.push_back(TermBuilder::integer(shape.number).value);
       choice.targets.push_back(block);
     }
@@ -241,7 +264,7 @@ void SelectionLowering::lower_switch(const Decision& decision) {
   if (cases.contains(Kind::Atom)) {
     --untested;
     const BlockId other = builder_.block();
-    dispatch_on_name(word, cases[Kind::Atom], other);
+    dispatch_on_name(word, cases.at(Kind::Atom), other);
     builder_.enter(other);
   }
   for (const auto& [kind, bits, mask] : {std::tuple(Kind::AnyInteger, Word{0}, abi::kAtomicMask),
@@ -249,11 +272,8 @@ void SelectionLowering::lower_switch(const Decision& decision) {
                                          std::tuple(Kind::AnyFloat, abi::kFloatTag, abi::kTagMask)}) {
     if (!cases.contains(kind)) continue;
     builder_.leave_if(equal(builder_.compute(Op::And, {word, number(mask)}), number(bits)),
-                      cases[kind][0].second, --untested == 0 ? Odds::Likely : Odds::Even);
+                      cases.at(kind)[0].second, --untested == 0 ? Odds::Likely : Odds::Even);
   }
-  if (builder_.version().whole != nullptr)
-    return builder_.branch(builder_.has_tag(word, abi::kVariableTag), stop_, block_for(decision.no));
-  builder_.follow_reference(word, retry, note(decision, word), block_for(decision.no));
 }
 
 void SelectionLowering::lower_test(const Decision& decision) {

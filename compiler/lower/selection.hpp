@@ -26,16 +26,20 @@ class SelectionLowering {
 
  private:
   using Cache = std::map<passes::ValueId, Datum>;
+  using Cases = std::map<passes::Shape::Kind, std::vector<std::pair<passes::Shape, BlockId>>>;
 
   BlockId block_for(passes::DecisionId decision);
   Datum datum(passes::ValueId id, Cache& cache);
   Operand machine_number(passes::ValueId id, Number type, Cache& cache);
   Operand local_for(passes::ValueId id);
+  Operand load_part(passes::ValueId id);
   /// A block that notes the variable and goes on with the decision's unbound branch.
   BlockId note(const passes::Decision& decision, Operand variable, Word added_tag = 0);
 
   void lower_decision(const passes::Decision& decision);
   void lower_switch(const passes::Decision& decision);
+  /// Goes on if the word, as it is, has none of the shapes.
+  void test_shapes(Operand word, const Cases& cases, const passes::Decision& decision);
   BlockId case_block(passes::ValueId subject, const passes::Shape& shape, passes::DecisionId next);
   void dispatch_on_name(Operand word, const std::vector<std::pair<passes::Shape, BlockId>>& cases,
                         BlockId otherwise);
@@ -57,6 +61,7 @@ class SelectionLowering {
   std::vector<std::optional<BlockId>> blocks_;
   std::vector<std::optional<BlockId>> commits_;
   std::vector<std::optional<Operand>> locals_;
+  std::vector<bool> is_switched_;  ///< For each value. The other parts are loaded where they are used.
   std::vector<passes::DecisionId> pending_;
   std::multimap<std::pair<passes::ValueId, passes::Shape>, passes::ValueId> parts_;
   std::map<passes::TestId, passes::ValueId> outputs_;

@@ -153,13 +153,15 @@ Condition TermBuilder::is_integer(Operand word) {
   return equal(compute(Op::And, {word, number(abi::kAtomicMask)}), number(0));
 }
 
-void TermBuilder::follow_reference(Operand word, BlockId retry, BlockId unbound, BlockId bound) {
-  leave_unless(has_tag(word, abi::kVariableTag), bound, Odds::Even);
+void TermBuilder::dereference(Operand word, BlockId unbound, BlockId bound) {
+  const BlockId follow = block();
+  branch(has_tag(word, abi::kVariableTag), follow, bound);
+  enter(follow);
   const Operand content = load(word, abi::kVariableTag, 0);
   leave_if(equal(content, word), unbound);
   leave_if(has_tag(content, abi::kGoalTag), unbound, Odds::Unlikely);
   move(word, content);
-  jump(retry);
+  if (!is_compact()) leave_if(has_tag(word, abi::kVariableTag), follow, Odds::Unlikely);
 }
 
 Operand TermBuilder::require_number(const Datum& datum, Number type,
@@ -174,12 +176,19 @@ Operand TermBuilder::require_number(const Datum& datum, Number type,
     enter(ready);
     return wants_integer ? number(0) : real(0);
   }
+  const auto is_number = [&] {
+    return wants_integer ? is_integer(datum.operand) : has_tag(datum.operand, abi::kFloatTag);
+  };
   const BlockId retry = block();
   jump(retry);
   enter(retry);
-  leave_if(wants_integer ? is_integer(datum.operand) : has_tag(datum.operand, abi::kFloatTag), ready,
-           Odds::Likely);
-  follow_reference(datum.operand, retry, otherwise(), otherwise());
+  leave_if(is_number(), ready, Odds::Likely);
+  dereference(datum.operand, otherwise(), otherwise());
+  if (is_compact()) {
+    jump(retry);
+  } else {
+    branch(is_number(), ready, otherwise(), Odds::Likely);
+  }
   enter(ready);
   return wants_integer ? datum.operand : machine_float(datum);
 }
@@ -190,6 +199,24 @@ Operand TermBuilder::truncate(Operand value) {
   leave_unless({ir::Relation::FloatLess, value, real(kTruncationLimit)}, done);
   leave_unless({ir::Relation::FloatLess, real(-kTruncationLimit), value}, done);
   move(result, compute(Op::ShiftLeft, {compute(Op::Truncate, {value}), number(abi::kIntegerShift)}));
+  jump(done);
+  enter(done);
+  return result;
+}
+
+Operand TermBuilder::divide(Operand left, Operand right, bool gives_remainder) {
+  const Op wide = gives_remainder ? Op::Remainder : Op::Divide;
+  if (right.kind == Operand::Kind::Number || is_compact()) return compute(wide, {left, right});
+  // Most operands are small, and processors divide half words faster.
+  const Operand result = local();
+  const BlockId large = block();
+  const BlockId done = block();
+  leave_unless(
+      equal(compute(Op::ShiftRightUnsigned, {compute(Op::Or, {left, right}), number(32)}), number(0)), large);
+  move(result, compute(gives_remainder ? Op::ShortRemainder : Op::ShortDivide, {left, right}));
+  jump(done);
+  enter(large);
+  move(result, compute(wide, {left, right}));
   jump(done);
   enter(done);
   return result;
@@ -206,8 +233,8 @@ Operand TermBuilder::apply(Operator op, Operand left, Operand right) {
     case Operator::Subtract: return compute(Op::Subtract, {left, right});
     case Operator::Multiply: return compute(Op::Multiply, {left, untag(right)});
     case Operator::Divide:
-      return compute(Op::ShiftLeft, {compute(Op::Divide, {left, right}), number(abi::kIntegerShift)});
-    case Operator::Modulo: return compute(Op::Remainder, {left, right});
+      return compute(Op::ShiftLeft, {divide(left, right, false), number(abi::kIntegerShift)});
+    case Operator::Modulo: return divide(left, right, true);
     case Operator::And: return compute(Op::And, {left, right});
     case Operator::Or: return compute(Op::Or, {left, right});
     case Operator::Xor: return compute(Op::Xor, {left, right});

@@ -68,9 +68,8 @@ class TermBuilder : public Builder {
 
   Condition has_tag(Operand word, Word tag);
   Condition is_integer(Operand word);
-  /// Follows a reference in the local `word` and goes to `retry`, or finds it unbound. Otherwise goes to
-  /// `bound`.
-  void follow_reference(Operand word, BlockId retry, BlockId unbound, BlockId bound);
+  /// Dereferences the local `word` and goes on. Goes to `bound` if it was no variable in the first place.
+  void dereference(Operand word, BlockId unbound, BlockId bound);
   /// Goes on only if the datum, once dereferenced, is a number of the type. Gives the machine value.
   Operand require_number(const Datum& datum, Number type, const std::function<BlockId()>& otherwise);
 
@@ -89,6 +88,7 @@ class TermBuilder : public Builder {
   void add_items(const Expr& expr, image::Items& items, std::vector<const Expr*>& variables);
   Datum build_from_template(const Expr& expr, const Variables& variables);
   Operand truncate(Operand value);
+  Operand divide(Operand left, Operand right, bool gives_remainder);
 
   UnitBuilder& unit_;
   const Version& version_;

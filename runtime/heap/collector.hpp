@@ -32,7 +32,9 @@ class Collector final : public Tracer {
         old_from_(address(heap.old_.start)),
         old_from_bytes_(heap.old_.used() * abi::kWordBytes),
         old_spaces_(heap.start_),
-        old_spaces_bytes_(heap.young_start_ - heap.start_) {
+        old_spaces_bytes_(heap.young_start_ - heap.start_),
+        pending_(heap.scan_stack_.data()),
+        pending_end_(pending_ + heap.scan_stack_.size()) {
     // The nursery lies between the survivor spaces, so it and either one make a single range.
     young_from_ = std::min(nursery_, address(heap.survivors_.start));
     young_from_bytes_ = std::max(nursery_ + nursery_bytes_, address(heap.survivors_.top)) - young_from_;
@@ -77,13 +79,11 @@ class Collector final : public Tracer {
 
   [[nodiscard]] bool is_full() const override { return Full; }
 
-  void trace(Term& root) override {
-    std::vector<Term*>& stack = heap_.scan_stack_;
+  [[gnu::flatten]] void trace(Term& root) override {
     for (Term* slot = &root;;) {
       while (slot != nullptr) slot = is_condemned(*slot) ? move(slot) : keep(slot);
-      if (stack.empty()) return;
-      slot = stack.back();
-      stack.pop_back();
+      if (pending_ == heap_.scan_stack_.data()) return;
+      slot = *--pending_;
     }
   }
 
@@ -103,15 +103,29 @@ class Collector final : public Tracer {
 
   /// Finishes a slot, keeping the heap's invariant.
   Term* keep(Term* slot) {
-    if (address(slot) - old_spaces_ < old_spaces_bytes_ && heap_.is_young(*slot))
-      heap_.remembered_.push_back(slot);
+    if (address(slot) - old_spaces_ < old_spaces_bytes_ && heap_.is_young(*slot)) heap_.remember(slot);
     return nullptr;
   }
 
+  void push(Term* slot) {
+    if (pending_ == pending_end_) [[unlikely]]
+      grow_stack();
+    *pending_++ = slot;
+  }
+
+  [[gnu::noinline]] void grow_stack() {
+    constexpr std::size_t kLeastRoom = 256;
+    std::vector<Term*>& stack = heap_.scan_stack_;
+    const std::size_t used = stack.size();
+    stack.resize(2 * used + kLeastRoom);
+    pending_ = stack.data() + used;
+    pending_end_ = stack.data() + stack.size();
+  }
+
   Term* destination(const Term* from, std::size_t words) {
-    Word*& top =
-        address(from) - nursery_ < nursery_bytes_ && young_to_ + words <= young_to_end_ ? young_to_ : old_to_;
-    return reinterpret_cast<Term*>(std::exchange(top, top + words));
+    if (address(from) - nursery_ < nursery_bytes_ && young_to_ + words <= young_to_end_)
+      return reinterpret_cast<Term*>(std::exchange(young_to_, young_to_ + words));
+    return reinterpret_cast<Term*>(std::exchange(old_to_, old_to_ + words));
   }
 
   /// Points a slot at the copy of what it referred to.
@@ -129,7 +143,7 @@ class Collector final : public Tracer {
     for (std::size_t index = end; index-- > first;) {
       to[index] = from[index];
       if (!is_condemned(to[index])) continue;
-      if (next != nullptr) heap_.scan_stack_.push_back(next);
+      if (next != nullptr) push(next);
       next = to + index;
     }
     if (first != 0) to[0] = from[0];
@@ -156,7 +170,9 @@ class Collector final : public Tracer {
     if (term.is_list()) return copy(slot, 2, 0, 2);
     if (term.has_functor()) {
       const std::size_t words = 1 + term.functor().arity();
-      return copy(slot, words, 1, words);
+      // With a constant size the copy is straight code.
+      if (words == 2) return copy(slot, 2, 1, 2);
+      return words == 3 ? copy(slot, 3, 1, 3) : copy(slot, words, 1, words);
     }
     if (term.is_variable()) return move_variable(slot, first);
     return term.is_goal() ? move_goal(slot) : move_object(slot);
@@ -187,7 +203,7 @@ class Collector final : public Tracer {
     return copy(slot, words, 1, words);
   }
 
-  Term* move_object(Term* slot) {
+  [[gnu::noinline]] Term* move_object(Term* slot) {
     const ObjectClass& type = slot->object_class();
     std::size_t end = 1 + type.fields();
     std::size_t raw_words = 0;
@@ -239,6 +255,8 @@ class Collector final : public Tracer {
   Word old_from_bytes_;
   Word old_spaces_;
   Word old_spaces_bytes_;
+  Term** pending_;  ///< The top of the stack of slots to trace.
+  Term** pending_end_;
   std::vector<TermStore*> reached_stores_;
 };
 

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "heap/collector.hpp"
+#include "heap/huge_page_allocator.hpp"
 #include "heap/policy.hpp"
 #include "kl1/error.hpp"
 #include "kl1/object.hpp"
@@ -17,7 +18,8 @@
 namespace kl1 {
 namespace {
 
-constexpr std::size_t kHugePageWords = 2 * kMegabyteWords;
+constexpr std::size_t kHugePageWords = kHugePageBytes / abi::kWordBytes;
+constexpr std::size_t kOrdinaryWords = kMegabyteWords / 4;
 constexpr std::size_t kSmallestSpace = 8 * kMegabyteWords;
 /// Of all the heaps together. ThreadSanitizer leaves a process little more.
 constexpr std::size_t kAddressSpaceWords = std::size_t{512} * 1024 * kMegabyteWords;
@@ -49,28 +51,19 @@ std::size_t physical_words() {
   return bytes / abi::kWordBytes;
 }
 
-/// Gives back the pages of a space that lie past its first `kept` words.
-void release_pages(Word* start, std::size_t used, std::size_t kept) {
-  kept = whole_huge_pages(kept);
-  if (used > kept) madvise(start + kept, (used - kept) * abi::kWordBytes, MADV_DONTNEED);
+Word* next_huge_page(Word* address) {
+  return reinterpret_cast<Word*>(whole_huge_pages(reinterpret_cast<Word>(address) / abi::kWordBytes) *
+                                 abi::kWordBytes);
 }
 
-/// Moves the pages of an emptied space to where the other will grow, since fresh ones would have to be
-/// cleared. What lies past `wanted` words of growth is given back.
-void recycle_pages(Word* from, std::size_t from_used, Word* to, std::size_t to_used, std::size_t wanted) {
-  const std::size_t spare = from_used / kHugePageWords * kHugePageWords;
-  const std::size_t bytes =
-      std::min(spare - std::min(spare, kHugePageWords), whole_huge_pages(wanted)) * abi::kWordBytes;
-  if (bytes > 0 && kMayRemap) {
-    mremap(from + kHugePageWords, bytes, bytes, MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP,
-           to + whole_huge_pages(to_used + 1));
-  }
-  release_pages(from, from_used, kHugePageWords);
+void release_pages(Word* start, const Word* end) {
+  if (end > start) madvise(start, static_cast<std::size_t>(end - start) * abi::kWordBytes, MADV_DONTNEED);
 }
 
-/// Small programs stay within the first, ordinary pages.
+/// Small programs stay within the first, ordinary pages of a space.
 void prefer_huge_pages(Word* start, std::size_t words) {
-  madvise(start + kHugePageWords, (words - kHugePageWords) * abi::kWordBytes, MADV_HUGEPAGE);
+  Word* const first = next_huge_page(start + 1);
+  madvise(first, static_cast<std::size_t>(start + words - first) * abi::kWordBytes, MADV_HUGEPAGE);
 }
 
 Fault heap_limit_fault(std::size_t words) {
@@ -84,7 +77,7 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   // Copying needs room for the live data twice over, beside the garbage.
   largest_words_ = options.largest != 0 ? options.largest : physical_words() / 3;
   const std::size_t survivor_words =
-      whole_huge_pages(HeapPolicy::largest_nursery(options) + abi::kRegisterArguments);
+      whole_huge_pages(HeapPolicy::largest_nursery(options) + abi::kRegisterArguments) + kHugePageWords;
   const std::size_t least_space = kSmallestSpace + 4 * survivor_words;
 
   space_words_ = std::min(3 * std::min(largest_words_, kAddressSpaceWords), kAddressSpaceWords / 3 / heaps);
@@ -102,19 +95,20 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   policy_ = std::make_unique<HeapPolicy>(options, largest_words_);
 
   start_ = reinterpret_cast<Word>(memory);
-  auto* next = reinterpret_cast<Word*>(whole_huge_pages(start_ / abi::kWordBytes) * abi::kWordBytes);
-  const auto carve = [&next](std::size_t words) { return std::exchange(next, next + words); };
-  for (Space* space : {&old_, &spare_old_}) {
-    space->start = space->top = carve(space_words_);
-    prefer_huge_pages(space->start, space_words_);
-  }
+  Word* next = next_huge_page(static_cast<Word*>(memory));
+  const auto carve = [&next](std::size_t words) {
+    Word* const start = std::exchange(next, next + words) + kHugePageWords - kOrdinaryWords;
+    prefer_huge_pages(start, static_cast<std::size_t>(next - start));
+    return Space{start, start, start};
+  };
+  old_ = carve(space_words_);
+  spare_old_ = carve(space_words_);
   young_start_ = reinterpret_cast<Word>(next);
-  survivors_.start = survivors_.top = carve(survivor_words);
-  nursery_ = carve(space_words_);
-  spare_survivors_.start = spare_survivors_.top = carve(survivor_words);
+  survivors_ = carve(survivor_words);
+  nursery_ = std::exchange(next, next + space_words_);
+  prefer_huge_pages(nursery_, survivor_words);
+  spare_survivors_ = carve(survivor_words);
   young_bytes_ = reinterpret_cast<Word>(next) - young_start_;
-  for (Word* const space : {survivors_.start, nursery_, spare_survivors_.start})
-    prefer_huge_pages(space, survivor_words);
   // Clearing one huge page costs less than faulting in a few dozen small ones, but many idle nodes would add
   // up.
   constexpr std::size_t kFewHeaps = 8;
@@ -145,7 +139,7 @@ void Heap::overflow(std::size_t words) {
   __atomic_store_n(&registers_.stack_limit, ~Word{0}, __ATOMIC_RELAXED);
 }
 
-void Heap::remember(Term* slot) { remembered_.push_back(slot); }
+[[gnu::noinline]] void Heap::remember(Term* slot) { remembered_.push_back(slot); }
 
 Term Heap::list(std::span<const Term> elements, Term tail) {
   Term* const cells = allocate(2 * elements.size());
@@ -182,14 +176,33 @@ std::size_t Heap::used_words() const {
 
 std::uint64_t Heap::collections() const { return policy_->collections(); }
 
+/// Moves a space's unused pages to where another will grow, up to `wanted` words from that one's start, since
+/// fresh pages would have to be cleared. The rest are given back.
+void Heap::recycle_pages(Space& from, Space& to, std::size_t wanted) {
+  constexpr std::size_t kBytes = kHugePageWords * abi::kWordBytes;
+  Word* const kept = next_huge_page(from.top + 1);
+  Word* spare = kept;
+  to.recycled = next_huge_page(std::max(to.recycled, to.top + 1));
+  // Older kernels move only part of one mapping at a time, and earlier moves have made several.
+  while (kMayRemap && spare < from.recycled && to.recycled < to.start + wanted &&
+         mremap(spare, kBytes, kBytes, MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP, to.recycled) !=
+             MAP_FAILED) {
+    spare += kHugePageWords;
+    to.recycled += kHugePageWords;
+  }
+  release_pages(spare, next_huge_page(from.recycled));
+  from.recycled = kept;
+}
+
 void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   Census census{static_cast<std::size_t>(registers_.heap_top - nursery_), survivors_.used(), old_.used()};
   const Plan plan = policy_->plan(old_.used(), std::exchange(full_requested_, false));
   if (plan.is_full) {
+    recycle_pages(old_, spare_old_, old_.used());
     Collector<true>(*this, plan.tenure).run(trace_roots);
-    recycle_pages(spare_old_.start, spare_old_.used(), old_.start, old_.used(),
-                  HeapPolicy::growth(old_.used()));
+    spare_old_.recycled = std::max(spare_old_.recycled, spare_old_.top);
     spare_old_.top = spare_old_.start;
+    recycle_pages(spare_old_, old_, policy_->full_threshold_after(old_.used(), census.old_before));
   } else {
     Collector<false>(*this, plan.tenure).run(trace_roots);
   }
@@ -197,7 +210,8 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   census.old = old_.used();
   policy_->learn(plan, census);
 
-  release_pages(nursery_, census.allocated, std::max(2 * policy_->nursery(), 2 * kHugePageWords + 1));
+  release_pages(next_huge_page(nursery_ + std::max(2 * policy_->nursery(), 2 * kHugePageWords + 1)),
+                registers_.heap_top);
   registers_.heap_top = nursery_;
   nursery_limit_ = nursery_ + policy_->allowance();
   if (plan.is_full && census.young + census.old > largest_words_) throw heap_limit_fault(largest_words_);

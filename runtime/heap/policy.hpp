@@ -52,9 +52,12 @@ class HeapPolicy {
   [[nodiscard]] std::size_t nursery() const { return nursery_; }
   [[nodiscard]] std::uint64_t collections() const { return collections_; }
 
-  /// How much the old generation may grow after a full collection before the next.
-  static std::size_t growth(std::size_t old) {
-    return std::clamp(2 * old, kFirstFullThreshold, std::max(old, kGrownNursery * 3 / 2));
+  /// How large the old generation may grow, once a full collection has shrunk it from `before` to `old`.
+  [[nodiscard]] std::size_t full_threshold_after(std::size_t old, std::size_t before) const {
+    const std::size_t growth = std::clamp(2 * old, kFirstFullThreshold, std::max(old, kModestOld));
+    // Filling the pages that it already has costs nothing.
+    const std::size_t reused = std::min(before - before / 8, kModestOld);
+    return std::min(std::max(old + growth, reused), largest_ + largest_ / 4);
   }
 
   /// How much may be allocated before the next collection.
@@ -75,7 +78,7 @@ class HeapPolicy {
     const bool is_full = wants_full || old > full_threshold_;
     if (keeps_left_ > 0) return {is_full, Tenure::Keep};
     // Ageing now and then shows whether data has stopped lasting, and lets a stream's tail die young.
-    return {is_full, promotions_left_ > 0 && !is_full ? Tenure::Promote : Tenure::Age};
+    return {is_full, promotions_left_ > 0 ? Tenure::Promote : Tenure::Age};
   }
 
   void learn(const Plan& plan, const Census& census) {
@@ -98,6 +101,7 @@ class HeapPolicy {
   static constexpr std::size_t kMiddleNursery = 4 * kMegabyteWords;
   static constexpr std::size_t kGrownNursery = 16 * kMegabyteWords;
   static constexpr std::size_t kFirstFullThreshold = 4 * kMegabyteWords;
+  static constexpr std::size_t kModestOld = 24 * kMegabyteWords;
   static constexpr int kPromotionsInRow = 14;
   static constexpr int kKeepsInRow = 256;
 
@@ -105,18 +109,23 @@ class HeapPolicy {
   void resize_nursery(std::size_t copied, std::size_t old) {
     constexpr std::size_t kGrowAbove = 64;
     constexpr std::size_t kShrinkBelow = 1024;
-    const std::size_t most = std::min(std::clamp(old / 16, kMiddleNursery, kGrownNursery), largest_ / 4);
+    // If most of it survives, a larger one would only cost memory.
+    const std::size_t middle =
+        copied * 4 < nursery_ && old < kFirstFullThreshold ? 2 * kMiddleNursery : kMiddleNursery;
+    const std::size_t most = std::min(std::clamp(old / 16, middle, kGrownNursery), largest_ / 4);
     if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
     if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
   }
 
   void learn_from_full(const Census& census) {
     const std::size_t live = census.old + census.young;
-    full_threshold_ = std::min(census.old + growth(census.old), largest_ + largest_ / 4);
-    promotions_left_ = 0;
+    full_threshold_ = full_threshold_after(census.old, census.old_before);
     // If nearly all that was promoted has died, old variables that were dead too have been keeping it alive.
     // With so little in use, it is cheaper to have no old generation.
-    if (live < nursery_ / 8 && census.old_before > kFirstFullThreshold) keeps_left_ = kKeepsInRow;
+    if (live < nursery_ / 8 && census.old_before > kFirstFullThreshold) {
+      keeps_left_ = kKeepsInRow;
+      promotions_left_ = 0;
+    }
   }
 
   std::size_t smallest_nursery_;

@@ -11,8 +11,10 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
+#include "heap/huge_page_allocator.hpp"
 #include "kl1/heap.hpp"
 #include "term/hashing.hpp"
 
@@ -44,41 +46,60 @@ class KeyView {
   std::string_view bytes_;
 };
 
+/// One word, to keep tables small: the atomic term, or the address of the bytes.
 class Key {
  public:
   explicit Key(KeyView view)
-      : word_(view.word_), bytes_(view.is_atomic() ? nullptr : std::make_unique<std::string>(view.bytes_)) {}
+      : word_(view.is_atomic()
+                  ? view.word_
+                  : reinterpret_cast<Word>(new Spelling{view.word_, std::string(view.bytes_)}) + 1) {}
+  Key(Key&& other) noexcept : word_(std::exchange(other.word_, 0)) {}
+  Key& operator=(Key&& other) noexcept {
+    std::swap(word_, other.word_);
+    return *this;
+  }
+  ~Key() { delete spelling(); }
 
   // NOLINTNEXTLINE(google-explicit-constructor): as a string is a string_view
-  operator KeyView() const { return {word_, bytes_ ? std::string_view(*bytes_) : std::string_view()}; }
+  operator KeyView() const {
+    const Spelling* spelt = spelling();
+    return spelt != nullptr ? KeyView(spelt->hash, spelt->bytes) : KeyView(word_, {});
+  }
 
  private:
-  friend struct KeyHash;
-  friend struct KeyEqual;
+  struct Spelling {
+    Word hash;
+    std::string bytes;
+  };
+  [[nodiscard]] const Spelling* spelling() const {
+    return (word_ & 1) != 0 ? reinterpret_cast<const Spelling*>(word_ - 1) : nullptr;
+  }
 
   Word word_;
-  std::unique_ptr<std::string> bytes_;
 };
 
 struct KeyHash {
-  template <class AnyKey>
-  std::size_t operator()(const AnyKey& key) const {
-    return mix_hash(0, key.word_);
-  }
+  std::size_t operator()(KeyView key) const { return mix_hash(0, key.word_); }
 };
 
 struct KeyEqual {
   using is_transparent = void;
-  template <class Left, class Right>
-  bool operator()(const Left& left, const Right& right) const {
-    return left.word_ == right.word_ &&
-           (Term::from_bits(left.word_).is_atomic() || KeyView(left).bytes() == KeyView(right).bytes());
+  bool operator()(KeyView left, KeyView right) const {
+    return left.word_ == right.word_ && left.bytes_ == right.bytes_;
   }
 };
 
 /// Looks up by KeyView as well as by Key.
 template <class Value>
-using KeyMap = tsl::robin_map<Key, Value, KeyHash, KeyEqual>;
+class KeyMap
+    : public tsl::robin_map<Key, Value, KeyHash, KeyEqual, HugePageAllocator<std::pair<Key, Value>>, true> {
+ public:
+  /// A lookup in a large table costs its cache misses, so a full table is a fast one.
+  KeyMap() { this->max_load_factor(kLoad); }
+
+ private:
+  static constexpr float kLoad = 0.8F;
+};
 
 /// Makes keys of terms.
 class KeyMaker {

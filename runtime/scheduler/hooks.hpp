@@ -28,6 +28,15 @@ inline void Node::begin_yielding() {
   __atomic_store_n(&stack_limit, ~Word{0}, __ATOMIC_RELAXED);
 }
 
+inline void Node::enqueue(Goal& goal) {
+  const std::int64_t level = goal.priority.as_integer();
+  // Goals mostly go to the level that the last one did.
+  if (last_queue_ == nullptr || last_queue_->first != level) [[unlikely]]
+    find_queue(level);
+  heap_.write(&goal.link, std::exchange(last_queue_->second, goal.term()));
+  if (level > current_priority()) begin_yielding();
+}
+
 inline void Node::mark_suspended(Goal& goal) {
   goal.priority = Term::from_bits(goal.priority.bits() | abi::kAtomBits);
   if (goal.predicate->may_idle) return;

@@ -74,14 +74,7 @@ void Node::append_woken(Goal& goal) {
   last_woken_ = &goal;
 }
 
-void Node::enqueue(Goal& goal) {
-  // Goals mostly go to the level that the last one did.
-  if (last_queue_ == nullptr || last_queue_->first != goal.priority.as_integer()) {
-    last_queue_ = &*other_ready_.try_emplace(goal.priority.as_integer(), kNoGoal).first;
-  }
-  heap_.write(&goal.link, std::exchange(last_queue_->second, goal.term()));
-  if (goal.priority.as_integer() > current_priority()) begin_yielding();
-}
+void Node::find_queue(std::int64_t level) { last_queue_ = &*other_ready_.try_emplace(level, kNoGoal).first; }
 
 void Node::put_off(Goal& goal) {
   begin_yielding();
@@ -144,6 +137,10 @@ void Node::run_ready() {
   while (!must_yield() && (ready_ != kNoGoal || select_priority())) {
     Goal& goal = *Goal::of(ready_);
     ready_ = goal.link;
+    // A queued goal has usually left the cache. The next is fetched while this one runs.
+    constexpr std::size_t kLineWords = 8;
+    __builtin_prefetch(ready_.cells());
+    __builtin_prefetch(ready_.cells() + kLineWords);
     invoke(goal);
   }
 }

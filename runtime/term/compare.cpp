@@ -6,6 +6,7 @@
 
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
+#include "objects/sequence_classes.hpp"
 #include "term/walk.hpp"
 
 namespace kl1 {
@@ -109,6 +110,44 @@ bool has_back_edge(Heap& heap, Term root) {
   return false;
 }
 
+enum class Likeness : std::uint8_t { Same, Different, Unknown };
+constexpr int kMostQuickSteps = 64;
+
+/// Settles what most matches are of: small terms that are ground up to their first difference.
+Likeness match_quickly(Term left, Term right, int& steps) {
+  for (;;) {
+    if (left.is_variable() || right.is_variable()) return Likeness::Unknown;
+    if (left == right) return Likeness::Same;
+    if (left.tag() != right.tag() || left.is_atomic()) return Likeness::Different;
+    if (left.is_object() && plain_string_class().is_class_of(left) && plain_string_class().is_class_of(right))
+      return plain_bytes(left) == plain_bytes(right) ? Likeness::Same : Likeness::Different;
+    if (!(left.is_list() || left.has_functor()) || --steps < 0) return Likeness::Unknown;
+    if (left.has_functor() && left.functor() != right.functor()) return Likeness::Different;
+    const std::size_t last = left.is_list() ? 1 : left.functor().arity();
+    if (last == 0) return Likeness::Same;
+    for (std::size_t index = left.is_list() ? 0 : 1; index < last; ++index) {
+      const Likeness part = match_quickly(left.cells()[index].deref(), right.cells()[index].deref(), steps);
+      if (part != Likeness::Same) return part;
+    }
+    left = left.cells()[last].deref();
+    right = right.cells()[last].deref();
+  }
+}
+
+[[gnu::noinline]] Progress match_any(Heap& heap, Term left, Term right, bool& same) {
+  PairWalk walk(heap);
+  Progress progress = Progress::done();
+  do {
+    if (left.is_variable() || right.is_variable()) {
+      if (progress.is_done()) progress = Progress::wait(left.is_variable() ? left : right);
+    } else if (left != right && !walk.enter_if_alike(left, right)) {
+      return Progress::done();
+    }
+  } while (walk.next(left, right));
+  same = progress.is_done();
+  return progress;
+}
+
 }  // namespace
 
 Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
@@ -134,23 +173,10 @@ Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
 Progress match(Heap& heap, Term left, Term right, bool& same) {
   left = left.deref();
   right = right.deref();
-  same = false;
-  // Most terms that differ do so at the top.
-  if (!left.is_variable() && !right.is_variable() &&
-      (left.tag() != right.tag() || (left.has_functor() && left.functor() != right.functor()))) {
-    return Progress::done();
-  }
-  PairWalk walk(heap);
-  Progress progress = Progress::done();
-  do {
-    if (left.is_variable() || right.is_variable()) {
-      if (progress.is_done()) progress = Progress::wait(left.is_variable() ? left : right);
-    } else if (left != right && !walk.enter_if_alike(left, right)) {
-      return Progress::done();
-    }
-  } while (walk.next(left, right));
-  same = progress.is_done();
-  return progress;
+  int steps = kMostQuickSteps;
+  const Likeness likeness = match_quickly(left, right, steps);
+  same = likeness == Likeness::Same;
+  return likeness != Likeness::Unknown ? Progress::done() : match_any(heap, left, right, same);
 }
 
 Progress hash(Heap& heap, Term term, std::uint64_t& result) {

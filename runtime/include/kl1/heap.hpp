@@ -132,11 +132,13 @@ class Heap {
   struct Space {
     Word* start = nullptr;
     Word* top = nullptr;
+    Word* recycled = nullptr;  ///< How far it is known to have pages.
     [[nodiscard]] std::size_t used() const { return static_cast<std::size_t>(top - start); }
   };
 
   void overflow(std::size_t words);
   void remember(Term* slot);
+  static void recycle_pages(Space& from, Space& to, std::size_t wanted);
 
   abi::Registers& registers_;
   Word* nursery_limit_ = nullptr;

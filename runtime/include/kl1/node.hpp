@@ -191,6 +191,7 @@ class Node : public abi::Registers {
   void append_woken(Goal& goal);
   void append_put_off(Goal& goal);
   void enqueue(Goal& goal);
+  void find_queue(std::int64_t level);
   void begin_yielding();
   void resume_after_yield();
   void settle();

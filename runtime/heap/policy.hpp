@@ -109,10 +109,7 @@ class HeapPolicy {
   void resize_nursery(std::size_t copied, std::size_t old) {
     constexpr std::size_t kGrowAbove = 64;
     constexpr std::size_t kShrinkBelow = 1024;
-    // If most of it survives, a larger one would only cost memory.
-    const std::size_t middle =
-        copied * 4 < nursery_ && old < kFirstFullThreshold ? 2 * kMiddleNursery : kMiddleNursery;
-    const std::size_t most = std::min(std::clamp(old / 16, middle, kGrownNursery), largest_ / 4);
+    const std::size_t most = std::min(std::clamp(old / 16, kMiddleNursery, kGrownNursery), largest_ / 4);
     if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
     if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
   }

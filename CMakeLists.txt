@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(kl1 VERSION 0.1.0 LANGUAGES C CXX)
 
 option(KL1_JIT "Build `kl1c run` on LLVM" ON)
+option(KL1_MPI "Let programs run under Open MPI's mpirun" ON)
 option(KL1_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(KL1_WERROR "Treat warnings as errors" OFF)
 set(KL1_SANITIZE "" CACHE STRING "Sanitizers for the runtime and the programs that kl1c builds, as for -fsanitize=")
@@ -21,6 +22,8 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<B
 if(KL1_SANITIZE)
   add_compile_options(-fsanitize=${KL1_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${KL1_SANITIZE})
+  # ThreadSanitizer ignores fences. Ours only keep wake-ups from being lost; no data depends on them.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 endif()
 
 find_package(Threads REQUIRED)

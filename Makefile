@@ -51,7 +51,7 @@ compare: all
 
 klic-tests: all
 	@test -n "$(KLIC_SOURCE)" || { echo "Name KLIC's tree: make klic-tests KLIC_SOURCE=path/to/klic-3.014" >&2; exit 2; }
-	@scripts/install-packages bench
+	@scripts/install-packages test
 	@python3 tests/klic_tests.py --kl1c $(KL1C) $(WITH_KLIC) "$(KLIC_SOURCE)"
 
 # clang-tidy reads Clang's own command lines, so this also reports Clang's warnings.

@@ -57,6 +57,11 @@ if(NOT KL1_JIT)
   set(skipped --skip jit --skip O0)
 endif()
 
+# Open MPI is not instrumented.
+if(KL1_SANITIZE OR NOT KL1_MPI)
+  list(APPEND skipped --skip mpi)
+endif()
+
 file(GLOB programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} programs/*/*.kl1)
 foreach(program IN LISTS programs)
   cmake_path(REMOVE_EXTENSION program LAST_ONLY OUTPUT_VARIABLE name)
@@ -77,6 +82,9 @@ file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_
 if(KL1_SANITIZE)
   # The program tests cover what the examples in the docs use, and instrumented programs compile slowly.
   list(REMOVE_ITEM modules cli/test_reference.py)
+endif()
+if(KL1_SANITIZE OR NOT KL1_MPI)
+  list(REMOVE_ITEM modules nodes/test_mpi.py)
 endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})

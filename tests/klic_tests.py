@@ -1,7 +1,8 @@
 """Checks kl1c against the programs in KLIC's source tree, which is not part of this project.
 
-Each program in test/ must print its .res.cmp. Given KLIC's driver too, each program in examples/ that
-finishes normally under KLIC must print the same here, the names of unbound variables aside.
+Each program in test/ must print its .res.cmp, and each that disttest/ tests what its cmpdir has. Given KLIC's
+driver too, each program in examples/ that finishes normally under KLIC must print the same here, the names of
+unbound variables aside.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness.compare import describe_status, differences, without_variable_names
+from harness.mpi import mpirun
 from harness.sandbox import Command, Result, decode, executable, sandbox
 
 # What the examples that need input are given.
@@ -87,6 +89,35 @@ def check_example(kl1c: Path, klic: Path, source: Path) -> Verdict:
     return compare(kl1c, sources, theirs, without_variable_names)
 
 
+def check_distributed(kl1c: Path, source: Path) -> Verdict:
+    """A program of disttest/, or the parallel N-queens, on threads, in simulation and on MPI."""
+    is_queens = source.stem == "nqueens"
+    sources = with_libraries(source) if is_queens else [source, source.with_name("lib.kl1")]
+    answer = "92\n" if is_queens else decode((source.parent / "cmpdir" / f"{source.stem}.out").read_bytes())
+    launches = [["./program", f"-p{nodes}"] for nodes in (1, 2, 3, 5, 7, 8, 9, 10)]
+    launches += [["./program", "-p5", mode] for mode in ("--lazy", "-e")]
+    launches += [[*launch, f"--simulate={seed}"] for seed, launch in enumerate(launches)]
+    launches += [[*mpirun(2), "./program"], [*mpirun(3), "./program", "-p3", "--lazy"]]
+    problems = []
+    with sandbox() as box:
+        built = box.run([kl1c, "-o", "program", *map(box.copy, sources)])
+        if built.status != 0:
+            return [built.stderr]
+        for launch in launches:
+            result = box.run([*launch, *(["8"] if is_queens else [])])
+            # N-queens writes its answer to the standard error.
+            text = re.sub(r"virtual time: .*\n", "", result.stdout + result.stderr)
+            found = differences(Result(0, answer), Result(result.status, text))
+            problems += [f"{' '.join(launch)}: {difference}" for difference in found]
+    return problems
+
+
+def distributed_tests(tree: Path) -> list[Path]:
+    makefile = decode((tree / "disttest" / "Makefile").read_bytes()).replace("\\\n", " ")
+    names = re.findall(r"(\w+)\.tst", re.findall(r"^TEST *=.*", makefile, re.MULTILINE)[0])
+    return [*(tree / "disttest" / f"{name}.kl1" for name in names), tree / "examples/parallel/nqueens.kl1"]
+
+
 def check_all(title: str, sources: list[Path], check: Callable[[Path], Verdict]) -> bool:
     passed = failed = 0
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
@@ -118,6 +149,11 @@ def main() -> int:
         parser.error(f"{arguments.tree} has no test/*.res.cmp")
 
     passed = check_all("KLIC's tests", tests, lambda source: check_test(kl1c, source))
+    passed &= check_all(
+        "KLIC's distributed tests",
+        distributed_tests(arguments.tree),
+        lambda source: check_distributed(kl1c, source),
+    )
     if klic:
         examples = sorted(arguments.tree.glob("examples/**/*.kl1"))
         passed &= check_all("KLIC's examples", examples, lambda source: check_example(kl1c, klic, source))

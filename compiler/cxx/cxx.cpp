@@ -69,8 +69,10 @@ std::string call(std::string_view function, std::vector<std::string> arguments) 
 
 std::string expression(const ir::Unit& unit, const ir::Instruction& instruction) {
   static constexpr std::array kRegisters{"reinterpret_cast<Word>(kl1_node->heap_top)",
-                                         "__atomic_load_n(&kl1_node->heap_limit, __ATOMIC_RELAXED)",
-                                         "__atomic_load_n(&kl1_node->stack_limit, __ATOMIC_RELAXED)",
+                                         "kl1_node->heap_limit",
+                                         "kl1_node->stack_limit",
+                                         "kl1_node->reductions",
+                                         "kl1::abi::reduction_limit(kl1_node)",
                                          "kl1_node->woken",
                                          "kl1_node->priority",
                                          "kl1_node->vector_class",
@@ -110,6 +112,7 @@ std::string expression(const ir::Unit& unit, const ir::Instruction& instruction)
     case Op::Allocate:
       return fmt::format("reinterpret_cast<Word>(kl1_node->heap_top); kl1_node->heap_top += {}", index);
     case Op::Read: return kRegisters.at(index);
+    case Op::CountReduction: return "kl1::abi::count_reduction(kl1_node)";
     case Op::StackPointer: return "kl1::abi::stack_pointer()";
     case Op::ReadSpilled: return fmt::format("kl1_node->spilled[{}]", index);
     case Op::Spill: return fmt::format("kl1_node->spilled[{}] = {}", index, in[0]);

@@ -89,8 +89,9 @@ class Parser {
     } else if (letter == 'P' || letter == 'D' || letter == 'K') {
       value_of(word);  // Like the options below, these direct parts of KLIC that kl1c does without.
     } else if (!is_among(word, {"-n", "-dp", "-shm", "-R"}) && letter != 'x' && letter != 'X') {
-      const bool is_run_option =
-          std::string_view("pEehH").find(letter) != std::string_view::npos || word == "--lazy";
+      const bool is_run_option = std::string_view("pEehH").find(letter) != std::string_view::npos ||
+                                 word == "--lazy" || word.starts_with("--stats") ||
+                                 word.starts_with("--simulate") || word.starts_with("--costs");
       throw Fault(fmt::format("unknown option {}; {}", word,
                               is_run_option && options_.action != Action::Run
                                   ? "run options go to kl1c run or to the compiled program"

@@ -88,7 +88,7 @@ class ClauseBuilder {
     const bool is_inline = is_built_in && (written.is_compound("=", 2) || written.is_compound(":=", 2) ||
                                            written.is_compound("$:=", 2));
     const bool is_group = written.is_compound(",", 2) || is_conditional(written) || written.is_atom("true");
-    if (pragmas.size() > 1 || (!pragmas.empty() && (is_inline || is_group)))
+    if (pragmas.size() > 1 || (!pragmas.empty() && (is_inline || is_group || is_any_node(pragmas[0]))))
       return add_placed(std::move(written), goal, std::move(pragmas));
     if (is_group) throw SourceError{written.position, "a module name applies to one goal"};
 
@@ -129,13 +129,17 @@ class ClauseBuilder {
     if (!goal.is_callable()) throw SourceError{goal.position, "a goal must be an atom or a functor"};
   }
 
+  static bool is_any_node(const Expr& pragma) {
+    return pragma.is_compound("node", 1) && pragma.args[0].is_atom("any");
+  }
+
   static Pragma parse_pragma(Expr pragma) {
     if (pragma.is_atom("lower_priority")) return {"@lower_priority", make_integer(1, pragma.position)};
     if (!pragma.is_compound("priority", 1) && !pragma.is_compound("lower_priority", 1) &&
         !pragma.is_compound("node", 1)) {
-      throw SourceError{
-          pragma.position,
-          "unknown pragma; a goal may have @priority(P), @lower_priority, @lower_priority(D) or @node(N)"};
+      throw SourceError{pragma.position,
+                        "unknown pragma; a goal may have @priority(P), @lower_priority, @lower_priority(D), "
+                        "@node(N) or @node(any)"};
     }
     return {'@' + pragma.text, std::move(pragma.args[0])};
   }
@@ -156,7 +160,11 @@ class ClauseBuilder {
       written = make_compound("@", at, std::move(written), std::move(pragmas.back()));
     if (!goal.callee.module.empty())
       written = make_compound(":", at, make_atom(goal.callee.module, at), std::move(written));
+    const std::size_t lifted = program_.predicates.size();
     Expr call = lift(make_compound("->", at, make_atom("true", at), std::move(written)));
+    // Such a goal is an ordinary call. Only if it is put off can another node take it.
+    program_.predicates[lifted].is_movable = is_any_node(pragmas[0]);
+    if (is_any_node(pragmas[0])) return add_goal(std::move(call));
     add_goal(make_compound("@", at, std::move(call), std::move(pragmas[0])));
   }
 

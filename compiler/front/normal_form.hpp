@@ -61,6 +61,7 @@ struct Predicate {
   std::size_t file = 0;
   Position position;
   std::vector<Clause> clauses;
+  bool is_movable = false;  ///< It stands for a goal with `@node(any)`.
 };
 
 struct Program {

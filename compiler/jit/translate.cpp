@@ -158,14 +158,18 @@ class Translator {
 
   Value* read(ir::Register field) {
     using abi::Registers;
-    static constexpr std::array kOffsets{offsetof(Registers, heap_top),    offsetof(Registers, heap_limit),
-                                         offsetof(Registers, stack_limit), offsetof(Registers, woken),
-                                         offsetof(Registers, priority),    offsetof(Registers, vector_class),
-                                         offsetof(Registers, string_class)};
+    static constexpr std::array kOffsets{
+        offsetof(Registers, heap_top),        offsetof(Registers, heap_limit),
+        offsetof(Registers, stack_limit),     offsetof(Registers, reductions),
+        offsetof(Registers, reduction_limit), offsetof(Registers, woken),
+        offsetof(Registers, priority),        offsetof(Registers, vector_class),
+        offsetof(Registers, string_class)};
     llvm::LoadInst* loaded = load(word_, in_node(kOffsets.at(static_cast<std::size_t>(field))),
-                                  field == ir::Register::HeapTop ? heap_top_ : registers_);
-    // Another thread sets the limits. An atomic load would also fence the optimiser off the heap's top.
-    loaded->setVolatile(field == ir::Register::HeapLimit || field == ir::Register::StackLimit);
+                                  field == ir::Register::HeapTop      ? heap_top_
+                                  : field == ir::Register::Reductions ? reductions_
+                                                                      : registers_);
+    // Another thread sets this limit. An atomic load would also fence the optimiser off the heap's top.
+    loaded->setVolatile(field == ir::Register::ReductionLimit);
     return loaded;
   }
 
@@ -233,6 +237,9 @@ class Translator {
         return top;
       }
       case Op::Read: return read(static_cast<ir::Register>(index));
+      case Op::CountReduction:
+        return store(code_.CreateAdd(read(ir::Register::Reductions), code_.getInt64(1)),
+                     in_node(offsetof(abi::Registers, reductions)), reductions_);
       case Op::StackPointer: return code_.CreatePtrToInt(code_.CreateStackSave(), word_);
       case Op::ReadSpilled: return load(word_, spilled(index), registers_);
       case Op::Spill: return store(in[0], spilled(index), registers_);
@@ -281,6 +288,7 @@ class Translator {
   llvm::PointerType* pointer_ = code_.getPtrTy();
   llvm::MDNode* heap_ = memory_kind("heap");
   llvm::MDNode* heap_top_ = memory_kind("heap top");
+  llvm::MDNode* reductions_ = memory_kind("reductions");
   llvm::MDNode* registers_ = memory_kind("registers");
   llvm::GlobalVariable* constants_ = nullptr;
   std::vector<llvm::Function*> functions_;

@@ -22,9 +22,8 @@ class ComputationLowering {
       builder_.jump(slow_path());
       builder_.enter(builder_.block());
     } else if (binds && may_be_yielding) {
-      builder_.leave_if(
-          below(builder_.compute(Op::StackPointer, {}), builder_.read(ir::Register::StackLimit)), slow_path(),
-          Odds::Unlikely);
+      builder_.leave_if(equal(builder_.read(ir::Register::StackLimit), number(abi::kYielding)), slow_path(),
+                        Odds::Unlikely);
     }
     std::vector<Datum> results = compute();
     bind_shared(results);

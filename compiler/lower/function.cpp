@@ -139,6 +139,9 @@ class FunctionLowering {
   }
 
   void add_checks(bool of_heap, bool of_stack) {
+    builder_.leave_unless(
+        below(builder_.read(ir::Register::Reductions), builder_.read(ir::Register::ReductionLimit)),
+        put_off_);
     if (of_heap) {
       builder_.leave_if(below(builder_.read(ir::Register::HeapLimit), builder_.read(ir::Register::HeapTop)),
                         put_off_, Odds::Unlikely);
@@ -165,12 +168,12 @@ class FunctionLowering {
     const Effects effects = lower_body(builder_, frame_, *commit.clause, selection.origins(commit));
     is_leaf_ &= !effects.calls && !effects.loops;
 
-    // An interrupt fails both checks, so either one keeps goals in order. A clause that only gives its
-    // caller a result needs neither.
+    // A clause that only gives its caller a result cannot run out of order, and needs no check.
     const bool allocates = builder_.take_allocated() || guards_allocate;
     const bool needs_order = effects.loops || effects.binds || analysis_.tree.is_timing_dependent;
     builder_.enter(*start);
-    if (!is_checked) add_checks(allocates, effects.calls || (needs_order && !allocates));
+    if (!is_checked && (allocates || effects.calls || needs_order)) add_checks(allocates, effects.calls);
+    if (!unit_.program().predicates[version_.predicate].is_movable) builder_.perform(Op::CountReduction, {});
     builder_.jump(body);
   }
 

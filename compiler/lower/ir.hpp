@@ -39,6 +39,8 @@ enum class Register : std::uint8_t {
   HeapTop,
   HeapLimit,
   StackLimit,
+  Reductions,
+  ReductionLimit,
   Woken,
   Priority,
   VectorClass,
@@ -76,6 +78,7 @@ enum class Op : std::uint8_t {
   Store,     ///< Operand 1, at `detail` bytes from operand 0.
   Allocate,  ///< The address of `detail` new words. It never fails and never collects.
   Read,      ///< The Register `detail`.
+  CountReduction,
   StackPointer,
   ReadSpilled,    ///< Argument `detail`.
   Spill,          ///< Operand 0, as argument `detail`.

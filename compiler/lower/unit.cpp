@@ -5,6 +5,8 @@
 
 #include "lower/lower.hpp"
 #include "passes/budget.hpp"
+#include "passes/mobility.hpp"
+#include "term/hashing.hpp"
 
 namespace kl1::lower {
 namespace {
@@ -53,11 +55,17 @@ std::vector<front::SourceError> errors_in(const front::Predicate& predicate,
 
 UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise)
     : program_(program), analyses_(std::move(analyses)), optimise_(optimise) {
-  for (const syntax::SourceFile& file : program.files) image_.files.push_back(file.path());
+  for (const syntax::SourceFile& file : program.files) {
+    image_.files.push_back(file.path());
+    image_.source_digest = mix_hash(image_.source_digest, hash_bytes(file.text()));
+  }
+  const std::vector<Mobility> mobilities = passes::find_mobilities(program);
   for (const front::Predicate& predicate : program.predicates) {
     const std::size_t index = slots_++;
-    image_.definitions.push_back(
-        {index, predicate.name, {predicate.file, predicate.position.line, predicate.position.column}});
+    image_.definitions.push_back({index,
+                                  predicate.name,
+                                  {predicate.file, predicate.position.line, predicate.position.column},
+                                  mobilities[index]});
     analyses_[index].versions = {
         &versions_.emplace_back(Version{index, index, Modes(predicate.name.arity, Mode::Term)})};
   }

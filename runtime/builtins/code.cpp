@@ -10,6 +10,7 @@
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
 #include "library.hpp"
+#include "network/wire.hpp"
 #include "objects/sequence_classes.hpp"
 
 namespace kl1 {
@@ -24,6 +25,10 @@ Progress succeed(Call& /*call*/) { return Progress::done(); }
 class ModuleClass final : public ObjectClass {
  public:
   constexpr ModuleClass() : ObjectClass("module", 1) {}
+  Term rebuild(Heap& heap, const Contents& contents) const override {
+    if (contents.terms.size() != 1 || !contents.terms[0].is_atom()) wire::malformed();
+    return make(heap, contents.terms);
+  }
   [[nodiscard]] std::string describe(Term object) const override {
     return "module#" + std::string(field(object, 0).as_atom().name());
   }
@@ -51,6 +56,10 @@ class PredicateClass final : public ObjectClass {
     return {{object.cells() + 1, kAddress}, {}};
   }
   Term rebuild(Heap& heap, const Contents& contents) const override {
+    if (contents.terms.size() != kAddress || !contents.terms[kModule].is_atom() ||
+        !contents.terms[kName].is_atom() || !contents.terms[kArity].is_integer()) {
+      wire::malformed();
+    }
     return make(heap,
                 std::array{contents.terms[kModule], contents.terms[kName], contents.terms[kArity], Term()});
   }
@@ -152,6 +161,8 @@ Term make_predicate_object(Heap& heap, const Predicate& predicate) {
 }
 
 void add_code_predicates(Library& library) {
+  kModuleClass.make_known();
+  kPredicateClass.make_known();
   library.add("new", {{"module", "?a", new_module}, {"predicate", "?+ai", new_predicate}});
 }
 

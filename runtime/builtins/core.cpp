@@ -19,6 +19,11 @@ Progress unify(Call& call) {
   return Progress::done();
 }
 
+struct Dealer final : Service {
+  explicit Dealer(const Node& node) : next(static_cast<std::int64_t>(node.id())) {}
+  std::int64_t next;
+};
+
 Progress at_priority(Call& call) {
   Goal& goal = *Goal::of(call[1]);
   goal.priority = priority_for(call.node(), *call.node().callee, call.integer(0));
@@ -29,7 +34,11 @@ Progress at_priority(Call& call) {
 Progress at_node(Call& call) {
   Node& node = call.node();
   const auto count = static_cast<std::int64_t>(node.node_count());
-  const auto target = static_cast<NodeId>((call.integer(0) % count + count) % count);
+  if (!call[0].is_integer() && call[0] != Term::atom("any"))
+    throw Fault(describe(call.heap(), call[0]) + " is neither a node's number nor any");
+  // Only the compiler can make a goal that may be taken, so an `any` that comes late deals the goal out.
+  const std::int64_t number = call[0].is_integer() ? call.integer(0) : node.service<Dealer>().next++;
+  const auto target = static_cast<NodeId>((number % count + count) % count);
   Goal& goal = *Goal::of(call[1]);
   goal.priority = Term::integer(node.current_priority());
   if (target == node.id()) {
@@ -48,7 +57,8 @@ Progress current_node(Call& call) {
 Progress unbound(Call& call) {
   if (!call[0].is_variable()) return call.answer(1, make_vector(call.heap(), {call[0]}));
   constexpr int kHalf = 24;
-  const auto address = static_cast<std::int64_t>(call[0].bits() / abi::kWordBytes);
+  const auto address =
+      static_cast<std::int64_t>(call.heap().number_of(call[0]) & ((Word{1} << 2 * kHalf) - 1));
   return call.answer(1, make_vector(call.heap(), {Term::integer(address >> kHalf),
                                                   Term::integer(address & ((1 << kHalf) - 1)), call[0]}));
 }
@@ -143,7 +153,7 @@ void add_core_predicates(Library& library) {
       {{"=", "??", unify},
        {"@priority", "i?", at_priority},
        {"@lower_priority", "i?", at_priority},
-       {"@node", "i?", at_node},
+       {"@node", "+?", at_node},
        {"current_node", "??", current_node},
        {"unbound", "??", unbound},
        {"print", "?", print},

@@ -55,6 +55,7 @@ void send(Node& node, Term merger, Term input, Term output) {
       send(node, merger, input, heap.cons(input.head(), tail));
       heap.overwrite(fields + kOutput, tail);
       inputs.push_back(input.tail());
+      ++node.reductions;
     } else if (input.is_nil() || is_vector(input)) {
       const std::span<const Term> added =
           input.is_nil() ? std::span<const Term>() : vector_elements(heap, input);
@@ -85,6 +86,7 @@ void merge_input(abi::Registers* registers, Word merger_bits, Word input_bits, W
       !heap.is_young(output) || !output.is_variable() || !heap.has_room(kWords) || node.must_yield()) {
     return merge_any_input(node, merger, input);
   }
+  ++node.reductions;
   Term* const words = heap.allocate(kWords);
   merger.cells()[kOutput] = words[1] = words[2] = Term::pointer(words + 2, abi::kVariableTag);
   words[0] = input.head();

@@ -4,6 +4,7 @@
 #include "kl1/inspect.hpp"
 #include "library.hpp"
 #include "network/term_codec.hpp"
+#include "run/summary.hpp"
 
 namespace kl1 {
 namespace {
@@ -27,7 +28,7 @@ struct Registration final : Service {
   explicit Registration(Node& node) : terms(node.heap()) {}
 
   const Predicate* predicate = nullptr;
-  std::chrono::steady_clock::time_point time;
+  std::chrono::nanoseconds time{};
   TermStore terms;
   Held goal;
 };
@@ -41,7 +42,7 @@ Progress register_goal(Call& call) {
 
   auto& registration = call.node().service<Registration>();
   registration.predicate = predicate;
-  registration.time = std::chrono::steady_clock::now();
+  registration.time = shared_time(call.node());
   registration.terms.take(registration.goal);
   registration.goal = registration.terms.hold(goal);
   return call.answer(2, Term::nil());

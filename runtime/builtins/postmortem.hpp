@@ -12,7 +12,7 @@ namespace kl1 {
 
 struct PostmortemGoal {
   const Predicate* predicate = nullptr;
-  std::chrono::steady_clock::time_point registered;
+  std::chrono::nanoseconds registered{};
   /// As far as they were bound when the run ended, in the form of a message.
   std::vector<Word> arguments;
 

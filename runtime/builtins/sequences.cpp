@@ -180,6 +180,8 @@ const Operations& string_guard_methods() {
 }
 
 void add_sequence_predicates(Library& library) {
+  newest_vector_class().make_known();
+  plain_string_class().make_known();
   library.add(
       "new",
       {{"vector", "?+", new_vector}, {"string", "?+i", new_string}, {"byte_string", "?+", new_string}});

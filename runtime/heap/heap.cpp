@@ -20,6 +20,8 @@ namespace {
 
 constexpr std::size_t kHugePageWords = kHugePageBytes / abi::kWordBytes;
 constexpr std::size_t kOrdinaryWords = kMegabyteWords / 4;
+/// More than this many start small.
+constexpr std::size_t kManyHeaps = 64;
 constexpr std::size_t kSmallestSpace = 8 * kMegabyteWords;
 /// Of all the heaps together. ThreadSanitizer leaves a process little more.
 constexpr std::size_t kAddressSpaceWords = std::size_t{512} * 1024 * kMegabyteWords;
@@ -92,7 +94,9 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   // An old space must take the largest live data, what is promoted before the next full collection, and
   // a nursery that has overflowed.
   largest_words_ = std::min(largest_words_, space_words_ / 3);
-  policy_ = std::make_unique<HeapPolicy>(options, largest_words_);
+  HeapOptions chosen = options;
+  if (options.first == 0 && heaps > kManyHeaps) chosen.first = kOrdinaryWords;
+  policy_ = std::make_unique<HeapPolicy>(chosen, largest_words_);
 
   start_ = reinterpret_cast<Word>(memory);
   Word* next = next_huge_page(static_cast<Word*>(memory));
@@ -135,8 +139,7 @@ void Heap::overflow(std::size_t words) {
   if (words > largest_words_ || used + words > space_words_ / 3 + policy_->nursery()) {
     throw heap_limit_fault(largest_words_);
   }
-  __atomic_store_n(&registers_.heap_limit, 0, __ATOMIC_RELAXED);
-  __atomic_store_n(&registers_.stack_limit, ~Word{0}, __ATOMIC_RELAXED);
+  begin_yielding(registers_);
 }
 
 [[gnu::noinline]] void Heap::remember(Term* slot) { remembered_.push_back(slot); }
@@ -196,6 +199,7 @@ void Heap::recycle_pages(Space& from, Space& to, std::size_t wanted) {
 
 void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   Census census{static_cast<std::size_t>(registers_.heap_top - nursery_), survivors_.used(), old_.used()};
+  peak_words_ = peak_words();
   const Plan plan = policy_->plan(old_.used(), std::exchange(full_requested_, false));
   if (plan.is_full) {
     recycle_pages(old_, spare_old_, old_.used());
@@ -214,7 +218,10 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
                 registers_.heap_top);
   registers_.heap_top = nursery_;
   nursery_limit_ = nursery_ + policy_->allowance();
-  if (plan.is_full && census.young + census.old > largest_words_) throw heap_limit_fault(largest_words_);
+  if (!plan.is_full) return;
+  ++full_collections_;
+  live_words_ = census.young + census.old;
+  if (live_words_ > largest_words_) throw heap_limit_fault(largest_words_);
 }
 
 TermStore::TermStore(Heap& heap, Lifetime lifetime) : heap_(heap), lifetime_(lifetime) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 #include "kl1/heap.hpp"
 
@@ -76,7 +77,8 @@ class HeapPolicy {
       return {is_full, is_full && old > kMegabyteWords ? Tenure::Age : tenure};
     }
     const bool is_full = wants_full || old > full_threshold_;
-    if (keeps_left_ > 0) return {is_full, Tenure::Keep};
+    // The first of these makes the old data young again.
+    if (keeps_left_ > 0) return {is_full || (keeps_left_ == kKeepsInRow - 1 && old > 0), Tenure::Keep};
     // Ageing now and then shows whether data has stopped lasting, and lets a stream's tail die young.
     return {is_full, promotions_left_ > 0 ? Tenure::Promote : Tenure::Age};
   }
@@ -86,13 +88,15 @@ class HeapPolicy {
     if (plan.is_full) {
       learn_from_full(census);
     } else {
-      resize_nursery(census.young + census.old - census.old_before, census.old);
+      const std::size_t copied = census.young + census.old - census.old_before;
+      if (plan.tenure != Tenure::Keep) copied_with_old_ = std::max(copied_with_old_, copied);
+      resize_nursery(copied, census.old);
       if (promotions_left_ > 0) --promotions_left_;
       const bool lasts = plan.tenure == Tenure::Age && census.aged > nursery_ / 4 &&
                          (census.old - census.old_before) * 4 > census.aged * 3;
       if (lasts) promotions_left_ = kPromotionsInRow;
     }
-    if (keeps_left_ > 0) keeps_left_ = census.young > nursery_ / 4 ? 0 : keeps_left_ - 1;
+    if (keeps_left_ > 0) keeps_left_ = 2 * census.young > worth_keeping_ ? 0 : keeps_left_ - 1;
   }
 
  private:
@@ -117,9 +121,11 @@ class HeapPolicy {
   void learn_from_full(const Census& census) {
     const std::size_t live = census.old + census.young;
     full_threshold_ = full_threshold_after(census.old, census.old_before);
-    // If nearly all that was promoted has died, old variables that were dead too have been keeping it alive.
-    // With so little in use, it is cheaper to have no old generation.
-    if (live < nursery_ / 8 && census.old_before > kFirstFullThreshold) {
+    // If minor collections have copied far more than is alive, dead old variables have been keeping it. It is
+    // then cheaper to have no old generation.
+    const std::size_t copied = std::min(std::exchange(copied_with_old_, 0), nursery_);
+    if (2 * live < copied && census.old_before > kFirstFullThreshold) {
+      worth_keeping_ = copied;
       keeps_left_ = kKeepsInRow;
       promotions_left_ = 0;
     }
@@ -133,6 +139,8 @@ class HeapPolicy {
   std::uint64_t collections_ = 0;
   int promotions_left_ = 0;
   int keeps_left_ = 0;
+  std::size_t copied_with_old_ = 0;  ///< The most that a minor collection has copied since the last full one.
+  std::size_t worth_keeping_ = 0;
 };
 
 }  // namespace kl1

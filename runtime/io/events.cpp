@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdio>
 #include <span>
 #include <utility>
 
@@ -16,6 +17,8 @@
 
 namespace kl1::io {
 namespace {
+
+constexpr std::chrono::milliseconds kRetryTime(10);
 
 std::uint32_t epoll_bit(Readiness readiness) { return readiness == Readiness::Readable ? EPOLLIN : EPOLLOUT; }
 
@@ -54,7 +57,7 @@ void Events::subscribe(int descriptor, int operation) {
 /// Setting the timer also makes it unreadable again.
 void Events::set_alarm() {
   itimerspec setting{};
-  if (!timers_.empty()) {
+  if (!timers_.empty() && !is_simulated()) {
     using namespace std::chrono_literals;
     // Zero would mean never.
     const auto left = std::max<std::chrono::nanoseconds>(timers_.begin()->first - Clock::now(), 1ns);
@@ -71,8 +74,9 @@ void Events::when_ready(int descriptor, Readiness readiness, Action action) {
 }
 
 void Events::when_due(Clock::time_point time, Action action) {
-  open();
   const auto added = timers_.emplace(time, std::move(action));
+  if (is_simulated()) return;
+  open();
   if (added == timers_.begin()) set_alarm();
 }
 
@@ -92,7 +96,7 @@ Progress Events::await(int descriptor, Readiness readiness) {
 
 Progress Events::await_retry() {
   const Term variable = node_.heap().variable();
-  when_due(Clock::now() + std::chrono::milliseconds(10), binder_of(variable));
+  when_due(node_.now() + kRetryTime, binder_of(variable));
   return Progress::wait(variable);
 }
 
@@ -121,13 +125,18 @@ void Events::take_ready(int descriptor, std::uint32_t happened, std::vector<Acti
 }
 
 void Events::take_due(std::vector<Action>& actions) {
-  const auto later = timers_.upper_bound(Clock::now());
+  const auto later = timers_.upper_bound(node_.now());
   for (auto due = timers_.begin(); due != later; due = timers_.erase(due))
     actions.push_back(std::move(due->second));
-  set_alarm();
+  if (!is_simulated()) set_alarm();
 }
 
 void Events::poll() {
+  if (is_simulated() && !timers_.empty()) {
+    std::vector<Action> due;
+    take_due(due);
+    for (const Action& action : due) action();
+  }
   if (!watcher_) return;
   const bool has_fired = watcher_->has_fired();
   if (!std::exchange(has_slept_, false) && !has_fired) return;
@@ -147,9 +156,15 @@ void Events::poll() {
 }
 
 void Events::before_sleep(Alarms& alarms) {
-  if (waiters_.empty() && timers_.empty()) return;
-  // Whoever the node waits for may be waiting to see its output.
-  flush_standard_output();
+  if (is_simulated() && !timers_.empty()) alarms.wake_by(timers_.begin()->first);
+  if (waiters_.empty() && (timers_.empty() || is_simulated())) return;
+  // Whoever the node waits for may be waiting to see its output. Another node may be stuck writing that.
+  if (ftrylockfile(stdout) == 0) {
+    const std::unique_ptr<std::FILE, void (*)(std::FILE*)> lock(stdout, funlockfile);
+    flush_standard_output();
+  } else {
+    alarms.wake_by(node_.now() + kRetryTime);
+  }
   alarms.descriptors.push_back({epoll_.number(), POLLIN});
   has_slept_ = true;
 }
@@ -158,11 +173,7 @@ void Events::finish() { watcher_.reset(); }
 
 bool is_awaited(Term variable) {
   variable = variable.deref();
-  if (!variable.is_variable()) return false;
-  for (Term hooks = *variable.cells(); hooks.is_goal() && hooks != kNoGoal; hooks = Goal::of(hooks)->link) {
-    if (!is_stale_wait(*Goal::of(hooks))) return true;
-  }
-  return false;
+  return variable.is_variable() && (has_waiting_goal(variable) || Node::generator_of(variable) != nullptr);
 }
 
 }  // namespace kl1::io

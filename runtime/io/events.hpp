@@ -55,6 +55,8 @@ class Events : public Service {
     Action action;
   };
 
+  /// If so, times are virtual, and no descriptor stands for them.
+  [[nodiscard]] bool is_simulated() const { return node_.options().simulation_seed.has_value(); }
   void open();
   void subscribe(int descriptor, int operation);
   void set_alarm();

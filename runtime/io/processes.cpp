@@ -1,11 +1,14 @@
 // The process and its children: arguments, the environment, commands, forks and exit.
+
 #include <spawn.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 #include <array>
 #include <csignal>
 #include <cstdlib>
+#include <map>
 #include <mutex>
 #include <string>
 #include <utility>
@@ -66,13 +69,59 @@ pid_t start_shell(std::string command) {
   return error == 0 ? child : -1;
 }
 
-Progress run_command(Call& call) {
-  flush_outputs(call.node());
-  const pid_t child = start_shell(c_string(call.string(0)));
-  int wait_status = -1;
-  while (child > 0 && waitpid(child, &wait_status, 0) < 0 && errno == EINTR) {
+/// The commands that a node's streams are waiting for. None outlives the run.
+class Commands final : public Service {
+ public:
+  explicit Commands(Node& node) : node_(node) {}
+
+  /// Gives the command's wait status. A node that has others to answer waits as it does for input.
+  Progress run(const Resource& stream, std::string_view command, int& wait_status) {
+    auto running = running_.find(&stream);
+    if (running == running_.end()) {
+      flush_outputs(node_);
+      const pid_t child = start_shell(c_string(command));
+      if (child < 0) return Progress::done();
+      running =
+          running_
+              .emplace(&stream, Child{child, Descriptor(static_cast<int>(syscall(SYS_pidfd_open, child, 0)))})
+              .first;
+    }
+    const auto& [child, ended] = running->second;
+    while (waitpid(child, &wait_status, WNOHANG) == 0) {
+      if (node_.is_stopped()) return Progress::wait(node_.heap().variable());
+      if (node_.node_count() > 1 && !node_.options().simulation_seed) {
+        auto& events = node_.service<Events>();
+        return ended ? events.await(ended.number(), Readiness::Readable) : events.await_retry();
+      }
+      is_ready(ended.number(), Readiness::Readable, kTimeBetweenLooks);
+    }
+    running_.erase(running);
+    return Progress::done();
   }
-  return call.answer(1, Term::integer(wait_status));
+
+  void finish() override {
+    for (const auto& [stream, child] : running_) {
+      kill(child.process, SIGKILL);
+      waitpid(child.process, nullptr, 0);
+    }
+  }
+
+ private:
+  static constexpr std::chrono::milliseconds kTimeBetweenLooks{20};
+  struct Child {
+    pid_t process;
+    Descriptor ended;  ///< Not on kernels before 5.3.
+  };
+
+  Node& node_;
+  std::map<const Resource*, Child> running_;
+};
+
+Progress run_command(Call& call) {
+  int wait_status = -1;
+  const Progress progress =
+      call.node().service<Commands>().run(call.receiver<Resource>(), call.string(0), wait_status);
+  return progress.is_done() ? call.answer(1, Term::integer(wait_status)) : progress;
 }
 
 Progress send_signal(Call& call) {
@@ -101,6 +150,7 @@ class SignalsBlocked {
 
 pid_t fork_node(Node& node) {
   if (node.node_count() > 1) throw Fault("a program that runs on several nodes cannot fork");
+  if (node.options().simulation_seed) throw Fault("a simulated program cannot fork");
   flush_outputs(node);
   auto& events = node.service<Events>();
   events.before_fork();
@@ -146,6 +196,11 @@ Progress exit_run(Call& call) {
 
 Progress report_times(Call& call) {
   std::size_t index = 0;
+  if (call.node().options().simulation_seed) {
+    call.give(index++, Term::integer(call.node().now().time_since_epoch() / std::chrono::milliseconds(1)));
+    while (index < call.arguments().size()) call.give(index++, Term::integer(0));
+    return Progress::done();
+  }
   for (const auto who : {RUSAGE_SELF, RUSAGE_CHILDREN}) {
     rusage usage{};
     getrusage(who, &usage);

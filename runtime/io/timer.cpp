@@ -40,7 +40,8 @@ Term term_of(Heap& heap, Time time) {
                                              Term::integer(time % 1s / 1us)});
 }
 
-Time time_of_day() {
+Time time_of_day(const Node& node) {
+  if (node.options().simulation_seed) return std::chrono::duration_cast<Time>(node.now().time_since_epoch());
   return std::chrono::duration_cast<Time>(std::chrono::system_clock::now().time_since_epoch());
 }
 
@@ -53,7 +54,7 @@ class Timers : public Service {
   explicit Timers(Node& node) : node_(node), events_(node.service<Events>()), terms_(node.heap()) {}
 
   void bind_after(Time interval, Term variable) {
-    events_.when_due(Clock::now() + within_reach(interval), [this, timer = add(variable)] { end(timer); });
+    events_.when_due(node_.now() + within_reach(interval), [this, timer = add(variable)] { end(timer); });
   }
 
   /// Gives the timer, for end().
@@ -61,7 +62,7 @@ class Timers : public Service {
     // Any faster, and the node would do nothing but tick.
     constexpr Time kShortest = 100us;
     const std::int64_t timer = add(list);
-    tick_after(timer, Clock::now(), std::max(within_reach(interval), kShortest));
+    tick_after(timer, node_.now(), std::max(within_reach(interval), kShortest));
     return timer;
   }
 
@@ -128,7 +129,7 @@ Progress compare_times(Call& call) {
 }
 
 Progress instantiate_at(Call& call) {
-  timers_of(call).bind_after(time_of(call, 0) - time_of_day(), call[1]);
+  timers_of(call).bind_after(time_of(call, 0) - time_of_day(call.node()), call[1]);
   return Progress::done();
 }
 
@@ -158,16 +159,17 @@ Progress instantiate_every(Call& call) {
 }  // namespace
 
 void add_timer_predicates(Library& library) {
-  library.add("timer", {
-                           {"get_time_of_day", "?",
-                            [](Call& call) { return call.answer(0, term_of(call.heap(), time_of_day())); }},
-                           {"add", "gg?", add},
-                           {"sub", "gg?", subtract},
-                           {"compare", "gg?", compare_times},
-                           {"instantiate_at", "g?", instantiate_at},
-                           {"instantiate_after", "g?", instantiate_after},
-                           {"instantiate_every", "g??", instantiate_every},
-                       });
+  library.add("timer",
+              {
+                  {"get_time_of_day", "?",
+                   [](Call& call) { return call.answer(0, term_of(call.heap(), time_of_day(call.node()))); }},
+                  {"add", "gg?", add},
+                  {"sub", "gg?", subtract},
+                  {"compare", "gg?", compare_times},
+                  {"instantiate_at", "g?", instantiate_at},
+                  {"instantiate_after", "g?", instantiate_after},
+                  {"instantiate_every", "g??", instantiate_every},
+              });
 }
 
 }  // namespace kl1::io

@@ -1,178 +1,249 @@
-// Sends messages, and routes those that arrive to whoever handles their kind.
+// Sends messages, routes those that arrive to whoever handles their kind, and gives the parts their turns.
 #include "network/network.hpp"
 
+#include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <chrono>
 #include <utility>
 
-#include "network/remote_variables.hpp"
-
 namespace kl1 {
 
-OutgoingMessage& OutgoingMessage::word(Word word) {
-  network_.draft_.push_back(word);
-  return *this;
-}
-
-OutgoingMessage& OutgoingMessage::bytes(std::string_view bytes) {
-  wire::append_bytes(network_.draft_, bytes);
-  return *this;
-}
-
 OutgoingMessage& OutgoingMessage::terms(std::span<const Term> terms, Transfer transfer) {
-  network_.encoder_.encode(terms, transfer, to_, network_.draft_);
+  network_.encoder_.encode(terms, transfer, to_, words_, names_);
   return *this;
+}
+
+OutgoingMessage& OutgoingMessage::goal(Goal& goal) {
+  return word(goal.predicate->number)
+      .word(goal.priority.bits())
+      .terms(goal.arguments(), network_.node_.options().transfer);
 }
 
 void OutgoingMessage::send() {
-  network_.termination_.count_sent();
-  network_.transport_->send(to_, network_.draft_);
-  if (!network_.is_receiving_) network_.transport_->flush();
+  if (names_ != nullptr && names_->has_unexplained()) {
+    std::vector<Word> explanation{static_cast<Word>(MessageKind::Names)};
+    names_->explain(explanation);
+    const bool was_batching = std::exchange(network_.is_batching_, true);
+    network_.transmit(to_, explanation);
+    network_.is_batching_ = was_batching;
+  }
+  network_.transmit(to_, words_);
+}
+
+Goal& IncomingMessage::goal(Node& node) {
+  const Predicate* const predicate = node.program().numbered(word());
+  const Term priority = Term::from_bits(word());
+  if (predicate == nullptr || !priority.is_integer() || priority.as_integer() < 0) wire::malformed();
+  // A pragma's goal holds a goal record, and a guard is no goal at all.
+  if (predicate->operation != nullptr &&
+      (predicate->name.name().starts_with('@') || predicate->module.name() == "guard"))
+    wire::malformed();
+  boost::container::small_vector<Term, 8> arguments(predicate->arity);
+  terms({arguments.data(), arguments.size()});
+  Goal& goal = node.make_goal(*predicate, {arguments.data(), arguments.size()});
+  goal.priority = priority;
+  return goal;
 }
 
 Network::Network(Node& node, std::unique_ptr<Transport> transport)
     : node_(node),
       transport_(std::move(transport)),
-      variables_(std::make_unique<RemoteVariables>(node, *this)),
-      encoder_(node.heap(), *variables_),
-      decoder_(node.heap(), *variables_),
+      variables_(node, *this),
+      feeds_(node, *this),
+      spawner_(node, *this),
+      balancer_(node, *this),
+      throttle_(node),
+      encoder_(node.heap(), variables_),
+      decoder_(node.heap(), variables_),
       termination_(node.id() == NodeId{0}),
       deliver_([this](NodeId from, std::span<const Word> words) {
-        IncomingMessage message(from, words, decoder_);
+        IncomingMessage message(from, words, decoder_, names_for(from));
         receive(message);
-      }) {}
+      }),
+      counts_{std::vector<std::uint64_t>(kMessageKinds + node.program().library().protocols().size())} {}
 
-Network::~Network() = default;
+// Sending.
 
-void Network::spawn(NodeId to, Goal& goal) {
-  compose(to, MessageKind::Goal)
-      .word(wire::from_definition(*goal.predicate))
-      .word(static_cast<Word>(goal.priority.as_integer()))
-      .terms(goal.arguments(), node_.options().transfer)
-      .send();
+Names* Network::names_for(NodeId other) {
+  const std::size_t per_process = node_.options().nodes;
+  if (per_process == node_.node_count() ||
+      static_cast<std::size_t>(other) / per_process == static_cast<std::size_t>(node_.id()) / per_process) {
+    return nullptr;
+  }
+  std::unique_ptr<Names>& names = names_[other];
+  if (!names) names = std::make_unique<Names>();
+  return names.get();
 }
 
 OutgoingMessage Network::compose(NodeId to, const Protocol& protocol) {
-  return compose(to, MessageKind::Protocol).word(wire::from_definition(protocol));
+  const std::span<const Protocol* const> protocols = node_.program().library().protocols();
+  const auto place = std::ranges::find(protocols, &protocol);
+  if (place == protocols.end())
+    throw Fault("the protocol " + std::string(protocol.name) + " is not in the library");
+  return compose(to, kMessageKinds + static_cast<Word>(place - protocols.begin()));
 }
 
-OutgoingMessage Network::compose(NodeId to, MessageKind kind) {
+OutgoingMessage Network::compose(NodeId to, Word kind) {
   draft_.clear();
-  draft_.push_back(static_cast<Word>(kind));
-  return {*this, to};
+  draft_.push_back(kind);
+  return {*this, to, draft_, names_for(to)};
 }
 
-void Network::post(NodeId to, std::initializer_list<Word> message) {
-  termination_.count_sent();
-  transport_->send(to, message);
+void Network::post(NodeId to, MessageKind kind, std::initializer_list<Word> words) {
+  boost::container::small_vector<Word, 4> message{static_cast<Word>(kind)};
+  for (const Word word : words) message.push_back(word);
+  transmit(to, {message.data(), message.size()});
 }
+
+/// A turn's first message goes at once, for the sake of latency. The rest go together when it ends.
+void Network::transmit(NodeId to, std::span<const Word> message) {
+  if (may_bring_goals(message[0])) termination_.count_sent();
+  ++counts_.messages[message[0]];
+  counts_.bytes += message.size_bytes();
+  transport_->send(to, message);
+  if (std::exchange(is_batching_, true)) return node_.end_turn_within(kBatchReductions);
+  transport_->flush();
+}
+
+void Network::flush() {
+  transport_->flush();
+  is_batching_ = false;
+}
+
+// Turns.
 
 void Network::poll() {
-  if (const std::optional<NodeId> reader = variables_->backlogs().find_overrun_reader()) {
-    awaited_reader_ = reader;
-    last_progress_ = std::chrono::steady_clock::now();
-  }
-  if (awaited_reader_) {
-    let_reader_catch_up(*awaited_reader_);
-  } else {
-    exchange_messages();
-  }
-}
-
-void Network::before_sleep(Alarms& /*alarms*/) {
-  variables_->return_dropped_weights();
-  if (!node_.expects_events()) {
-    const auto count = static_cast<std::uint32_t>(node_.node_count());
-    if (termination_.all_are_done()) {
-      for (std::uint32_t other = 1; other < count; ++other) {
-        post(NodeId{other}, {static_cast<Word>(MessageKind::Stop)});
-      }
-      node_.stop();
-    } else if (const auto token = termination_.pass_on()) {
-      const Word message[] = {static_cast<Word>(MessageKind::Token), static_cast<Word>(token->in_transit),
-                              static_cast<Word>(token->disturbed)};
-      transport_->send(NodeId{(static_cast<std::uint32_t>(node_.id()) + 1) % count}, message);
-    }
-  }
-  transport_->flush();
-}
-
-void Network::exchange_messages() {
-  is_receiving_ = true;
+  is_batching_ = true;
+  // Goals that the coming messages wake are not held, since other nodes may be waiting for them.
+  const bool has_stream_grown = feeds_.measure_backlogs();
+  if (spawner_.take_growth() || has_stream_grown) throttle_.hold();
   transport_->receive(deliver_);
-  is_receiving_ = false;
-  variables_->return_dropped_weights();
-  transport_->flush();
+  feeds_.push();
+  if (throttle_.is_holding()) update_throttle();
+  if (node_.heap().full_collections() != full_collections_seen_) review_collection();
+  balancer_.share();
+  variables_.report_dropped();
+  flush();
 }
+
+void Network::on_idle() {
+  if (!throttle_.is_holding()) balancer_.ask();
+  flush();
+}
+
+void Network::update_throttle() {
+  const bool has_stream_moved = feeds_.take_progress();
+  if (spawner_.take_progress() || has_stream_moved) throttle_.note_progress();
+  if (!feeds_.is_overrun() && !spawner_.is_overrun()) {
+    throttle_.release();
+  } else if (throttle_.has_run_out_of_patience()) {
+    feeds_.relent();
+    spawner_.relent();
+  }
+}
+
+/// What this node exports may be garbage that an idle node has yet to notice. So each time its live data
+/// doubles, it asks the others to look.
+void Network::review_collection() {
+  constexpr std::size_t kWorthAskingWords = std::size_t{2} << 20;
+  const Heap& heap = node_.heap();
+  full_collections_seen_ = heap.full_collections();
+  variables_.weaken_unawaited();
+  live_words_when_asked_ = std::min(live_words_when_asked_, heap.live_words());
+  const std::size_t threshold =
+      std::max(2 * live_words_when_asked_, std::min(kWorthAskingWords, heap.largest_words() / 8));
+  if (heap.live_words() < threshold || variables_.exports().size() == 0) return;
+  live_words_when_asked_ = heap.live_words();
+  for (std::uint32_t other = 0; other < node_.node_count(); ++other) {
+    if (NodeId{other} != node_.id()) post(NodeId{other}, MessageKind::Collect, {});
+  }
+}
+
+void Network::before_sleep(Alarms& alarms) {
+  is_batching_ = true;
+  variables_.weights().send();
+  throttle_.before_sleep(alarms);
+  if (!node_.expects_events()) {
+    let_go_of_unwanted_values(alarms);
+    pass_on_token();
+  }
+  flush();
+  transport_->before_sleep(alarms);
+}
+
+/// A node that has been idle for long is not merely slow to read a stream: it waits for something else,
+/// which may need the producer to go on.
+void Network::let_go_of_unwanted_values(Alarms& alarms) {
+  using namespace std::chrono_literals;
+  const std::size_t requests = variables_.open_requests();
+  if (requests == 0 || let_go_at_ == Node::Time::max()) return;
+  if (!let_go_at_) let_go_at_ = node_.now() + 20ms + 1us * requests;
+  if (node_.now() < *let_go_at_) return alarms.wake_by(*let_go_at_);
+  variables_.cancel_unawaited();
+  let_go_at_ = Node::Time::max();
+}
+
+void Network::pass_on_token() {
+  if (termination_.all_are_done()) return node_.stop();
+  const std::optional<TerminationDetector::Token> token = termination_.pass_on();
+  if (!token) return;
+  const NodeId next{
+      static_cast<std::uint32_t>((static_cast<std::size_t>(node_.id()) + 1) % node_.node_count())};
+  post(next, MessageKind::Token, {static_cast<Word>(token->in_transit), static_cast<Word>(token->disturbed)});
+}
+
+void Network::drop_garbage() {
+  variables_.cancel_unawaited();
+  node_.heap().request_full_collection();
+  node_.collect();
+}
+
+void Network::exchange_reports() {
+  transport_->receive(deliver_);
+  variables_.report_dropped();
+  variables_.weights().send();
+  flush();
+}
+
+// Receiving.
 
 void Network::receive(IncomingMessage& message) {
-  const Word first = message.word();
-  if (first > static_cast<Word>(MessageKind::Stop)) wire::malformed();
-  const auto kind = static_cast<MessageKind>(first);
-  if (kind != MessageKind::Token) termination_.count_received();
-
-  // A pause ends when this node has goals that others may be waiting for. More input from a third node does
-  // not end it, or the middle of a pipeline would never be held back.
-  bool ends_pause = true;
-  switch (kind) {
-    case MessageKind::Goal: receive_goal(message); break;
-    case MessageKind::Read: ends_pause = !variables_->receive_read(message); break;
-    case MessageKind::Answer:
-      variables_->receive_answer(message);
-      ends_pause = message.sender() == awaited_reader_;
-      break;
-    case MessageKind::Unify: variables_->receive_unify(message); break;
-    case MessageKind::Weight:
-      variables_->receive_weight(message);
-      ends_pause = false;
-      break;
-    case MessageKind::Protocol: wire::to_definition<Protocol>(message.word()).receive(node_, message); break;
-    case MessageKind::Token:
-      termination_.take({static_cast<std::int64_t>(message.word()), message.word() != 0});
-      ends_pause = false;
-      break;
-    case MessageKind::Stop: node_.stop(); break;
+  const Word kind = message.word();
+  if (kind >= counts_.messages.size()) wire::malformed();
+  if (may_bring_goals(kind)) {
+    termination_.count_received();
+    node_.note_activity();
+    let_go_at_.reset();
+  }
+  if (kind < kMessageKinds) {
+    receive_built_in(static_cast<MessageKind>(kind), message);
+  } else {
+    node_.program().library().protocols()[kind - kMessageKinds]->receive(node_, message);
   }
   if (message.remaining() != 0) wire::malformed();
-  if (ends_pause) awaited_reader_.reset();
 }
 
-void Network::receive_goal(IncomingMessage& message) {
-  const auto& predicate = wire::to_definition<Predicate>(message.word());
-  const Term priority = Term::integer(static_cast<std::int64_t>(message.word()));
-  arguments_.resize(predicate.arity);
-  message.terms(arguments_);
-  Goal& goal = node_.make_goal(predicate, arguments_);
-  goal.priority = priority;
-  node_.schedule(goal);
-}
-
-void Network::let_reader_catch_up(NodeId reader) {
-  // The reader may not want more until this node has done something else, so patience has a limit.
-  constexpr std::chrono::milliseconds kPatience{250};
-  StreamBacklogs& backlogs = variables_->backlogs();
-  for (std::int64_t unread = backlogs.unread_by(reader);;) {
-    exchange_messages();
-    const std::int64_t unread_before = std::exchange(unread, backlogs.unread_by(reader));
-    const auto now = std::chrono::steady_clock::now();
-    if (unread != unread_before) last_progress_ = now;
-    if (unread == 0 || now - last_progress_ > kPatience) break;
-    if (!awaited_reader_) return pause_again_after_woken_goals(reader);
-    transport_->pause(now - last_progress_);
+void Network::receive_built_in(MessageKind kind, IncomingMessage& message) {
+  switch (kind) {
+    case MessageKind::Goal: return spawner_.receive_goal(message);
+    case MessageKind::Gift: return balancer_.receive_gift(message);
+    case MessageKind::Read: return feeds_.receive_read(message);
+    case MessageKind::Answer: return variables_.receive_answer(message);
+    case MessageKind::Credit: return feeds_.receive_credit(message);
+    case MessageKind::Unify: return variables_.receive_unify(message);
+    case MessageKind::Cancel: return feeds_.receive_cancel(message);
+    case MessageKind::Weights: return variables_.receive_weights(message);
+    case MessageKind::Collect:
+      variables_.weaken_unawaited();
+      node_.heap().request_full_collection();
+      return node_.end_turn_within(0);
+    case MessageKind::Receipt: return spawner_.receive_receipt(message);
+    case MessageKind::Want: return balancer_.receive_want(message);
+    case MessageKind::Names:
+      if (message.names() == nullptr) wire::malformed();
+      return message.names()->learn(message);
+    case MessageKind::Token: return termination_.take({message.amount(), message.word() != 0});
   }
-  if (backlogs.unread_by(reader) != 0) backlogs.give_up_on(reader);
-  awaited_reader_.reset();
-}
-
-/// Woken goals run before those that were ready already, so a goal behind them comes before the producer.
-void Network::pause_again_after_woken_goals(NodeId reader) {
-  static constexpr Operation kPause{"pause", "i", [](Call& call) {
-                                      call.node().service<Network>().awaited_reader_ =
-                                          NodeId{static_cast<std::uint32_t>(call.integer(0))};
-                                      call.node().interrupt();
-                                      return Progress::done();
-                                    }};
-  static const Predicate kPredicate = Predicate::built_in("network", kPause);
-  node_.schedule(node_.make_goal(kPredicate, {Term::integer(static_cast<std::int64_t>(reader))}));
 }
 
 }  // namespace kl1

@@ -1,13 +1,20 @@
-// Both ends of a remote reference: the proxy that reads and unifies, and the owner that answers it.
+// The proxy that reads and unifies a remote variable, and the owner's side of all but reading.
 #include "network/remote_variables.hpp"
 
 #include <string>
+#include <typeinfo>
 #include <utility>
+#include <vector>
 
 #include "kl1/inspect.hpp"
+#include "network/network.hpp"
+#include "scheduler/hooks.hpp"
 
 namespace kl1 {
 namespace {
+
+/// The words of a stream that may be on their way to this node, or here and not yet reached.
+constexpr std::int64_t kStreamWindow = 16 * TermEncoder::kBudgetWords;
 
 std::string node_name(NodeId node) { return "node " + std::to_string(static_cast<std::uint32_t>(node)); }
 
@@ -16,48 +23,46 @@ std::string node_name(NodeId node) { return "node " + std::to_string(static_cast
 /// Stands behind one variable, and holds that reference's weight until the variable is bound or collected.
 class RemoteVariables::Proxy final : public Generator {
  public:
-  Proxy(RemoteVariables& variables, const RemoteReference& reference)
-      : Generator(variables.node_.heap()),
-        variables_(variables),
-        dropped_(variables.dropped_),
-        reference_(reference) {}
+  Proxy(RemoteVariables& variables, const RemoteReference& its_reference)
+      : Generator(variables.node_.heap()), reference(its_reference), variables_(variables) {}
   ~Proxy() override {
-    if (reference_.weight > 0) dropped_->push_back(reference_);
+    if (ticket != Ticket::None) variables_.dropped_requests_.emplace_back(reference.owner, ticket);
+    variables_.requests_.erase(ticket);
+    if (reference.weight > 0) variables_.weights_.add(reference, -reference.weight);
   }
 
-  RemoteReference& reference() { return reference_; }
-
-  void demand(Node& /*node*/, Term variable) override {
-    if (!std::exchange(requested_, true)) variables_.request_value(reference_, variable);
-  }
+  void demand(Node& /*node*/, Term variable) override { variables_.demand(*this, variable); }
   bool unify(Node& /*node*/, Term variable, Term other) override {
     return variables_.unify(*this, variable, other);
   }
+  /// While there is a ticket.
+  Term variable() { return terms().get(held_variable); }
+
+  RemoteReference reference;
+  Ticket ticket = Ticket::None;
+  bool is_stream = false;
+  std::int64_t credit = 0;  ///< What the owner will have left, once all that it has sent has come.
+  Held held_variable;
+  std::optional<Held> root;
 
  private:
   RemoteVariables& variables_;
-  std::shared_ptr<std::vector<RemoteReference>> dropped_;
-  RemoteReference reference_;
-  bool requested_ = false;
 };
 
 RemoteVariables::RemoteVariables(Node& node, Network& network)
-    : node_(node),
-      network_(network),
-      exports_(node.heap()),
-      backlogs_(node.heap()),
-      awaited_(node.heap()),
-      dropped_(std::make_shared<std::vector<RemoteReference>>()) {}
+    : node_(node), network_(network), exports_(node.heap()), weights_(node, network), roots_(node.heap()) {}
 
 RemoteVariables::Proxy* RemoteVariables::proxy_of(Term term) {
-  return term.is_variable() ? dynamic_cast<Proxy*>(Node::generator_of(term)) : nullptr;
+  Generator* const generator = term.is_variable() ? Node::generator_of(term) : nullptr;
+  return generator != nullptr && typeid(*generator) == typeid(Proxy) ? static_cast<Proxy*>(generator)
+                                                                     : nullptr;
 }
 
 // References and their weights.
 
 RemoteReference RemoteVariables::export_term(Term term, NodeId to) {
   if (Proxy* proxy = proxy_of(term)) {
-    RemoteReference& reference = proxy->reference();
+    RemoteReference& reference = proxy->reference;
     // Going home takes no weight: the message gets there before this node can return its own.
     return reference.owner == to ? RemoteReference{.owner = to, .id = reference.id} : split(reference);
   }
@@ -69,6 +74,15 @@ Term RemoteVariables::import_term(const RemoteReference& reference) {
   if (reference.owner == node_.id()) return exports_.get(reference.id);
   if (static_cast<std::size_t>(reference.owner) >= node_.node_count() || reference.weight <= 0)
     wire::malformed();
+  if (succession_ && succession_->tail == reference.id &&
+      succession_->proxy->reference.owner == reference.owner) {
+    Proxy& proxy = *std::exchange(succession_, std::nullopt)->proxy;
+    weights_.add(proxy.reference, -proxy.reference.weight);
+    proxy.reference = reference;
+    const Term variable = node_.generated_variable(proxy);
+    proxy.terms().replace(proxy.held_variable, variable);
+    return variable;
+  }
   const Term handle = node_.heap().adopt(std::make_unique<Proxy>(*this, reference));
   return node_.generated_variable(static_cast<Proxy&>(Resource::of(handle)));
 }
@@ -78,8 +92,8 @@ RemoteReference RemoteVariables::split(RemoteReference& reference) {
     const RemoteReference spent = reference;
     ++reference.generation;
     reference.weight = kFullWeight;
-    post_weight(reference, reference.weight);
-    post_weight(spent, -spent.weight);
+    weights_.add(reference, reference.weight);
+    weights_.add(spent, -spent.weight);
   }
   RemoteReference part = reference;
   part.weight = reference.weight / 2;
@@ -87,100 +101,108 @@ RemoteReference RemoteVariables::split(RemoteReference& reference) {
   return part;
 }
 
-void RemoteVariables::post_weight(const RemoteReference& reference, std::int64_t change) {
-  network_.post(reference.owner, {static_cast<Word>(MessageKind::Weight), static_cast<Word>(reference.id),
-                                  reference.generation, static_cast<Word>(change)});
-}
-
-void RemoteVariables::return_dropped_weights() {
-  for (const RemoteReference& reference : *dropped_) post_weight(reference, -reference.weight);
-  dropped_->clear();
-}
-
-void RemoteVariables::receive_weight(IncomingMessage& message) {
-  const ExportId id{message.word()};
-  const Word generation = message.word();
-  if (exports_.adjust(id, generation, static_cast<std::int64_t>(message.word()))) backlogs_.forget(id);
+void RemoteVariables::receive_weights(IncomingMessage& message) {
+  while (message.remaining() > 0) {
+    const ExportId id{message.word()};
+    const Word generation = message.word();
+    exports_.adjust(id, generation, message.amount());
+  }
 }
 
 /// Binds a proxy's variable, which then refers to its owner no more.
 void RemoteVariables::resolve(Proxy& proxy, Term variable, Term value) {
-  post_weight(proxy.reference(), -std::exchange(proxy.reference().weight, 0));
+  cancel_request(proxy);
+  weights_.add(proxy.reference, -std::exchange(proxy.reference.weight, 0));
   node_.bind(variable, value);
 }
 
 // Reading.
 
-void RemoteVariables::request_value(const RemoteReference& reference, Term variable) {
-  // The proxy is kept too, since a variable forgets its generator when something else binds it.
-  const ExportId ticket = awaited_.add(node_.heap().cons(variable, Node::generator_of(variable)->handle()));
-  network_.compose(reference.owner, MessageKind::Read)
-      .word(static_cast<Word>(reference.id))
-      .word(static_cast<Word>(ticket))
-      .send();
-}
-
-bool RemoteVariables::receive_read(IncomingMessage& message) {
-  const ExportId id{message.word()};
-  const Word ticket = message.word();
-  const Term term = exports_.get(id);
-  if (term.is_variable()) {
-    const auto number = [](auto value) { return Term::integer(static_cast<std::int64_t>(value)); };
-    Goal& goal =
-        node_.make_goal(answer_predicate(), {term, number(id), number(message.sender()), number(ticket)});
-    node_.suspend(goal, term);
-    return false;
+void RemoteVariables::demand(Proxy& proxy, Term variable) {
+  if (!proxy.root) proxy.root = roots_.hold(proxy.handle());
+  if (proxy.ticket == Ticket::None) {
+    proxy.ticket = Ticket{++tickets_issued_ * node_.node_count() + static_cast<Word>(node_.id())};
+    proxy.held_variable = proxy.terms().hold(variable);
+    proxy.credit = 1;
+    requests_.emplace(proxy.ticket, &proxy);
+    return network_.post(proxy.reference.owner, MessageKind::Read,
+                         {static_cast<Word>(proxy.reference.id), static_cast<Word>(proxy.ticket)});
   }
-  answer(term, id, message.sender(), ticket);
-  return true;
-}
-
-/// The goal that waits, on behalf of another node, for a variable of this one.
-const Predicate& RemoteVariables::answer_predicate() {
-  static constexpr auto kRun = [](Call& call) {
-    call.node().service<Network>().variables().answer(call[0], static_cast<ExportId>(call.integer(1)),
-                                                      static_cast<NodeId>(call.integer(2)),
-                                                      static_cast<Word>(call.integer(3)));
-    return Progress::done();
-  };
-  static constexpr Operation kAnswer{"answer_read", "+iii", kRun};
-  static const Predicate kPredicate = [] {
-    Predicate predicate = Predicate::built_in("network", kAnswer);
-    predicate.ignores_priority = true;
-    predicate.may_idle = true;
-    return predicate;
-  }();
-  return kPredicate;
-}
-
-void RemoteVariables::answer(Term value, ExportId read, NodeId reader, Word ticket) {
-  check_can_travel(value, reader);
-  network_.compose(reader, MessageKind::Answer).word(ticket).term(value, node_.options().transfer).send();
-  const std::optional<TermEncoder::Cut>& cut = network_.encoder().last_cut();
-  if (cut && cut->reference.owner == node_.id()) backlogs_.record_answer(read, value, reader, *cut);
+  // The reader has caught up. One who asked for little at a time gets one answer for each demand.
+  const std::int64_t window = node_.options().transfer.mode == Transfer::Mode::Levels ? 1 : kStreamWindow;
+  if (!proxy.is_stream || 2 * proxy.credit >= window) return;
+  network_.post(
+      proxy.reference.owner, MessageKind::Credit,
+      {static_cast<Word>(proxy.ticket), static_cast<Word>(window - std::exchange(proxy.credit, window))});
 }
 
 void RemoteVariables::receive_answer(IncomingMessage& message) {
-  const ExportId ticket{message.word()};
-  const Term request = awaited_.get(ticket);
-  awaited_.adjust(ticket, 0, -kFullWeight);
-  const Term value = message.term();
-  if (value.is_variable()) wire::malformed();
+  const auto request = requests_.find(Ticket{message.word()});
+  const Word tail = message.word();
   // If the proxy was unified meanwhile, its owner was told, and checks that the two agree.
-  auto& proxy = static_cast<Proxy&>(Resource::of(request.tail()));
-  if (proxy.reference().weight > 0) resolve(proxy, request.head().deref(), value);
+  if (request == requests_.end()) return static_cast<void>(message.term());
+  Proxy& proxy = *request->second;
+  if (proxy.reference.owner != message.sender()) wire::malformed();
+  const Term variable = proxy.variable();
+  proxy.credit -= static_cast<std::int64_t>(message.remaining());
+  if (tail != 0) succession_ = {&proxy, ExportId{tail - 1}};
+  const Term value = message.term();
+  if (value.is_variable() || std::exchange(succession_, std::nullopt)) wire::malformed();
+  if (tail != 0) {
+    proxy.is_stream = true;
+    return node_.bind(variable, value);
+  }
+  end_request(proxy);
+  resolve(proxy, variable, value);
+}
+
+void RemoteVariables::end_request(Proxy& proxy) {
+  requests_.erase(std::exchange(proxy.ticket, Ticket::None));
+  proxy.is_stream = false;
+  proxy.terms().take(proxy.held_variable);
+  if (proxy.root) roots_.take(*proxy.root);
+  proxy.root.reset();
+}
+
+void RemoteVariables::cancel_request(Proxy& proxy) {
+  if (proxy.ticket == Ticket::None) return;
+  network_.post(proxy.reference.owner, MessageKind::Cancel, {static_cast<Word>(proxy.ticket)});
+  end_request(proxy);
+}
+
+void RemoteVariables::weaken_unawaited() {
+  for (const auto& [ticket, proxy] : requests_) {
+    if (!proxy->root || has_waiting_goal(proxy->variable())) continue;
+    roots_.take(*proxy->root);
+    proxy->root.reset();
+  }
+}
+
+void RemoteVariables::cancel_unawaited() {
+  std::vector<Proxy*> unawaited;
+  for (const auto& [ticket, proxy] : requests_) {
+    if (!has_waiting_goal(proxy->variable())) unawaited.push_back(proxy);
+  }
+  for (Proxy* const proxy : unawaited) cancel_request(*proxy);
+}
+
+void RemoteVariables::report_dropped() {
+  for (const auto& [owner, ticket] : dropped_requests_)
+    network_.post(owner, MessageKind::Cancel, {static_cast<Word>(ticket)});
+  dropped_requests_.clear();
+  weights_.send_if_due();
 }
 
 // Unifying.
 
 bool RemoteVariables::unify(Proxy& proxy, Term variable, Term other) {
-  const NodeId owner = proxy.reference().owner;
+  const NodeId owner = proxy.reference.owner;
   if (!other.is_variable()) {
     check_can_travel(other, owner);
     hand_over(proxy, variable, other);
   } else if (Proxy* other_proxy = proxy_of(other)) {
-    const RemoteReference& second = other_proxy->reference();
-    if (second.owner == owner && second.id == proxy.reference().id) {
+    const RemoteReference& second = other_proxy->reference;
+    if (second.owner == owner && second.id == proxy.reference.id) {
       resolve(proxy, variable, other);
     } else if (second.owner <= owner) {
       hand_over(proxy, variable, other);
@@ -199,8 +221,9 @@ bool RemoteVariables::unify(Proxy& proxy, Term variable, Term other) {
 
 /// Has the owner unify its variable with `other`. This node need not wait: a failure there ends the run.
 void RemoteVariables::hand_over(Proxy& proxy, Term variable, Term other) {
-  network_.compose(proxy.reference().owner, MessageKind::Unify)
-      .word(static_cast<Word>(proxy.reference().id))
+  cancel_request(proxy);
+  network_.compose(proxy.reference.owner, MessageKind::Unify)
+      .word(static_cast<Word>(proxy.reference.id))
       .term(other, node_.options().transfer)
       .send();
   resolve(proxy, variable, other);

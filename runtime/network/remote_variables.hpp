@@ -5,57 +5,71 @@
 // whose owner has a lower number. So unifications that race can never close a loop of references.
 #pragma once
 
-#include <memory>
+#include <tsl/robin_map.h>
+
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "network/export_table.hpp"
-#include "network/network.hpp"
-#include "network/stream_backlogs.hpp"
-#include "network/term_codec.hpp"
+#include "network/feeds.hpp"
+#include "network/message.hpp"
+#include "network/weights.hpp"
 
 namespace kl1 {
 
+/// The node's heap must destroy its proxies before this object goes.
 class RemoteVariables final : public References {
  public:
   RemoteVariables(Node& node, Network& network);
 
   RemoteReference export_term(Term term, NodeId to) override;
   Term import_term(const RemoteReference& reference) override;
+  /// Throws Fault if the value is a C++ object's handle.
+  void check_can_travel(Term value, NodeId to) const;
 
-  /// Whether the value was there to be sent at once.
-  bool receive_read(IncomingMessage& message);
   void receive_answer(IncomingMessage& message);
   void receive_unify(IncomingMessage& message);
-  void receive_weight(IncomingMessage& message);
-  /// Tells their owners of the proxies that were collected.
-  void return_dropped_weights();
+  void receive_weights(IncomingMessage& message);
+
+  /// The values that have been asked for, and the streams that are being pushed.
+  [[nodiscard]] std::size_t open_requests() const { return requests_.size(); }
+  /// Lets the collector take the proxies of those that no goal waits for, which cancels them.
+  void weaken_unawaited();
+  void cancel_unawaited();
+  /// Tells their owners of the proxies that have been bound or collected, unless that can wait.
+  void report_dropped();
 
   [[nodiscard]] const ExportTable& exports() const { return exports_; }
-  StreamBacklogs& backlogs() { return backlogs_; }
+  WeightReports& weights() { return weights_; }
 
  private:
   class Proxy;
+  /// The proxy of a stream serves each of its tails in turn.
+  struct Succession {
+    Proxy* proxy;
+    ExportId tail;
+  };
 
   static Proxy* proxy_of(Term term);
-  static const Predicate& answer_predicate();
 
-  void request_value(const RemoteReference& reference, Term variable);
-  void answer(Term value, ExportId read, NodeId reader, Word ticket);
+  void demand(Proxy& proxy, Term variable);
+  void end_request(Proxy& proxy);
+  void cancel_request(Proxy& proxy);
   bool unify(Proxy& proxy, Term variable, Term other);
   void hand_over(Proxy& proxy, Term variable, Term other);
   void resolve(Proxy& proxy, Term variable, Term value);
   RemoteReference split(RemoteReference& reference);
-  void post_weight(const RemoteReference& reference, std::int64_t change);
-  void check_can_travel(Term value, NodeId to) const;
 
   Node& node_;
   Network& network_;
   ExportTable exports_;
-  StreamBacklogs backlogs_;
-  /// The proxies whose values have been asked for, by the ticket that the answer will bring.
-  ExportTable awaited_;
-  /// Shared with the proxies, which the heap may destroy after this object.
-  std::shared_ptr<std::vector<RemoteReference>> dropped_;
+  WeightReports weights_;
+  tsl::robin_map<Ticket, Proxy*> requests_;
+  TermStore roots_;  ///< Keeps requested proxies, since a goal that may idle is known only to its variable.
+  std::vector<std::pair<NodeId, Ticket>> dropped_requests_;
+  Word tickets_issued_ = 0;
+  std::optional<Succession> succession_;  ///< While an answer is being read.
 };
 
 }  // namespace kl1

@@ -8,6 +8,7 @@
 //   Float             bits
 //   Object(terms)     class, bytes       terms
 //   Reference(owner)  id, generation, weight
+//   Export(owner)     id                 a reference with full weight in generation 0
 //   Again(n)                             the nth list, functor, object or reference written, from 0
 #pragma once
 
@@ -19,6 +20,7 @@
 
 #include "kl1/run.hpp"
 #include "network/export_table.hpp"
+#include "network/names.hpp"
 #include "network/wire.hpp"
 
 namespace kl1 {
@@ -26,7 +28,7 @@ namespace kl1 {
 namespace wire {
 
 /// None ends in the three zero bits of an integer or atom.
-enum class Code : std::uint8_t { List = 1, Functor, Float, Object, Reference, Again };
+enum class Code : std::uint8_t { List = 1, Functor, Float, Object, Reference, Again, Export };
 inline constexpr Word kOperandShift = 3;
 
 constexpr Word instruction(Code code, Word operand = 0) {
@@ -58,14 +60,15 @@ class TermEncoder {
   TermEncoder(Heap& heap, References& references) : heap_(heap), references_(references) {}
 
   /// Appends the terms to a message for node `to`. The top level of each goes, whatever the transfer mode,
-  /// unless it is bound to this node.
-  void encode(std::span<const Term> terms, Transfer transfer, NodeId to, std::vector<Word>& message);
+  /// unless it is bound to this node. `names` is for a node in another process.
+  void encode(std::span<const Term> terms, Transfer transfer, NodeId to, std::vector<Word>& message,
+              Names* names = nullptr);
 
-  /// The last tail of a list that the last encode() left behind, whether or not it was bound.
+  /// If the last encode() was of a list, the tail that it left behind, whether or not that was bound.
   struct Cut {
     RemoteReference reference;
     Term rest;
-    std::size_t words_before;  ///< In the message.
+    std::size_t cells_before;
   };
   [[nodiscard]] const std::optional<Cut>& last_cut() const { return last_cut_; }
 
@@ -74,6 +77,7 @@ class TermEncoder {
     Term term;
     std::uint32_t level;
     bool is_tail;
+    bool is_on_spine;  ///< It is a whole term, or a tail of one.
   };
   struct Mark {
     Term* cell;
@@ -95,7 +99,7 @@ class TermDecoder {
   TermDecoder(Heap& heap, References& references) : heap_(heap), references_(references) {}
 
   /// Reads what one encode() of as many terms wrote. Throws Fault if the message is malformed.
-  void decode(wire::Reader& message, std::span<Term> terms);
+  void decode(wire::Reader& message, std::span<Term> terms, const Names* names = nullptr);
 
  private:
   /// An object is rebuilt only once its terms are there. Until then a variable stands for it.
@@ -106,13 +110,15 @@ class TermDecoder {
   };
 
   Term decode_part(wire::Reader& message);
+  [[nodiscard]] Atom decode_atom(Word word) const;
   Term decode_functor(wire::Reader& message);
   Term decode_object(wire::Reader& message, std::size_t term_count);
-  Term decode_reference(wire::Reader& message, NodeId owner);
+  Term decode_reference(wire::Reader& message, NodeId owner, wire::Code code);
   void expect(std::span<Term> slots, const wire::Reader& message);
 
   Heap& heap_;
   References& references_;
+  const Names* names_ = nullptr;
   std::vector<Term*> empty_slots_;
   std::vector<Term> numbered_;
   std::vector<UnbuiltObject> unbuilt_;

@@ -1,6 +1,7 @@
 // Reads terms without recursion: each part is allocated when its first word is read, and its slots are filled
 // by the parts that follow. Allocation never collects, so the pointers to those slots stay good.
 #include <ranges>
+#include <utility>
 
 #include "network/term_codec.hpp"
 
@@ -8,7 +9,8 @@ namespace kl1 {
 
 using wire::Code;
 
-void TermDecoder::decode(wire::Reader& message, std::span<Term> terms) {
+void TermDecoder::decode(wire::Reader& message, std::span<Term> terms, const Names* names) {
+  names_ = names;
   empty_slots_.clear();
   numbered_.clear();
   unbuilt_.clear();
@@ -26,10 +28,10 @@ void TermDecoder::decode(wire::Reader& message, std::span<Term> terms) {
 inline Term TermDecoder::decode_part(wire::Reader& message) {
   const Word word = message.word();
   if (const Term atomic = Term::from_bits(word); atomic.is_atomic()) {
-    return atomic.is_atom() ? Term::from_bits(wire::to_name(word)) : atomic;
+    return atomic.is_atom() ? decode_atom(word) : atomic;
   }
   const Word operand = word >> wire::kOperandShift;
-  switch (static_cast<Code>(word & abi::kTagMask)) {
+  switch (const auto code = static_cast<Code>(word & abi::kTagMask)) {
     case Code::List: {
       Term* const cells = heap_.allocate(2);
       empty_slots_.push_back(cells + 1);
@@ -39,8 +41,11 @@ inline Term TermDecoder::decode_part(wire::Reader& message) {
     case Code::Functor: return numbered_.emplace_back(decode_functor(message));
     case Code::Float: return heap_.real(std::bit_cast<double>(message.word()));
     case Code::Object: return numbered_.emplace_back(decode_object(message, operand));
+    case Code::Export:
     case Code::Reference:
-      return numbered_.emplace_back(decode_reference(message, NodeId{static_cast<std::uint32_t>(operand)}));
+      if (!std::in_range<std::uint32_t>(operand)) break;
+      return numbered_.emplace_back(
+          decode_reference(message, NodeId{static_cast<std::uint32_t>(operand)}, code));
     case Code::Again:
       if (operand < numbered_.size()) return numbered_[operand];
       break;
@@ -48,18 +53,29 @@ inline Term TermDecoder::decode_part(wire::Reader& message) {
   wire::malformed();
 }
 
+Atom TermDecoder::decode_atom(Word word) const {
+  if (word == abi::kNil) return {};
+  if (names_ != nullptr) return names_->translate(Atom::from_bits(word));
+  if (!Atom::exists(word)) wire::malformed();
+  return Atom::from_bits(word);
+}
+
 Term TermDecoder::decode_functor(wire::Reader& message) {
-  const Term header = Term::from_bits(wire::to_name(message.word()));
-  const std::size_t arity = Functor::from_bits(header.bits()).arity();
-  if (!header.is_atom() || arity > message.remaining()) wire::malformed();
+  static const Functor kListCell(".", 2);
+  const Functor sent = Functor::from_bits(message.word());
+  const std::size_t arity = sent.arity();
+  const Functor functor =
+      sent.is_tuple() ? Functor::tuple(arity) : Functor(decode_atom(sent.name().bits()), arity);
+  const bool is_possible = sent.is_tuple() ? arity <= abi::kMaxTuple : arity > 0 && functor != kListCell;
+  if (!is_possible || arity > message.remaining()) wire::malformed();
   Term* const cells = heap_.allocate(1 + arity);
-  cells[0] = header;
+  cells[0] = Term::from_bits(functor.bits());
   expect({cells + 1, arity}, message);
   return Term::pointer(cells, abi::kFunctorTag);
 }
 
 Term TermDecoder::decode_object(wire::Reader& message, std::size_t term_count) {
-  const auto& object_class = wire::to_definition<ObjectClass>(message.word());
+  const ObjectClass& object_class = wire::to_class(message.word());
   const std::string_view bytes = message.bytes();
   if (term_count == 0) return object_class.rebuild(heap_, {.bytes = bytes});
   if (term_count > message.remaining()) wire::malformed();
@@ -68,11 +84,13 @@ Term TermDecoder::decode_object(wire::Reader& message, std::size_t term_count) {
   return unbuilt_.emplace_back(UnbuiltObject{heap_.variable(), &object_class, {terms, bytes}}).variable;
 }
 
-Term TermDecoder::decode_reference(wire::Reader& message, NodeId owner) {
-  return references_.import_term({.owner = owner,
-                                  .id = ExportId{message.word()},
-                                  .generation = message.word(),
-                                  .weight = static_cast<std::int64_t>(message.word())});
+Term TermDecoder::decode_reference(wire::Reader& message, NodeId owner, Code code) {
+  RemoteReference reference{.owner = owner, .id = ExportId{message.word()}, .weight = kFullWeight};
+  if (code == Code::Reference) {
+    reference.generation = message.word();
+    reference.weight = message.amount();
+  }
+  return references_.import_term(reference);
 }
 
 void TermDecoder::expect(std::span<Term> slots, const wire::Reader& message) {

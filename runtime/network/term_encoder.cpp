@@ -3,6 +3,7 @@
 #include <tsl/robin_map.h>
 
 #include <algorithm>
+#include <boost/container/static_vector.hpp>
 #include <limits>
 
 #include "kl1/inspect.hpp"
@@ -19,8 +20,8 @@ bool is_bound_to_node(Term term) {
 /// One call of encode(). Its destructor takes the marks out, even after an exception.
 class TermEncoder::Session {
  public:
-  Session(TermEncoder& encoder, Transfer transfer, NodeId to, std::vector<Word>& message)
-      : encoder_(encoder), to_(to), message_(message) {
+  Session(TermEncoder& encoder, Transfer transfer, NodeId to, std::vector<Word>& message, Names* names)
+      : encoder_(encoder), to_(to), message_(message), names_(names) {
     if (transfer.mode == Transfer::Mode::Budget) budget_end_ = message.size() + kBudgetWords;
     if (transfer.mode == Transfer::Mode::Levels) levels_ = transfer.levels;
   }
@@ -46,7 +47,8 @@ class TermEncoder::Session {
   static constexpr std::size_t kUnlimited = std::numeric_limits<std::size_t>::max() / 2;
 
   void postpone(std::span<const Term> terms, std::uint32_t level) {
-    for (std::size_t i = terms.size(); i-- > 0;) encoder_.pending_.push_back({terms[i], level, false});
+    for (std::size_t i = terms.size(); i-- > 0;)
+      encoder_.pending_.push_back({terms[i], level, false, level == 0});
   }
 
   /// True if `part` has become the next part to write, which spares a list's cells the stack.
@@ -69,7 +71,8 @@ class TermEncoder::Session {
       return true;
     } else {
       message_.push_back(wire::instruction(Code::Functor));
-      message_.push_back(wire::from_name(first.bits()));
+      message_.push_back(first.bits());
+      if (names_ != nullptr) names_->mention(term.functor().name());
       write_later(term.arguments(), part);
       mark(term);
     }
@@ -77,26 +80,26 @@ class TermEncoder::Session {
   }
 
   void write_atomic(Term term) {
-    message_.push_back(term.is_atom() ? wire::from_name(term.bits()) : term.bits());
+    message_.push_back(term.bits());
+    if (names_ != nullptr && term.is_atom()) names_->mention(term.as_atom());
   }
 
   void write_list(Term list, Part& part) {
     message_.push_back(wire::instruction(Code::List));
     const Term head = list.head();
-    part = {list.tail(), part.level + 1, true};
+    part = {list.tail(), part.level + 1, true, part.is_on_spine};
     mark(list);
     if (head.is_atomic()) {
       write_atomic(head);
     } else {
       encoder_.pending_.push_back(part);
-      part = {head, part.level, false};
+      part = {head, part.level, false, false};
     }
   }
 
   void write_unmarkable(Term term, const Part& part) {
-    const auto [entry, is_new] = numbers_.try_emplace(term.bits(), next_number_);
-    if (!is_new) {
-      message_.push_back(wire::instruction(Code::Again, entry->second));
+    if (const Word number = number_of(term); number != next_number_) {
+      message_.push_back(wire::instruction(Code::Again, number));
       return;
     }
     ++next_number_;
@@ -107,9 +110,19 @@ class TermEncoder::Session {
     const ObjectClass& object_class = term.object_class();
     const Contents contents = object_class.contents(encoder_.heap_, term);
     message_.push_back(wire::instruction(Code::Object, contents.terms.size()));
-    message_.push_back(wire::from_definition(object_class));
+    message_.push_back(wire::from_class(object_class));
     wire::append_bytes(message_, contents.bytes);
     write_later(contents.terms, part);
+  }
+
+  /// The number that the term was given before, or else the next. Most messages have only a few.
+  Word number_of(Term term) {
+    for (const auto& [known, number] : first_numbers_) {
+      if (known == term) return number;
+    }
+    if (first_numbers_.size() == first_numbers_.capacity())
+      return numbers_.try_emplace(term.bits(), next_number_).first->second;
+    return first_numbers_.emplace_back(term, next_number_).second;
   }
 
   void write_later(std::span<const Term> terms, const Part& parent) {
@@ -121,10 +134,12 @@ class TermEncoder::Session {
 
   void write_reference(Term term, const Part& part) {
     const RemoteReference reference = encoder_.references_.export_term(term, to_);
-    message_.insert(message_.end(), {wire::instruction(Code::Reference, static_cast<Word>(reference.owner)),
-                                     static_cast<Word>(reference.id), reference.generation,
-                                     static_cast<Word>(reference.weight)});
-    if (part.is_tail) encoder_.last_cut_ = Cut{reference, term, message_.size()};
+    const bool is_new = reference.generation == 0 && reference.weight == kFullWeight;
+    message_.push_back(
+        wire::instruction(is_new ? Code::Export : Code::Reference, static_cast<Word>(reference.owner)));
+    message_.push_back(static_cast<Word>(reference.id));
+    if (!is_new) message_.insert(message_.end(), {reference.generation, static_cast<Word>(reference.weight)});
+    if (part.is_tail && part.is_on_spine) encoder_.last_cut_ = Cut{reference, term, part.level};
   }
 
   /// A list is cut between its elements if it can be, so other parts get a second budget.
@@ -150,14 +165,16 @@ class TermEncoder::Session {
   TermEncoder& encoder_;
   NodeId to_;
   std::vector<Word>& message_;
+  Names* names_;
   std::size_t budget_end_ = kUnlimited;
   std::size_t levels_ = kUnlimited;
   Word next_number_ = 0;
+  boost::container::static_vector<std::pair<Term, Word>, 4> first_numbers_;
   tsl::robin_map<Word, Word, AddressHash> numbers_;
 };
 
 void TermEncoder::encode(std::span<const Term> terms, Transfer transfer, NodeId to,
-                         std::vector<Word>& message) {
+                         std::vector<Word>& message, Names* names) {
   last_cut_.reset();
   // A cycle sent in pieces unrolls for ever, so it must go whole. Searching for one can cost as much as the
   // heap is large, so it is done each time that much has been sent.
@@ -167,7 +184,7 @@ void TermEncoder::encode(std::span<const Term> terms, Transfer transfer, NodeId 
       transfer.mode = Transfer::Mode::Eager;
   }
   const std::size_t start = message.size();
-  Session(*this, transfer, to, message).write(terms);
+  Session(*this, transfer, to, message, names).write(terms);
   words_since_cycle_check_ += message.size() - start;
 }
 

@@ -22,12 +22,13 @@ class TerminationDetector {
     if (starts_rounds) token_ = Token{.disturbed = true};
   }
 
-  /// These count every message but the token.
+  /// These count every message that could give an idle node a goal.
   void count_sent() { ++balance_; }
   void count_received() {
     --balance_;
     disturbed_ = true;
   }
+  [[nodiscard]] std::int64_t balance() const { return balance_; }
   void take(Token token) { token_ = token; }
 
   /// Whether the run is over. Ask only while this node is idle.

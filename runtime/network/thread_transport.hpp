@@ -14,7 +14,7 @@ namespace kl1 {
 class ThreadFabric {
  public:
   /// `interrupt` is called, on any node's thread, to tell a node that it has something to receive or flush.
-  ThreadFabric(std::size_t nodes, std::function<void(NodeId)> interrupt);
+  ThreadFabric(std::size_t nodes, std::function<void(NodeId)> interrupt, std::size_t first = 0);
   ~ThreadFabric();
   ThreadFabric(const ThreadFabric&) = delete;
   ThreadFabric& operator=(const ThreadFabric&) = delete;
@@ -27,6 +27,7 @@ class ThreadFabric {
   struct Ring;
   struct Inbox;
 
+  std::size_t first_;  ///< The number of the process's first node.
   std::vector<Inbox> inboxes_;
   std::function<void(NodeId)> interrupt_;
 };

@@ -1,7 +1,6 @@
 // How words get from one node to another. Nothing above this interface knows where the other nodes are.
 #pragma once
 
-#include <chrono>
 #include <functional>
 #include <span>
 
@@ -10,7 +9,7 @@
 namespace kl1 {
 
 /// One node's end of the network. Messages from one node to another arrive whole and in order, and their
-/// arrival interrupts the receiver. Only that node's thread calls it.
+/// arrival soon ends the receiver's turn. Only that node's thread calls it.
 class Transport {
  public:
   using Delivery = std::function<void(NodeId from, std::span<const Word> message)>;
@@ -26,8 +25,10 @@ class Transport {
   virtual void flush() = 0;
   /// Hands over the messages that have arrived. `deliver` may send, but not receive.
   virtual void receive(const Delivery& deliver) = 0;
-  /// Lets other nodes run for a moment, during a wait that has lasted `waited` so far.
-  virtual void pause(std::chrono::nanoseconds waited) = 0;
+  /// Whether receive() or flush() may have something to do. An idle node spins on this.
+  virtual bool has_news() = 0;
+  /// A transport whose messages cannot wake the node says when to look for them.
+  virtual void before_sleep(Alarms& /*alarms*/) {}
 };
 
 }  // namespace kl1

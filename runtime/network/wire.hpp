@@ -1,9 +1,10 @@
-// The words of a message: reading them with bounds checked, and spelling the names that nodes share.
+// The words of a message: reading them with bounds checked.
 #pragma once
 
 #include <cstring>
 #include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "kl1/error.hpp"
@@ -13,23 +14,12 @@ namespace kl1::wire {
 
 [[noreturn]] inline void malformed() { throw Fault("a message from another node is malformed"); }
 
-// Atoms, functors, classes and predicates travel only through these four functions. The nodes of one process
-// share them all, so each is its own word; a transport between processes needs a dictionary here.
+/// Changes with the form of any message.
+inline constexpr Word kFormat = 1;
 
-/// `bits` are those of an atom or a functor.
-constexpr Word from_name(Word bits) { return bits; }
-constexpr Word to_name(Word word) { return word; }
-
-/// `definition` is immutable and outlives the run, like a class or a predicate.
-template <class Definition>
-Word from_definition(const Definition& definition) {
-  return reinterpret_cast<Word>(&definition);
-}
-template <class Definition>
-const Definition& to_definition(Word word) {
-  if (word == 0 || word % alignof(Definition) != 0) malformed();
-  return *reinterpret_cast<const Definition*>(word);
-}
+/// A class travels as the hash of its name.
+Word from_class(const ObjectClass& object_class);
+const ObjectClass& to_class(Word word);
 
 constexpr std::size_t words_for_bytes(std::size_t bytes) { return (bytes + sizeof(Word) - 1) / sizeof(Word); }
 
@@ -39,6 +29,19 @@ inline void append_bytes(std::vector<Word>& words, std::string_view bytes) {
   const std::size_t start = words.size();
   words.resize(start + words_for_bytes(bytes.size()));
   std::memcpy(&words[start], bytes.data(), bytes.size());
+}
+
+/// Adds a message to a batch, in which each follows its length.
+inline void append_message(std::vector<Word>& batch, std::span<const Word> message) {
+  batch.push_back(message.size());
+  batch.insert(batch.end(), message.begin(), message.end());
+}
+
+/// Empties a buffer, and gives its memory back if one huge message swelled it.
+inline void recycle(std::vector<Word>& buffer) {
+  constexpr std::size_t kKeptWords = std::size_t{1} << 17;
+  if (buffer.capacity() > kKeptWords) buffer = std::vector<Word>();
+  buffer.clear();
 }
 
 /// Takes words from the front of a message. Throws Fault rather than pass its end.
@@ -52,6 +55,19 @@ class Reader {
     if (next_ == end_) [[unlikely]]
       malformed();
     return *next_++;
+  }
+  /// A signed number, small enough that many can be added up.
+  std::int64_t amount() {
+    constexpr std::int64_t kMost = std::int64_t{1} << 48;
+    const auto value = static_cast<std::int64_t>(word());
+    if (value > kMost || value < -kMost) malformed();
+    return value;
+  }
+  /// What append_message wrote.
+  std::span<const Word> message() {
+    const std::size_t size = word();
+    if (size > remaining()) malformed();
+    return {std::exchange(next_, next_ + size), size};
   }
   /// What append_bytes wrote. Valid as long as the message is.
   std::string_view bytes() {

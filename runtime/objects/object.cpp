@@ -6,6 +6,7 @@
 
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
+#include "network/wire.hpp"
 
 namespace kl1 {
 namespace {
@@ -67,6 +68,7 @@ void feed(abi::Registers* registers, Word consumer_bits, Word stream_bits, Word 
     }
     if (!progress.is_done()) node.suspend(node.make_goal(kFeed, arguments), progress.awaited());
     if (!progress.is_done() || stream.is_nil()) break;
+    ++node.reductions;
     if (node.woken != abi::kNoGoal) node.run_woken();
   }
   if (node.woken != abi::kNoGoal) node.run_woken();
@@ -89,7 +91,10 @@ Contents ObjectClass::contents(Heap& /*heap*/, Term object) const {
   return {{object.cells() + 1, fields_}, {}};
 }
 
-Term ObjectClass::rebuild(Heap& heap, const Contents& contents) const { return make(heap, contents.terms); }
+Term ObjectClass::rebuild(Heap& heap, const Contents& contents) const {
+  if (contents.terms.size() != fields_ || tail_ != Tail::None) wire::malformed();
+  return make(heap, contents.terms);
+}
 
 std::string ObjectClass::describe(Term /*object*/) const { return '<' + std::string(name_) + '>'; }
 

@@ -50,7 +50,8 @@ void perform(Node& node, const Predicate& predicate, std::span<Term> arguments) 
   if (node.must_yield()) return node.put_off(node.make_goal(predicate, arguments));
   try {
     const Progress progress = predicate.operation->invoke(node, arguments);
-    if (!progress.is_done()) node.suspend(node.make_goal(predicate, arguments), progress.awaited());
+    if (!progress.is_done()) return node.suspend(node.make_goal(predicate, arguments), progress.awaited());
+    ++node.reductions;
   } catch (const Fault& fault) {
     node.fail(predicate, arguments, fault.what());
   }

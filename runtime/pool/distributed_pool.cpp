@@ -172,6 +172,8 @@ namespace kl1 {
 
 void add_pool_predicates(Library& library) {
   library.add("pool", {{"new", "l?", pool::make_pool}, {"open", "g?", pool::open_pool}});
+  pool::add_protocols(library);
+  pool::Handle::object_class().make_known();
   pool::add_keyed_pools(library);
   pool::add_unkeyed_pools(library);
 }

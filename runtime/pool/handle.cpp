@@ -19,6 +19,8 @@ constexpr HandleClass kHandleClass;
 
 }  // namespace
 
+const ObjectClass& Handle::object_class() { return kHandleClass; }
+
 Term Handle::to_term(Heap& heap) const {
   std::vector<Term> directories;
   directories.reserve(options.directories.size());

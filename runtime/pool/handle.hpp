@@ -25,6 +25,7 @@ struct Handle {
   PoolId id{};
   PoolOptions options;
 
+  static const ObjectClass& object_class();
   [[nodiscard]] Term to_term(Heap& heap) const;
   /// `term` must be ground. Throws Fault if it is not a handle.
   static Handle from_term(Heap& heap, Term term);

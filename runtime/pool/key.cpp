@@ -86,7 +86,7 @@ Part take_apart(Heap& heap, Term term, std::size_t arity) {
   if (is_string(term)) return {.shape = Shape::String, .text = string_bytes(heap, term)};
   if (is_bound_to_node(term)) throw Fault(describe(heap, term) + " cannot be part of a key");
   const ObjectClass& object_class = term.object_class();
-  return {Shape::Object, wire::from_definition(object_class), object_class.contents(heap, term).bytes, arity};
+  return {Shape::Object, wire::from_class(object_class), object_class.contents(heap, term).bytes, arity};
 }
 
 Term put_together(Heap& heap, const Part& part, std::span<const Term> inside) {
@@ -97,8 +97,7 @@ Term put_together(Heap& heap, const Part& part, std::span<const Term> inside) {
     case Shape::String: return make_string(heap, part.text);
     case Shape::Vector: return make_vector(heap, inside);
     case Shape::Compound: return heap.compound(Atom::named(part.text), inside);
-    case Shape::Object:
-      return wire::to_definition<ObjectClass>(part.number).rebuild(heap, {inside, part.text});
+    case Shape::Object: return wire::to_class(part.number).rebuild(heap, {inside, part.text});
     case Shape::List:
       if (inside.size() == 2) return heap.cons(inside[0], inside[1]);
   }

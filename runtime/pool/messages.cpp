@@ -68,8 +68,8 @@ void receive_keys(Node& node, IncomingMessage& message) {
   bind_keys(node, variable, message.term());
 }
 
-constexpr Protocol kCoherence{"pool", receive_coherence};
-constexpr Protocol kKeys{"pool keys", receive_keys};
+constexpr Protocol kCoherence{kPoolProtocolName, receive_coherence};
+constexpr Protocol kKeys{"pool_keys", receive_keys};
 
 /// Binding the variable from here would send the keys by the run's transfer mode. They always go whole.
 void receive_request_for_keys(Node& node, IncomingMessage& message) {
@@ -82,9 +82,13 @@ void receive_request_for_keys(Node& node, IncomingMessage& message) {
       .send();
 }
 
-constexpr Protocol kListKeys{"pool list keys", receive_request_for_keys};
+constexpr Protocol kListKeys{"pool_list_keys", receive_request_for_keys};
 
 }  // namespace
+
+void add_protocols(Library& library) {
+  for (const Protocol* protocol : {&kCoherence, &kKeys, &kListKeys}) library.add(*protocol);
+}
 
 void send_to_other_node(Site& site, NodeId to, KeyView key, const coherence::Message<HeldTerm>& message) {
   OutgoingMessage outgoing = compose(site, to, kCoherence);

@@ -5,6 +5,8 @@
 
 namespace kl1::pool {
 
+void add_protocols(Library& library);
+
 /// One message of the coherence protocol is one message of the network.
 void send_to_other_node(Site& site, NodeId to, KeyView key, const coherence::Message<HeldTerm>& message);
 

@@ -7,7 +7,7 @@ namespace kl1::image {
 namespace {
 
 /// Changes with the image's layout and with anything in kl1/abi.hpp or kl1/generated.hpp.
-constexpr std::uint64_t kFormat = 1;
+constexpr std::uint64_t kFormat = 2;
 constexpr unsigned kMoreBit = 0x80;
 constexpr unsigned kBitsPerByte = 7;
 
@@ -22,13 +22,13 @@ void visit_fields(Archive& archive, Record& record) {
   } else if constexpr (std::is_same_v<Type, Item>) {
     archive.all(record.kind, record.number, record.text);
   } else if constexpr (std::is_same_v<Type, Definition>) {
-    archive.all(record.slot, record.name, record.place);
+    archive.all(record.slot, record.name, record.place, record.mobility);
   } else if constexpr (std::is_same_v<Type, Reference>) {
     archive.all(record.slot, record.name, record.place, record.caller, record.expression);
   } else if constexpr (std::is_same_v<Type, Constant>) {
     archive.all(record.slot, record.items);
   } else {
-    archive.all(record.files, record.definitions, record.references, record.constants);
+    archive.all(record.files, record.definitions, record.references, record.constants, record.source_digest);
   }
 }
 

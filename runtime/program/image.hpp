@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "kl1/program.hpp"
+
 namespace kl1::image {
 
 struct Name {
@@ -52,6 +54,7 @@ struct Definition {
   std::size_t slot = 0;
   Name name;
   Place place;
+  Mobility mobility = Mobility::Fixed;
 };
 
 /// A use of a predicate that the unit does not define. Module "generic" has the methods, "new" the
@@ -74,6 +77,7 @@ struct Image {
   std::vector<Definition> definitions;
   std::vector<Reference> references;
   std::vector<Constant> constants;
+  std::uint64_t source_digest = 0;
 };
 
 std::string encode(const Image& image);

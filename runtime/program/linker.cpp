@@ -6,7 +6,9 @@
 #include "kl1/error.hpp"
 #include "kl1/program.hpp"
 #include "kl1/sequences.hpp"
+#include "network/wire.hpp"
 #include "program/image.hpp"
+#include "term/hashing.hpp"
 
 namespace kl1 {
 
@@ -18,6 +20,11 @@ struct Program::Storage {
   Heap constants;  ///< Never collected.
   std::deque<std::string> files;
   std::deque<Predicate> predicates;
+
+  Predicate& add(Predicate predicate) {
+    predicate.number = predicates.size() + 1;
+    return predicates.emplace_back(predicate);
+  }
 };
 
 class Linker {
@@ -27,6 +34,7 @@ class Linker {
     if (!decoded)
       throw Outcome{kExitBadInput, "error: part of the program was compiled by another release of kl1c\n"};
     image_ = std::move(*decoded);
+    program_.source_digest_ = mix_hash(program_.source_digest_, image_.source_digest);
     first_file_ = storage_.files.size();
     storage_.files.insert(storage_.files.end(), image_.files.begin(), image_.files.end());
   }
@@ -34,7 +42,9 @@ class Linker {
   void define() {
     for (std::size_t index = 0; index < image_.definitions.size(); ++index) {
       const image::Definition& definition = image_.definitions[index];
-      Predicate& predicate = add({.code = unit_.entries[index]}, definition.name, definition.place);
+      Predicate& predicate = add({.code = unit_.entries[index], .mobility = definition.mobility},
+                                 definition.name, definition.place);
+      program_.has_movable_goals_ |= definition.mobility == Mobility::Movable;
       const Predicate*& known =
           program_.predicates_[{predicate.module.bits(), predicate.name.bits(), predicate.arity}];
       if (known != nullptr && known->operation == nullptr) {
@@ -70,7 +80,7 @@ class Linker {
     predicate.module = Atom::named(name.module);
     predicate.name = Atom::named(name.name);
     predicate.place = place_of(place);
-    return storage_.predicates.emplace_back(predicate);
+    return storage_.add(predicate);
   }
 
   /// The predicate with a name, or one for a built-in's sites to copy. Null if there is neither.
@@ -93,7 +103,7 @@ class Linker {
       throw Outcome{kExitBadInput,
                     site.place.prefix() + "error: undefined predicate " + site.indicator() + "\n"};
     }
-    Predicate& site = storage_.predicates.emplace_back(*found);
+    Predicate& site = storage_.add(*found);
     site.place = place_of(reference.place);
     site.caller = predicate_in(image_.definitions[reference.caller].slot);
     if (!reference.expression.empty()) {
@@ -151,7 +161,7 @@ Program::Program(std::span<abi::Unit* const> units, const Library& library) : li
 
   for (const auto& [module, operation] : library.operations()) {
     if (operation.modes.ends_with('*') || operation.name.starts_with('@') || module == "guard") continue;
-    const Predicate& predicate = storage_->predicates.emplace_back(Predicate::built_in(module, operation));
+    const Predicate& predicate = storage_->add(Predicate::built_in(module, operation));
     predicates_[{predicate.module.bits(), predicate.name.bits(), predicate.arity}] = &predicate;
   }
   std::deque<Linker> linkers;
@@ -164,6 +174,17 @@ Program::~Program() = default;
 const Predicate* Program::find(Atom module, Atom name, std::size_t arity) const {
   const auto found = predicates_.find({module.bits(), name.bits(), arity});
   return found != predicates_.end() ? found->second : nullptr;
+}
+
+const Predicate* Program::numbered(std::size_t number) const {
+  return number - 1 < storage_->predicates.size() ? &storage_->predicates[number - 1] : nullptr;
+}
+
+std::uint64_t Program::fingerprint() const {
+  std::uint64_t hash = mix_hash(source_digest_, wire::kFormat);
+  for (const Predicate& predicate : storage_->predicates)
+    hash = mix_hash(mix_hash(hash, predicate.name.hash()), predicate.module.hash() + predicate.arity);
+  return hash;
 }
 
 bool Program::has_module(Atom module) const {

@@ -38,7 +38,7 @@ class Wakeups {
       if (const Term hooks = *cell; hooks.is_goal() && hooks != kNoGoal) {
         Goal& goal = *Goal::of(hooks);
         if (goal.priority.bits() == (node.priority | abi::kAtomBits) && goal.link == kNoGoal &&
-            node.heap_.is_young(left) && !node.must_yield()) {
+            node.heap_.is_young(left) && !node.is_out_of_stack()) {
           *cell = right;
           goal.priority = Term::from_bits(node.priority);
           return node.invoke(goal);
@@ -52,10 +52,11 @@ class Wakeups {
     goal.link = kNoGoal;
     if (awaited.is_variable() && *awaited.cells() == awaited &&
         node.next_suspended_ != node.suspended_limit_ &&
-        reinterpret_cast<Word>(node.heap_top) <= __atomic_load_n(&node.heap_limit, __ATOMIC_RELAXED)) {
+        reinterpret_cast<Word>(node.heap_top) <= node.heap_limit) {
       goal.priority = Term::from_bits(node.priority | abi::kAtomBits);
       *awaited.cells() = goal.term();
       *node.next_suspended_++ = goal.term();
+      ++node.suspensions_;
       return;
     }
     suspend_slowly(node, goal, awaited);

@@ -23,9 +23,20 @@ inline bool is_stale_wait(const Goal& record) {
   return record.predicate == &kWaitRecord && !Goal::of(record.priority)->is_suspended();
 }
 
-inline void Node::begin_yielding() {
-  __atomic_store_n(&heap_limit, 0, __ATOMIC_RELAXED);
-  __atomic_store_n(&stack_limit, ~Word{0}, __ATOMIC_RELAXED);
+/// Whether binding an unbound variable would wake a goal.
+inline bool has_waiting_goal(Term variable) {
+  for (Term hooks = *variable.cells(); hooks.is_goal() && hooks != kNoGoal; hooks = Goal::of(hooks)->link) {
+    if (Goal::of(hooks)->predicate != &kGeneratorRecord && !is_stale_wait(*Goal::of(hooks))) return true;
+  }
+  return false;
+}
+
+/// Takes from an unbound variable the first record that `is_meant` accepts.
+template <class Test>
+void unhook(Heap& heap, Term variable, Test is_meant) {
+  for (Term* link = variable.cells(); link->is_goal() && *link != kNoGoal; link = &Goal::of(*link)->link) {
+    if (is_meant(*Goal::of(*link))) return heap.write(link, Goal::of(*link)->link);
+  }
 }
 
 inline void Node::enqueue(Goal& goal) {
@@ -40,6 +51,7 @@ inline void Node::enqueue(Goal& goal) {
 inline void Node::mark_suspended(Goal& goal) {
   goal.priority = Term::from_bits(goal.priority.bits() | abi::kAtomBits);
   if (goal.predicate->may_idle) return;
+  ++suspensions_;
   if (next_suspended_ == suspended_limit_) extend_suspended();
   *next_suspended_++ = goal.term();
 }

@@ -1,14 +1,9 @@
-// A node's queues of goals and its main loop.
+// A node's queues of goals, and its services.
 #include "kl1/node.hpp"
 
-#include <poll.h>
-#include <sched.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
 #include <utility>
 
 #include "objects/sequence_classes.hpp"
@@ -17,27 +12,19 @@
 namespace kl1 {
 namespace {
 
-/// How deep native calls may go before they are turned into goal records.
-constexpr Word kStackBudget = Word{1} << 20;
-/// A reply from another node usually comes sooner than a sleep and a wake would take.
-constexpr std::chrono::microseconds kSpinTime(60);
-
 void forget_woken(std::vector<Term>& goals) {
   std::erase_if(goals, [](Term goal) { return !Goal::of(goal)->is_suspended(); });
 }
 
 }  // namespace
 
-Node::Node(NodeId id, const Program& program, const RunOptions& options)
+Node::Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes)
     : abi::Registers{},
       heap_(*this, options.heap, options.nodes),
       id_(id),
+      node_count_(options.nodes * processes),
       program_(program),
-      options_(options),
-      doorbell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
-  if (doorbell_ < 0) {
-    throw Outcome{kExitFailed, std::string("error: cannot start a node: ") + std::strerror(errno) + "\n"};
-  }
+      options_(options) {
   woken = abi::kNoGoal;
   priority = Term::integer(kMainPriority).bits();
   vector_class = newest_vector_class().header().bits();
@@ -47,7 +34,7 @@ Node::Node(NodeId id, const Program& program, const RunOptions& options)
 Node::~Node() {
   heap_.release_resources();
   while (!services_.empty()) services_.pop_back();
-  close(doorbell_);
+  if (doorbell_ >= 0) close(doorbell_);
 }
 
 Goal& Node::make_goal(const Predicate& predicate, std::span<const Term> arguments) {
@@ -92,7 +79,7 @@ void Node::append_put_off(Goal& goal) {
 }
 
 void Node::call(Goal& goal) {
-  if (must_yield()) return put_off(goal);
+  if (is_out_of_stack()) return put_off(goal);
   invoke(goal);
 }
 
@@ -133,6 +120,35 @@ bool Node::select_priority() {
   return true;
 }
 
+void Node::join_queues(Term& front, Term back) {
+  if (front == kNoGoal) front = back;
+  if (front == back || back == kNoGoal) return;
+  Goal* last = Goal::of(front);
+  while (last->link != kNoGoal) last = Goal::of(last->link);
+  heap_.write(&last->link, back);
+}
+
+void Node::hold_goals() {
+  if (ready_ != kNoGoal) other_ready_.emplace(current_priority(), std::exchange(ready_, kNoGoal));
+  for (auto [level, stack] : std::exchange(other_ready_, {})) {
+    Term& held = held_.try_emplace(level, kNoGoal).first->second;
+    join_queues(stack, held);
+    held = stack;
+  }
+  last_queue_ = nullptr;
+}
+
+void Node::release_goals() {
+  for (const auto& [level, stack] : std::exchange(held_, {}))
+    join_queues(level == current_priority() ? ready_ : other_ready_.try_emplace(level, kNoGoal).first->second,
+                stack);
+}
+
+bool Node::has_goals() const {
+  return ready_ != kNoGoal || woken != abi::kNoGoal || first_put_off_ != nullptr || !other_ready_.empty() ||
+         !held_.empty();
+}
+
 void Node::run_ready() {
   while (!must_yield() && (ready_ != kNoGoal || select_priority())) {
     Goal& goal = *Goal::of(ready_);
@@ -169,6 +185,7 @@ void Node::collect() {
   heap_.collect([this](Tracer& tracer) {
     tracer.trace(ready_);
     for (auto& [level, stack] : other_ready_) tracer.trace(stack);
+    for (auto& [level, stack] : held_) tracer.trace(stack);
     if (tracer.is_full()) {
       // A full collection may make old goals young.
       old_suspended_.insert(old_suspended_.end(), young_suspended_.begin(), young_suspended_.end());
@@ -192,81 +209,6 @@ std::vector<Goal*> Node::stuck_goals() {
     }
   }
   return goals;
-}
-
-void Node::resume_after_yield() {
-  heap_.restore_limit();
-  __atomic_store_n(&stack_limit, stack_floor_, __ATOMIC_RELAXED);
-  // Whoever finds the flag still set published its news before this, so the poll that follows sees it.
-  interrupted_.exchange(false);
-}
-
-void Node::run(const std::function<void(Node&)>& start) {
-  stack_floor_ = abi::stack_pointer() - kStackBudget;
-  try {
-    if (start) start(*this);
-    for (;;) {
-      settle();
-      if (heap_.wants_collection()) collect();
-      resume_after_yield();
-      if (stopped_) return;
-      // A service may install another, so this counts rather than iterates.
-      for (std::size_t index = 0; index < services_.size(); ++index) services_[index].second->poll();
-      settle();
-      if (select_priority()) {
-        run_ready();
-      } else if (node_count() == 1 && !expects_events()) {
-        return;
-      } else {
-        sleep();
-      }
-    }
-  } catch (const Fault& fault) {
-    const std::string where =
-        node_count() > 1 ? " (on node " + std::to_string(static_cast<std::uint32_t>(id_)) + ")" : "";
-    throw Outcome{kExitFailed, std::string("error: ") + fault.what() + where + "\n"};
-  }
-}
-
-void Node::sleep() {
-  using Clock = std::chrono::steady_clock;
-  if (node_count() > 1) {
-    constexpr int kLooksPerYield = 200;
-    for (const auto until = Clock::now() + kSpinTime; Clock::now() < until; sched_yield()) {
-      for (int look = 0; look < kLooksPerYield; ++look) {
-        if (interrupted_.load(std::memory_order_relaxed)) return;
-      }
-    }
-  }
-  Alarms alarms;
-  for (std::size_t index = 0; index < services_.size(); ++index)
-    services_[index].second->before_sleep(alarms);
-  if (woken != abi::kNoGoal || !other_ready_.empty()) return;
-
-  std::vector<pollfd> descriptors{{doorbell_, POLLIN, 0}};
-  for (const auto& [descriptor, events] : alarms.descriptors) descriptors.push_back({descriptor, events, 0});
-  timespec timeout{};
-  if (alarms.deadline) {
-    const auto left = std::max<std::chrono::nanoseconds>(*alarms.deadline - Clock::now(), {});
-    timeout = {left / std::chrono::seconds(1), (left % std::chrono::seconds(1)).count()};
-  }
-  asleep_ = true;
-  if (!interrupted_)
-    ppoll(descriptors.data(), descriptors.size(), alarms.deadline ? &timeout : nullptr, nullptr);
-  asleep_ = false;
-  eventfd_t rings = 0;
-  if (descriptors[0].revents != 0) eventfd_read(doorbell_, &rings);
-}
-
-void Node::interrupt() {
-  if (interrupted_.exchange(true)) return;
-  begin_yielding();
-  if (asleep_) eventfd_write(doorbell_, 1);
-}
-
-void Node::stop() {
-  stopped_ = true;
-  interrupt();
 }
 
 void Node::finish() {

@@ -2,6 +2,7 @@
 #include <tsl/robin_map.h>
 
 #include <array>
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -36,6 +37,8 @@ class AtomTable {
 
   const Entry& operator[](std::size_t number) const { return (*chunks_[number / kChunk])[number % kChunk]; }
 
+  [[nodiscard]] std::size_t size() const { return count_; }
+
  private:
   static constexpr std::size_t kChunk = std::size_t{1} << 10;
   static constexpr std::size_t kMaxAtoms = std::size_t{1} << 28;
@@ -52,7 +55,7 @@ class AtomTable {
 
   std::mutex mutex_;
   tsl::robin_map<std::string_view, Word> by_name_;
-  std::size_t count_ = 0;
+  std::atomic<std::size_t> count_ = 0;
   Chunk* chunks_[kMaxAtoms / kChunk];  // Left uninitialised, so that its pages cost nothing until used.
 };
 
@@ -69,6 +72,14 @@ Word name_hash_byte(std::string_view name) {
 }
 
 Atom Atom::named(std::string_view name) { return Atom(table().intern(name)); }
+
+bool Atom::exists(Word bits) {
+  const std::size_t number = Atom(bits).number();
+  if (number <= Atom(abi::kTupleName).number()) return bits == abi::kNil;
+  const Word low_bits = (number << abi::kIntegerShift) | abi::kAtomBits;
+  return number < table().size() &&
+         bits == ((table()[number].hash >> abi::kNameHashShift << abi::kNameHashShift) | low_bits);
+}
 
 std::string_view Atom::name() const { return table()[number()].name; }
 

@@ -86,7 +86,7 @@ class Printer {
   [[nodiscard]] std::string leaf_text(Term term) const {
     if (term.is_integer()) return std::to_string(term.as_integer());
     if (term.is_atom()) return atom_text(term.as_atom());
-    if (term.is_variable()) return variable_name(term);
+    if (term.is_variable()) return variable_name(heap_, term);
     if (term.is_float()) return float_text(term.as_float());
     if (is_string(term)) return string_text(string_bytes(heap_, term));
     return term.object_class().describe(term);
@@ -137,6 +137,14 @@ class Printer {
 constexpr std::size_t kTermsInReport = 24;
 constexpr std::size_t kTermsOfCycle = 100;
 
+std::string numbered_name(Word number) {
+  // Spaces are far apart, so the low bits of a position tell nearby variables apart briefly.
+  constexpr Word kOffsetMask = (Word{1} << 28) - 1;
+  std::array<char, 16> name{};
+  const int length = std::snprintf(name.data(), name.size(), "_%lX", number & kOffsetMask);
+  return {name.data(), static_cast<std::size_t>(length)};
+}
+
 }  // namespace
 
 std::string print_text(Heap& heap, Term term) {
@@ -146,13 +154,8 @@ std::string print_text(Heap& heap, Term term) {
 
 std::string describe(Heap& heap, Term term) { return Printer(heap, {kTermsInReport, true}).print(term); }
 
-std::string variable_name(Term variable) {
-  // Spaces are far apart and aligned, so the low bits of an address tell nearby variables apart briefly.
-  constexpr Word kOffsetMask = (Word{1} << 28) - 1;
-  std::array<char, 16> name{};
-  const int length =
-      std::snprintf(name.data(), name.size(), "_%lX", (variable.bits() / abi::kWordBytes) & kOffsetMask);
-  return {name.data(), static_cast<std::size_t>(length)};
-}
+std::string variable_name(Term variable) { return numbered_name(variable.bits() / abi::kWordBytes); }
+
+std::string variable_name(const Heap& heap, Term variable) { return numbered_name(heap.number_of(variable)); }
 
 }  // namespace kl1

@@ -1,12 +1,16 @@
 """Runs a program test in every way that it must work, and collects what went wrong."""
 
+import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
 
 from harness.compare import differences
+from harness.mpi import mpirun
 from harness.program import Program
 from harness.sandbox import Command, Result, sandbox
+
+MOST_RANKS = 5
 
 
 def _run(program: Program, command: Command, stdin: bytes) -> tuple[Result, list[str]]:
@@ -27,8 +31,25 @@ def _check_run(program: Program, command: Command, warnings: str = "") -> list[s
     if program.arguments:
         command = [*command, "--", *program.arguments]
     result, litter = _run(program, command, program.stdin)
-    result = replace(result, stderr=warnings + result.stderr)
+    result = replace(result, stderr=warnings + re.sub(r"virtual time: .*\n$", "", result.stderr))
     return _report(command, differences(program.expected, result) + litter)
+
+
+def _check_other_networks(program: Program, executable: Path, warnings: str) -> list[str]:
+    """A program for several nodes must do the same in simulation, and with a rank for each node."""
+    failures = []
+    counts = {}
+    for seed, options in enumerate(program.option_sets):
+        if "-p" not in options:
+            continue
+        if "simulation" not in program.skipped:
+            failures += _check_run(program, [executable, *options, f"--simulate={seed}"], warnings)
+        place = options.index("-p")
+        counts[int(options[place + 1])] = options[:place] + options[place + 2 :]
+    ranks = max((count for count in counts if count <= MOST_RANKS), default=1)
+    if ranks > 1 and "mpi" not in program.skipped:
+        failures += _check_run(program, [*mpirun(ranks), executable, *counts[ranks]], warnings)
+    return failures
 
 
 def _check_executable(kl1c: Path, program: Program) -> list[str]:
@@ -45,7 +66,7 @@ def _check_executable(kl1c: Path, program: Program) -> list[str]:
         for options in option_sets:
             # `kl1c run` writes the compiler's warnings and the program's messages to one stream.
             failures += _check_run(program, [executable, *options], warnings=compiled.stderr)
-        return failures
+        return failures + _check_other_networks(program, executable, compiled.stderr)
 
 
 def _check_in_memory(kl1c: Path, program: Program) -> list[str]:

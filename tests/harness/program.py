@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harness.sandbox import Result, decode
 
-SKIPPABLE = ("jit", "O0", "collect-always")
+SKIPPABLE = ("jit", "O0", "collect-always", "simulation", "mpi")
 
 
 @dataclass

@@ -11,6 +11,8 @@ namespace kl1::abi {
 using Word = unsigned long;
 static_assert(sizeof(Word) == 8, "KL1 needs a 64-bit machine");
 inline constexpr Word kWordBytes = 8;
+/// A type of its own, so that the C++ compiler knows that storing a term leaves a count alone.
+using Count = unsigned long long;
 
 // The low three bits of a term. All but the first mark a pointer.
 inline constexpr Word kTagMask = 7;
@@ -55,16 +57,21 @@ inline constexpr Word kGuardFailed = kGoalTag;
 /// What a goal that fails "awaits", in place of 0, if one of its guards divided by zero.
 inline constexpr Word kDividedByZero = kAtomBits;
 
+/// The stack limit once a goal has been put off, after which all must be.
+inline constexpr Word kYielding = ~Word{0};
+
 inline constexpr Word kRegisterArguments = 5;
 inline constexpr Word kMaxArity = 1000;
 
 /// The part of a node that compiled code touches.
 struct Registers {
   Word* heap_top;
-  /// A clause may commit while heap_top <= heap_limit and the stack pointer >= stack_limit. Any thread
-  /// interrupts the node by making both tests fail, so these two are read and written atomically.
+  /// A clause may commit while reductions < reduction_limit; if it allocates, while heap_top <= heap_limit;
+  /// and if it calls, while the stack pointer >= stack_limit.
   Word heap_limit;
   Word stack_limit;
+  Count reductions;
+  Count reduction_limit;  ///< Any thread may lower it, so it is read and written atomically.
   Word woken;  ///< The first of the goals that must run before the current body goes on, or kNoGoal.
   const Predicate* callee;  ///< Set by whoever calls through a Predicate.
   Word priority;
@@ -84,6 +91,25 @@ struct Unit {
   const Code* entries;
   Unit* next;  ///< Chains the units of an executable.
 };
+
+inline Count reduction_limit(const Registers* registers) {
+#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+  // The same instruction as the atomic load, which would also stop g++ from keeping other fields in
+  // registers.
+  return *static_cast<const volatile Count*>(&registers->reduction_limit);
+#else
+  return __atomic_load_n(&registers->reduction_limit, __ATOMIC_RELAXED);
+#endif
+}
+
+inline void count_reduction(Registers* registers) {
+#if defined(__x86_64__)
+  // As a load and a store, which is what g++ would choose, this stalls a deep recursion by half.
+  asm("addq $1, %0" : "+m"(registers->reductions));
+#else
+  ++registers->reductions;
+#endif
+}
 
 inline Word stack_pointer() {
   Word pointer = 0;

@@ -7,6 +7,7 @@
 // cell refers to itself only while it is young, so binding such a cell needs no barrier.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -22,6 +23,13 @@ namespace kl1 {
 class HeapPolicy;
 class Resource;
 class TermStore;
+
+/// Makes every later goal put itself off, until the node's next turn.
+inline void begin_yielding(abi::Registers& registers) {
+  registers.heap_limit = 0;
+  registers.stack_limit = abi::kYielding;
+  __atomic_store_n(&registers.reduction_limit, 0, __ATOMIC_RELAXED);
+}
 
 /// Sizes are in words.
 struct HeapOptions {
@@ -107,6 +115,11 @@ class Heap {
   /// False for a program's constants, which all nodes share and none may change.
   [[nodiscard]] bool owns(Term pointer) const { return pointer.bits() - start_ < reserved_bytes_; }
 
+  /// Tells an unbound variable from the others until the next collection, wherever the heap happens to lie.
+  [[nodiscard]] Word number_of(Term variable) const {
+    return (variable.bits() - reinterpret_cast<Word>(nursery_)) / abi::kWordBytes;
+  }
+
   [[nodiscard]] bool wants_collection() const {
     return registers_.heap_top > nursery_limit_ || full_requested_;
   }
@@ -114,15 +127,19 @@ class Heap {
   /// No native frame may hold a term. Throws Fault if the live data passes the limit.
   void collect(const std::function<void(Tracer&)>& trace_roots);
   /// Lets compiled code run until the nursery is full.
-  void restore_limit() const {
-    __atomic_store_n(&registers_.heap_limit, reinterpret_cast<Word>(nursery_limit_), __ATOMIC_RELAXED);
-  }
+  void restore_limit() const { registers_.heap_limit = reinterpret_cast<Word>(nursery_limit_); }
   /// Destroys every adopted object.
   void release_resources();
 
   [[nodiscard]] std::size_t used_words() const;
   [[nodiscard]] std::size_t remembered_slots() const { return remembered_.size(); }
   [[nodiscard]] std::uint64_t collections() const;
+  [[nodiscard]] std::uint64_t full_collections() const { return full_collections_; }
+  /// The most that was in use, garbage included.
+  [[nodiscard]] std::size_t peak_words() const { return std::max(peak_words_, used_words()); }
+  /// What the last full collection left.
+  [[nodiscard]] std::size_t live_words() const { return live_words_; }
+  [[nodiscard]] std::size_t largest_words() const { return largest_words_; }
 
  private:
   friend class TermStore;
@@ -155,6 +172,9 @@ class Heap {
   Space survivors_;
   Space spare_survivors_;
   bool full_requested_ = false;
+  std::uint64_t full_collections_ = 0;
+  std::size_t peak_words_ = 0;
+  std::size_t live_words_ = 0;
   std::unique_ptr<HeapPolicy> policy_;
 
   std::vector<Term*> remembered_;

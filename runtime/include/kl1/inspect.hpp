@@ -34,5 +34,7 @@ std::string describe(Heap& heap, Term term);
 
 /// The name under which an unbound variable prints, such as "_2F".
 std::string variable_name(Term variable);
+/// The same, but alike in every run that does the same.
+std::string variable_name(const Heap& heap, Term variable);
 
 }  // namespace kl1

@@ -1,8 +1,8 @@
 // A node: one heap, its goals and the thread that runs them. Only interrupt() and stop() may be called
 // from another thread.
 //
-// Goals run as native calls, depth first. Once the node is interrupted, each call instead puts its goal
-// off, in order, so the native stack empties; then the node collects, polls its services and goes on.
+// A node works in turns: it collects, polls its services, and runs goals as native calls, depth first. Once
+// the turn is up, each call instead puts its goal off, in order, so the native stack empties.
 #pragma once
 
 #include <atomic>
@@ -66,11 +66,15 @@ class Service {
   Service(const Service&) = delete;
   Service& operator=(const Service&) = delete;
 
-  /// Called after each interrupt or sleep and whenever the goals run out, so it must be quick.
+  /// Called in every turn, so it must be quick.
   virtual void poll() {}
   /// Whether something outside the program, such as a timer, may yet wake a goal. If so the run goes on.
   [[nodiscard]] virtual bool expects_events() const { return false; }
-  /// The node has no goal and is about to sleep.
+  /// A turn has found no goal to run.
+  virtual void on_idle() {}
+  /// Whether poll() has something to do. An idle node asks this over and over for a moment.
+  virtual bool has_news() { return false; }
+  /// The node has had no goal for that moment, and is about to sleep.
   virtual void before_sleep(Alarms& /*alarms*/) {}
   /// The run is over, for whatever reason: flush what must not be lost.
   virtual void finish() {}
@@ -78,17 +82,27 @@ class Service {
 
 class Node : public abi::Registers {
  public:
-  Node(NodeId id, const Program& program, const RunOptions& options);
+  using Time = std::chrono::steady_clock::time_point;
+  static constexpr abi::Count kNoLimit = abi::Count{1} << 62;
+
+  /// One of `options.nodes` in each of `processes`.
+  Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes = 1);
   ~Node();
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
 
   static Node& of(abi::Registers* registers) { return static_cast<Node&>(*registers); }
   [[nodiscard]] NodeId id() const { return id_; }
-  [[nodiscard]] std::size_t node_count() const { return options_.nodes; }
+  [[nodiscard]] std::size_t node_count() const { return node_count_; }
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] const RunOptions& options() const { return options_; }
   Heap& heap() { return heap_; }
+  [[nodiscard]] std::uint64_t suspensions() const { return suspensions_; }
+  /// Measured only if the options ask for statistics.
+  [[nodiscard]] std::chrono::nanoseconds idle_time() const { return idle_time_; }
+  /// In a simulation, the virtual time.
+  [[nodiscard]] Time now() const { return clock_ ? clock_() : std::chrono::steady_clock::now(); }
+  void set_clock(std::function<Time()> clock) { clock_ = std::move(clock); }
 
   // Variables. The goals that these wake join the woken list.
 
@@ -126,11 +140,20 @@ class Node : public abi::Registers {
   void call(Goal& goal);
   /// Whether goals are being put off. Code that may loop for long asks, and puts its own goal off.
   [[nodiscard]] bool must_yield() const {
-    return abi::stack_pointer() < __atomic_load_n(&stack_limit, __ATOMIC_RELAXED);
+    return is_out_of_stack() || reductions >= abi::reduction_limit(this);
   }
   /// Runs the goal after those already put off, once the native stack has emptied.
   void put_off(Goal& goal);
   [[nodiscard]] std::int64_t current_priority() const { return Term::from_bits(priority).as_integer(); }
+
+  // Rearranging the ready goals. Only a service's poll() may do these.
+
+  /// Keeps the goals that are ready now from running, until release_goals(). Those woken later do run.
+  void hold_goals();
+  void release_goals();
+  /// Removes up to `most` goals that have `@node(any)`, the oldest first. It may run other goals to find
+  /// them. Adds the number of goals that it looked at to `effort`.
+  std::vector<Goal*> take_movable_goals(std::size_t most, std::size_t& effort);
 
   // Reports.
 
@@ -161,16 +184,36 @@ class Node : public abi::Registers {
   [[nodiscard]] bool expects_events() const;
   /// Makes the node poll its services soon, whether it is busy or asleep. Safe in a signal handler.
   void interrupt();
+  /// Makes the turn end after at most so many more reductions.
+  void end_turn_within(abi::Count count) { lower_reduction_limit(reductions + count); }
+  /// Says that this turn did something that is likely to be followed by more, though no goal ran.
+  void note_activity() { is_active_ = true; }
   /// Makes run() return soon.
   void stop();
-  /// Calls `start` and runs goals until stop(), or, if it is the only node, until nothing is left to do.
+  [[nodiscard]] bool is_stopped() const { return stopped_; }
+  /// Calls `start` and takes turns until stop(), or, if it is the only node, until nothing is left to do.
   /// Throws Outcome on an error or `unix:exit`.
   void run(const std::function<void(Node&)>& start);
+
+  // The steps of run(), for a simulator. They throw as it does.
+
+  /// How long an idle node looks for news before it sleeps: about what a sleep and a wake would take.
+  static constexpr std::chrono::microseconds kSpinTime{60};
+  void begin(const std::function<void(Node&)>& start);
+  /// Whether the turn ran a goal or noted activity.
+  bool take_turn(abi::Count most_reductions = kNoLimit);
+  /// False if a goal has turned up.
+  bool prepare_to_sleep(Alarms& alarms);
+  void add_idle_time(std::chrono::nanoseconds time) { idle_time_ += time; }
+  [[nodiscard]] bool has_goals() const;
+  /// No native frame may hold a term.
+  void collect();
   /// Finishes the services and destroys the node's C++ objects.
   void finish();
 
  private:
   friend class Wakeups;
+  friend class MovableSearch;
 
   template <class S>
   static constexpr char kServiceKey = 0;
@@ -192,15 +235,21 @@ class Node : public abi::Registers {
   void append_put_off(Goal& goal);
   void enqueue(Goal& goal);
   void find_queue(std::int64_t level);
-  void begin_yielding();
-  void resume_after_yield();
+  void begin_yielding() { kl1::begin_yielding(*this); }
+  [[nodiscard]] bool is_out_of_stack() const { return abi::stack_pointer() < stack_limit; }
+  void lower_reduction_limit(abi::Count limit);
+  void set_limits(abi::Count most_reductions);
+  void open_turn(abi::Count most_reductions);
+  void join_queues(Term& front, Term back);
+  [[noreturn]] void end_with(const Fault& fault) const;
   void settle();
   bool select_priority();
   void run_ready();
-  void collect();
+  bool await_news(Time& deadline);
   void sleep();
 
   Goal* last_woken_ = nullptr;
+  std::uint64_t suspensions_ = 0;
   Goal* first_put_off_ = nullptr;
   Goal* last_put_off_ = nullptr;
   Term ready_ = Term::from_bits(abi::kNoGoal);  ///< The stack of goals at the current priority.
@@ -212,14 +261,22 @@ class Node : public abi::Registers {
   Heap heap_;
   std::map<std::int64_t, Term> other_ready_;  ///< The stacks of the other priorities; none is empty.
   std::pair<const std::int64_t, Term>* last_queue_ = nullptr;
+  std::map<std::int64_t, Term> held_;  ///< Stacks like those, which may not run.
 
   NodeId id_;
+  std::size_t node_count_;
   const Program& program_;
   const RunOptions& options_;
   Word stack_floor_ = 0;
   std::vector<std::pair<const void*, std::unique_ptr<Service>>> services_;
+  std::function<Time()> clock_;
+  std::chrono::nanoseconds idle_time_{};
+  bool is_active_ = false;
+  /// An attentive node keeps its turns short and leaves `interrupted_` set, so senders need not disturb it.
+  bool is_attentive_ = false;
 
   alignas(64) std::atomic<bool> interrupted_ = false;
+  std::atomic<abi::Count> grace_end_ = 0;  ///< An interrupt lets the turn go on to here.
   std::atomic<bool> asleep_ = false;
   std::atomic<bool> stopped_ = false;
   int doorbell_ = -1;

@@ -40,12 +40,17 @@ class alignas(16) ObjectClass {
   [[nodiscard]] Term header() const { return Term::pointer(this, 0); }
   [[nodiscard]] bool is_class_of(Term term) const { return term.is_object() && *term.cells() == header(); }
 
+  /// Lets this process receive objects of the class from others. Sending one does so too.
+  void make_known() const;
+  /// The known class whose name has this hash_bytes(), or null.
+  static const ObjectClass* known_as(std::uint64_t hash);
+
   /// An object with these fields and no tail.
   Term make(Heap& heap, std::span<const Term> fields) const;
 
   /// By default, the fields. Valid until the object or another version of it is next changed.
   virtual Contents contents(Heap& heap, Term object) const;
-  /// The inverse of contents(), on the node that an object was sent to.
+  /// The inverse of contents(), on the node that an object was sent to. Throws Fault if it cannot be.
   virtual Term rebuild(Heap& heap, const Contents& contents) const;
   /// How the object prints, on one line.
   virtual std::string describe(Term object) const;

@@ -16,6 +16,8 @@
 
 namespace kl1 {
 
+struct Protocol;
+
 struct SourcePlace {
   std::string_view file;
   std::uint32_t line = 0;  ///< 0 if the place is not known.
@@ -25,12 +27,20 @@ struct SourcePlace {
   [[nodiscard]] std::string prefix() const;
 };
 
+/// What a predicate has to do with `@node(any)`.
+enum class Mobility : std::uint8_t {
+  Fixed,
+  Spawner,  ///< Its goals may lead to movable ones.
+  Movable,  ///< An idle node may take its goals.
+};
+
 /// What a goal runs. Its alignment makes a pointer to it look like an integer to the collector.
 struct alignas(16) Predicate {
   abi::Code code = nullptr;
   std::uint32_t arity = 0;
   bool ignores_priority = false;  ///< Runs as soon as it is woken.
   bool may_idle = false;          ///< A goal left suspended is garbage, not a deadlock.
+  Mobility mobility = Mobility::Fixed;
   Atom module;
   Atom name;
   /// Where a KL1 predicate is defined. A built-in has a copy for each call, with the call's place.
@@ -40,6 +50,7 @@ struct alignas(16) Predicate {
   Term constant;                         ///< For arithmetic, the expression.
   /// Prints a goal for reports, if `module:name(arguments)` would mean nothing to the user.
   std::string (*describe)(Heap&, const Predicate&, std::span<const Term>) = nullptr;
+  std::size_t number = 0;  ///< From 1 in a Program, and the same in every process that runs it.
 
   /// A predicate whose goals run `operation`, which must outlive it.
   static Predicate built_in(std::string_view module, const Operation& operation);
@@ -58,9 +69,13 @@ class Library {
   [[nodiscard]] const Operation* find(std::string_view module, std::string_view name,
                                       std::size_t arity) const;
   [[nodiscard]] const std::multimap<std::string_view, Operation>& operations() const { return operations_; }
+  /// Lets nodes send each other a family of messages.
+  void add(const Protocol& protocol) { protocols_.push_back(&protocol); }
+  [[nodiscard]] std::span<const Protocol* const> protocols() const { return protocols_; }
 
  private:
   std::multimap<std::string_view, Operation> operations_;  ///< By module.
+  std::vector<const Protocol*> protocols_;
 };
 
 class Program {
@@ -75,6 +90,11 @@ class Program {
   [[nodiscard]] const Predicate* find(Atom module, Atom name, std::size_t arity) const;
   [[nodiscard]] bool has_module(Atom module) const;
   [[nodiscard]] const Library& library() const { return library_; }
+  /// Null if no predicate has the number.
+  [[nodiscard]] const Predicate* numbered(std::size_t number) const;
+  [[nodiscard]] bool has_movable_goals() const { return has_movable_goals_; }
+  /// Differs between programs, and between releases of the runtime that cannot work together.
+  [[nodiscard]] std::uint64_t fingerprint() const;
 
  private:
   friend class Linker;
@@ -83,6 +103,8 @@ class Program {
   const Library& library_;
   std::unique_ptr<Storage> storage_;
   std::map<std::tuple<Word, Word, std::size_t>, const Predicate*> predicates_;
+  bool has_movable_goals_ = false;
+  std::uint64_t source_digest_ = 0;
 };
 
 }  // namespace kl1

@@ -1,9 +1,11 @@
 // Running a program to its end on one or more nodes.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,13 +28,30 @@ struct Transfer {
   std::size_t levels = 1;
 };
 
+/// In one process.
 inline constexpr std::size_t kMaxNodes = 256;
+inline constexpr std::size_t kMaxSimulatedNodes = 1024;
+
+/// What things take in a simulation.
+struct Costs {
+  std::chrono::nanoseconds reduction{10};
+  std::chrono::nanoseconds send{500};
+  std::chrono::nanoseconds receive{500};
+  std::chrono::nanoseconds latency{2000};
+  std::uint64_t bytes_per_second = 1'000'000'000;
+  std::uint64_t jitter_percent = 50;  ///< How far each latency may be from the mean, either way.
+};
+
+enum class StatsFormat : std::uint8_t { None, Text, Json };
 
 struct RunOptions {
   std::size_t nodes = 1;
   Transfer transfer;
   HeapOptions heap;
-  std::vector<std::string> arguments;  ///< For `unix:argv`.
+  std::vector<std::string> arguments;            ///< For `unix:argv`.
+  std::optional<std::uint64_t> simulation_seed;  ///< If set, the nodes take turns on one thread.
+  Costs costs;
+  StatsFormat stats = StatsFormat::None;  ///< They end the outcome's report.
 };
 
 /// Calls `start` on node 0, to make the first goals, and runs until no node has anything to do.

@@ -22,6 +22,9 @@ class Atom {
   static Atom named(std::string_view name);
   static constexpr Atom from_bits(Word bits) { return Atom(bits); }
 
+  /// Whether the bits are those of an atom that has been made.
+  static bool exists(Word bits);
+
   constexpr Atom() = default;
   [[nodiscard]] std::string_view name() const;
   /// Depends on the name alone.

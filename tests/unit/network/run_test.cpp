@@ -4,21 +4,25 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <atomic>
 #include <random>
 
-#include "network/remote_variables.hpp"
+#include "network/network.hpp"
 
 namespace kl1 {
 namespace {
 
+using ::testing::ContainsRegex;
 using ::testing::EndsWith;
 using ::testing::HasSubstr;
+using ::testing::Not;
+
+/// Has every operation below as a predicate of the module `test`.
+const Program& test_program();
 
 template <const Operation& What>
 void start_on(Node& node, std::size_t where, std::initializer_list<Term> arguments) {
-  static const Predicate kPredicate = Predicate::built_in("test", What);
-  Goal& goal = node.make_goal(kPredicate, arguments);
+  Goal& goal = node.make_goal(
+      *node.program().find(Atom::named("test"), Atom::named(What.name), arguments.size()), arguments);
   const NodeId target{static_cast<std::uint32_t>(where % node.node_count())};
   if (target == node.id()) return node.schedule(goal);
   node.service<Network>().spawn(target, goal);
@@ -27,31 +31,12 @@ void start_on(Node& node, std::size_t where, std::initializer_list<Term> argumen
 std::size_t next_to(const Node& node) { return static_cast<std::size_t>(node.id()) + 1; }
 
 Outcome run_on(std::size_t nodes, const std::function<void(Node&)>& start) {
-  static const Library kLibrary;
-  static const Program kProgram({}, kLibrary);
-  return run(kProgram, {.nodes = nodes}, start);
+  return run(test_program(), {.nodes = nodes}, start);
 }
 
 constexpr Operation kUnify{"unify", "??", [](Call& call) { return call.answer(0, call[1]); }};
 constexpr Operation kExpectSeven{"expect_seven", "i",
                                  [](Call& call) { return call.answer(0, Term::integer(7)); }};
-
-/// Adds up the exports that are left when the run ends.
-class Auditor final : public Service {
- public:
-  static inline std::atomic<std::size_t> exports_left = 0;
-
-  explicit Auditor(Node& node) : node_(node) {}
-  void finish() override { exports_left += node_.service<Network>().variables().exports().size(); }
-
- private:
-  Node& node_;
-};
-
-constexpr Operation kAudit{"audit", "", [](Call& call) {
-                             call.node().service<Auditor>();
-                             return Progress::done();
-                           }};
 
 /// relay(Hops, X) passes X from node to node, halving its weight each time, and then binds it.
 extern const Operation kRelay;
@@ -66,13 +51,12 @@ const Operation kRelay{"relay", "i?", [](Call& call) {
                        }};
 
 TEST(Run, AReferencePassedOnUntilItsWeightRunsOutIsStillReclaimed) {
-  Auditor::exports_left = 0;
-  const Outcome outcome = run_on(4, [](Node& node) {
-    for (std::size_t where = 0; where < node.node_count(); ++where) start_on<kAudit>(node, where, {});
-    start_on<kRelay>(node, 1, {Term::integer(200), node.heap().variable()});
-  });
-  EXPECT_EQ(outcome.report, "");
-  EXPECT_EQ(Auditor::exports_left, 0U);
+  const Outcome outcome =
+      run(test_program(), {.nodes = 4, .simulation_seed = 1, .stats = StatsFormat::Json},
+          [](Node& node) { start_on<kRelay>(node, 1, {Term::integer(200), node.heap().variable()}); });
+  EXPECT_EQ(outcome.status, kExitDone);
+  EXPECT_THAT(outcome.report, HasSubstr(R"("exports":0)"));
+  EXPECT_THAT(outcome.report, Not(ContainsRegex(R"("exports":[1-9])")));
 }
 
 /// own(Box) binds Box to a new variable of this node, in a list cell.
@@ -146,6 +130,16 @@ TEST(Run, RunningOutOfMemoryOnAnotherNodeIsAnOutcome) {
 TEST(Run, RefusesAnImpossibleNumberOfNodes) {
   EXPECT_EQ(run_on(0, {}).status, kExitBadInput);
   EXPECT_EQ(run_on(kMaxNodes + 1, {}).status, kExitBadInput);
+}
+
+const Program& test_program() {
+  static const Library kLibrary = [] {
+    Library library;
+    library.add("test", {kUnify, kExpectSeven, kRelay, kOwn, kJoin, kCheck, kExhaust});
+    return library;
+  }();
+  static const Program kProgram({}, kLibrary);
+  return kProgram;
 }
 
 }  // namespace

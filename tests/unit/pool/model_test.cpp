@@ -24,8 +24,8 @@ const Program& program() {
   return kProgram;
 }
 
-Predicate predicate(std::string_view module, std::string_view name, std::size_t arity) {
-  return Predicate::built_in(module, *program().library().find(module, name, arity));
+const Predicate& predicate(std::string_view module, std::string_view name, std::size_t arity) {
+  return *program().find(Atom::named(module), Atom::named(name), arity);
 }
 
 /// Writes requests whose outputs are already what they should be.

@@ -1,0 +1,62 @@
+#include "network/spawner.hpp"
+
+#include "network/network.hpp"
+
+namespace kl1 {
+
+void Spawner::spawn(NodeId to, Goal& goal) {
+  Destination& destination = destinations_[to];
+  const bool wants_receipt = ++destination.unconfirmed % kGoalsPerReceipt == 0;
+  network_.compose(to, MessageKind::Goal).word(wants_receipt ? 1 : 0).goal(goal).send();
+  if (destination.unconfirmed <= destination.allowed) return;
+  set_overrun(destination, true);
+  has_grown_ = true;
+  node_.end_turn_within(Network::kBatchReductions);
+}
+
+void Spawner::receive_goal(IncomingMessage& message) {
+  const bool wants_receipt = message.word() != 0;
+  Goal& goal = message.goal(node_);
+  if (!wants_receipt) return node_.schedule(goal);
+  ++receipts_owed_;
+  Goal& receipt =
+      node_.make_goal(receipt_predicate(), {Term::integer(static_cast<std::int64_t>(message.sender()))});
+  receipt.priority = goal.priority;
+  node_.schedule(goal);
+  node_.schedule(receipt);
+}
+
+const Predicate& Spawner::receipt_predicate() {
+  static constexpr auto kRun = [](Call& call) {
+    auto& network = call.node().service<Network>();
+    --network.spawner().receipts_owed_;
+    network.post(static_cast<NodeId>(call.integer(0)), MessageKind::Receipt, {});
+    return Progress::done();
+  };
+  static constexpr Operation kReceipt{"receipt", "i", kRun};
+  static const Predicate kPredicate = Predicate::built_in("network", kReceipt);
+  return kPredicate;
+}
+
+void Spawner::receive_receipt(const IncomingMessage& message) {
+  Destination& destination = destinations_[message.sender()];
+  if (destination.unconfirmed < kGoalsPerReceipt) wire::malformed();
+  destination.unconfirmed -= kGoalsPerReceipt;
+  destination.allowed = kWindow;
+  has_progressed_ |= destination.is_overrun;
+  if (destination.unconfirmed <= kWindow / 2) set_overrun(destination, false);
+}
+
+void Spawner::relent() {
+  for (auto entry = destinations_.begin(); entry != destinations_.end(); ++entry) {
+    if (entry->second.is_overrun) entry.value().allowed = 2 * entry->second.unconfirmed;
+    set_overrun(entry.value(), false);
+  }
+}
+
+void Spawner::set_overrun(Destination& destination, bool is_overrun) {
+  if (std::exchange(destination.is_overrun, is_overrun) == is_overrun) return;
+  overrun_count_ = is_overrun ? overrun_count_ + 1 : overrun_count_ - 1;
+}
+
+}  // namespace kl1

@@ -1,0 +1,53 @@
+// Sends goals to other nodes. Now and then one asks for a receipt, which comes once the receiver has run the
+// goals before it; so a node can tell that it is sending faster than another works.
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include <cstdint>
+#include <utility>
+
+#include "network/message.hpp"
+
+namespace kl1 {
+
+class Spawner {
+ public:
+  Spawner(Node& node, Network& network) : node_(node), network_(network) {}
+
+  void spawn(NodeId to, Goal& goal);
+  void receive_goal(IncomingMessage& message);
+  void receive_receipt(const IncomingMessage& message);
+
+  /// Whether a goal has gone to a node that is too far behind, since this was last asked.
+  bool take_growth() { return std::exchange(has_grown_, false) && receipts_owed_ == 0; }
+  /// Whether such a node has got on, likewise.
+  bool take_progress() { return std::exchange(has_progressed_, false); }
+  [[nodiscard]] bool is_overrun() const { return overrun_count_ > 0; }
+  /// Lets the nodes that are behind fall twice as far.
+  void relent();
+
+ private:
+  static constexpr std::int64_t kGoalsPerReceipt = 512;
+  static constexpr std::int64_t kWindow = 32 * kGoalsPerReceipt;
+
+  struct Destination {
+    std::int64_t unconfirmed = 0;
+    std::int64_t allowed = kWindow;
+    bool is_overrun = false;
+  };
+
+  void set_overrun(Destination& destination, bool is_overrun);
+  static const Predicate& receipt_predicate();
+
+  Node& node_;
+  Network& network_;
+  tsl::robin_map<NodeId, Destination> destinations_;
+  std::size_t overrun_count_ = 0;
+  /// A node that owes any is never held back, or two could wait for each other.
+  std::size_t receipts_owed_ = 0;
+  bool has_grown_ = false;
+  bool has_progressed_ = false;
+};
+
+}  // namespace kl1

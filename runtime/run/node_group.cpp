@@ -1,0 +1,114 @@
+#include "run/node_group.hpp"
+
+#include <algorithm>
+#include <new>
+#include <string>
+#include <utility>
+
+namespace kl1 {
+namespace {
+
+void note_stuck_goals(Node& node, Summary& summary) {
+  const std::vector<Goal*> goals = node.stuck_goals();
+  const std::string where =
+      node.node_count() > 1 ? " on node " + std::to_string(static_cast<std::uint32_t>(node.id())) : "";
+  summary.stuck_count = goals.size();
+  for (Goal* goal : std::span(goals).first(std::min(goals.size(), Summary::kMostStuckLines))) {
+    summary.stuck_lines.push_back(goal->predicate->place.prefix() + "error: deadlock: " +
+                                  node.describe_goal(*goal->predicate, goal->arguments()) +
+                                  " waits for ever" + where + "\n");
+  }
+}
+
+}  // namespace
+
+void NodeGroup::make_nodes(const Program& program, const RunOptions& options, std::size_t process,
+                           std::size_t processes) {
+  summaries_.assign(options.nodes, Summary{.nodes = {NodeStats()}});
+  for (std::size_t index = 0; index < options.nodes; ++index) {
+    const auto id = static_cast<NodeId>(process * options.nodes + index);
+    nodes_.push_back(std::make_unique<Node>(id, program, options, processes));
+  }
+}
+
+void NodeGroup::guard(const std::function<void()>& step) {
+  try {
+    step();
+  } catch (Outcome& outcome) {
+    end_early(std::move(outcome));
+  } catch (const std::bad_alloc&) {
+    end_early({kExitFailed, "error: out of memory\n"});
+  } catch (const std::exception& error) {
+    end_early({kExitFailed, std::string("error: ") + error.what() + "\n"});
+  }
+}
+
+void NodeGroup::end_early(Outcome outcome) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (ending_.early_end) return;
+    ending_.early_end = std::move(outcome);
+    ending_.early_end_time = std::chrono::system_clock::now().time_since_epoch();
+  }
+  stop(true);
+}
+
+void NodeGroup::stop(bool is_early) {
+  {
+    const std::lock_guard lock(mutex_);
+    has_ended_early_ |= is_early;
+    if (std::exchange(is_stopping_, true)) return;
+  }
+  for (const auto& node : nodes_) node->stop();
+  on_stop_();
+}
+
+bool NodeGroup::is_stopping() const {
+  const std::lock_guard lock(mutex_);
+  return is_stopping_;
+}
+
+bool NodeGroup::has_ended_early() const {
+  const std::lock_guard lock(mutex_);
+  return has_ended_early_;
+}
+
+bool NodeGroup::has_running_node() const {
+  const std::lock_guard lock(mutex_);
+  return stopped_nodes_ < nodes_.size();
+}
+
+void NodeGroup::conclude(std::size_t index) {
+  Node& node = *nodes_[index];
+  Summary summary;
+  std::optional<PostmortemGoal> postmortem;
+  guard([&] {
+    summary.nodes = {NodeStats::of(node)};
+    if (!has_ended_early()) note_stuck_goals(node, summary);
+    postmortem = PostmortemGoal::left_on(node);
+  });
+  {
+    const std::lock_guard lock(mutex_);
+    ++stopped_nodes_;
+    summaries_[index] = std::move(summary);
+    if (postmortem && (!postmortem_ || postmortem->registered > postmortem_->registered)) {
+      ending_.postmortem_time = postmortem->registered;
+      postmortem_ = std::move(postmortem);
+    }
+  }
+  guard([&] { node.finish(); });
+}
+
+Summary NodeGroup::summary() const {
+  const std::lock_guard lock(mutex_);
+  Summary all = ending_;
+  for (const Summary& summary : summaries_) all.add(summary);
+  return all;
+}
+
+std::optional<PostmortemGoal> NodeGroup::take_postmortem() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(postmortem_, std::nullopt);
+}
+
+}  // namespace kl1

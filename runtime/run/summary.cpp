@@ -1,0 +1,98 @@
+#include "run/summary.hpp"
+
+#include <algorithm>
+
+#include <utility>
+
+#include "network/network.hpp"
+
+namespace kl1 {
+namespace {
+
+Word to_word(std::chrono::nanoseconds time) { return static_cast<Word>(time.count()); }
+std::chrono::nanoseconds to_time(Word word) {
+  return std::chrono::nanoseconds(static_cast<std::int64_t>(word));
+}
+
+}  // namespace
+
+NodeStats NodeStats::of(Node& node) {
+  NodeStats stats{.reductions = node.reductions,
+                  .suspensions = node.suspensions(),
+                  .collections = node.heap().collections(),
+                  .heap_bytes = node.heap().peak_words() * abi::kWordBytes,
+                  .idle_nanoseconds = to_word(node.idle_time())};
+  if (node.node_count() == 1) return stats;
+  auto& network = node.service<Network>();
+  stats.bytes = network.counts().bytes;
+  stats.goals_taken = network.goals_taken();
+  stats.exports = network.variables().exports().size();
+  stats.messages = network.counts().messages;
+  return stats;
+}
+
+std::chrono::nanoseconds shared_time(const Node& node) {
+  if (node.options().simulation_seed) return node.now().time_since_epoch();
+  return std::chrono::system_clock::now().time_since_epoch();
+}
+
+void Summary::add(Summary other) {
+  if (other.early_end && (!early_end || other.early_end_time < early_end_time)) {
+    early_end = std::move(other.early_end);
+    early_end_time = other.early_end_time;
+  }
+  postmortem_time = std::max(postmortem_time, other.postmortem_time);
+  stuck_count += other.stuck_count;
+  for (std::string& line : other.stuck_lines) {
+    if (stuck_lines.size() < kMostStuckLines) stuck_lines.push_back(std::move(line));
+  }
+  std::ranges::move(other.nodes, std::back_inserter(nodes));
+  duration = std::max(duration, other.duration);
+}
+
+Outcome Summary::outcome() const {
+  if (early_end) return *early_end;
+  Outcome outcome{stuck_count > 0 ? kExitDeadlock : kExitDone};
+  for (const std::string& line : stuck_lines) outcome.report += line;
+  if (const std::size_t more = stuck_count - stuck_lines.size(); more > 0)
+    outcome.report += "note: " + std::to_string(more) +
+                      (more == 1 ? " more goal waits" : " more goals wait") + " for ever\n";
+  return outcome;
+}
+
+std::vector<Word> Summary::to_words() const {
+  std::vector<Word> words{to_word(duration), to_word(postmortem_time.value_or(std::chrono::nanoseconds())),
+                          early_end ? 1U : 0U};
+  if (early_end) {
+    words.insert(words.end(), {to_word(early_end_time), static_cast<Word>(early_end->status)});
+    wire::append_bytes(words, early_end->report);
+  }
+  words.insert(words.end(), {stuck_count, stuck_lines.size()});
+  for (const std::string& line : stuck_lines) wire::append_bytes(words, line);
+  for (const NodeStats& node : nodes) {
+    for (const auto counter : kNodeCounters) words.push_back(node.*counter);
+    wire::append_message(words, node.messages);
+  }
+  return words;
+}
+
+Summary Summary::from_words(std::span<const Word> words) {
+  wire::Reader reader(words);
+  Summary summary{.duration = to_time(reader.word())};
+  if (const Word time = reader.word(); time != 0) summary.postmortem_time = to_time(time);
+  if (reader.word() != 0) {
+    summary.early_end_time = to_time(reader.word());
+    summary.early_end = Outcome{static_cast<int>(reader.word()), std::string(reader.bytes())};
+  }
+  summary.stuck_count = reader.word();
+  for (Word lines = reader.word(); lines > 0; --lines) summary.stuck_lines.emplace_back(reader.bytes());
+  while (reader.remaining() > 0) {
+    NodeStats& node = summary.nodes.emplace_back();
+    for (const auto counter : kNodeCounters) node.*counter = reader.word();
+    const std::span<const Word> messages = reader.message();
+    node.messages.assign(messages.begin(), messages.end());
+  }
+  return summary;
+}
+
+}  // namespace kl1

@@ -1,0 +1,20 @@
+"""Starts MPI jobs that stay on this machine."""
+
+import os
+
+
+def mpirun(ranks: int) -> list[str]:
+    """The start of a command. The launcher adds no messages of its own, and does not linger over a failed job."""
+    settings = {
+        "pml": "ob1",
+        "btl": "self,vader",
+        "btl_vader_single_copy_mechanism": "none",
+        "oob_tcp_if_include": "lo",
+        "odls_base_sigkill_timeout": "0",
+    }
+    command = ["mpirun", "--quiet", "--oversubscribe", "--bind-to", "none"]
+    if os.geteuid() == 0:
+        command.append("--allow-run-as-root")
+    for name, value in settings.items():
+        command += ["--mca", name, value]
+    return [*command, "-np", str(ranks)]

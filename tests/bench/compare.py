@@ -1,4 +1,4 @@
-"""The measurements beyond the twelve benchmarks: other languages, start-up, memory and growth with size.
+"""The measurements beyond the twelve benchmarks: other languages, start-up, memory, growth and nodes.
 
 Given KLIC's driver and source tree, it also times programs from that tree, which nobody tuned for.
 """
@@ -7,16 +7,15 @@ import argparse
 import re
 import shutil
 import statistics
-import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from bench.nodes import node_tables
 from bench.run import FOLDER, KLIC_HEAPS, must_succeed
+from bench.timing import RUNS, Measure, peak, race, ratio_row
 from harness.sandbox import Command, Sandbox, executable, sandbox
 
-RUNS = 3
 RUNS_IF_BRIEF = 21
 
 # A change to each benchmark that makes its data, or else its work, ten times as large.
@@ -47,42 +46,6 @@ repeat_go(0, Last) :- builtin:print(Last).
 repeat_go(N, _) :- N > 0, N1 := N - 1 | {goal}, repeat_next(R, N1).
 repeat_next(R, N) :- wait(R) | repeat_go(N, R).
 """
-
-
-@dataclass
-class Measure:
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def race(box: Sandbox, commands: Sequence[Command], runs: int = RUNS, cold: bool = False) -> list[Measure]:
-    """The median time of each command. They take turns."""
-    times: list[list[float]] = [[] for _ in commands]
-    for _ in range(runs):
-        for command, its_times in zip(commands, times):
-            if cold:
-                shutil.rmtree(box.cache / "kl1", ignore_errors=True)
-            start = time.perf_counter()
-            must_succeed(box, command)
-            its_times.append(time.perf_counter() - start)
-    return [
-        Measure(statistics.median(its_times), *peak(box, command))
-        for command, its_times in zip(commands, times)
-    ]
-
-
-def peak(box: Sandbox, command: Command) -> tuple[float, str]:
-    output = must_succeed(box, ["/usr/bin/time", "-f", "%M", "-o", box.root / "peak", *command])
-    return int((box.root / "peak").read_text()) / 1024, output
-
-
-def ratio_row(title: str, ours: Measure, theirs: Measure) -> str:
-    if ours.output != theirs.output:
-        sys.exit(f"{title}: the outputs differ:\n{ours.output[:200]}\n{theirs.output[:200]}")
-    return (
-        f"| {title} | {ours.seconds:.3f} s | {theirs.seconds:.3f} s | {theirs.seconds / ours.seconds:.2f} |"
-    )
 
 
 def from_scratch(klic: Path, source: str, then: str = "") -> Command:
@@ -189,9 +152,6 @@ class Comparisons:
             yield f"| ten million suspended processes | {each}; {megabytes:.0f} MB at the peak |"
             megabytes, _ = peak(box, self.build(box, box.copy(FOLDER / "scale" / "stream.kl1")))
             yield f"| a stream of 100 million elements | {megabytes:.1f} MB at the peak |"
-            pipeline = self.build(box, box.copy(FOLDER.parent / "programs" / "nodes" / "long_stream.kl1"))
-            megabytes, _ = peak(box, [*pipeline, "-p", "3"])
-            yield f"| two million elements through three nodes | {megabytes:.1f} MB at the peak |"
 
     def growth(self) -> Iterator[str]:
         yield "| Ten times the size | Time grows by | Memory (MB) |\n|---|--:|--:|"
@@ -229,6 +189,7 @@ def main() -> None:
         "start-up": Comparisons.start_up,
         "memory": Comparisons.memory,
         "growth": Comparisons.growth,
+        "nodes": lambda comparisons: node_tables(comparisons.kl1c),
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=executable, required=True)

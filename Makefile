@@ -4,7 +4,8 @@
 #   make run          counts the words of Debian's licence texts on two nodes
 #   make test         runs every test; TESTS=regex picks some
 #   make bench        times the benchmarks; KLIC=path/to/klic adds KLIC, PROGRAMS="nrev tak" picks some
-#   make compare      times C++ and Erlang, start-up, memory and growth; takes KLIC=, KLIC_SOURCE= and TABLES=
+#   make compare      times C++ and Erlang, start-up, memory, growth and nodes; takes KLIC=, KLIC_SOURCE= and TABLES=
+#   make papers       redraws the pool papers' experiments in build/papers; takes KLIC= and TABLES=
 #   make klic-tests   runs KLIC's own tests; KLIC_SOURCE=path/to/klic-3.014, and KLIC= to add its examples
 #   make lint         checks layout and runs the static analysers
 #   make fuzz         fuzzes the reader for FUZZ_SECONDS
@@ -23,7 +24,7 @@ WITH_KLIC := $(if $(KLIC),--klic "$(KLIC)")
 # Some of the names in that folder are links to the others.
 LICENCES = $(sort $(shell find /usr/share/common-licenses -type f))
 
-.PHONY: all run test bench compare klic-tests lint fuzz clean
+.PHONY: all run test bench compare papers klic-tests lint fuzz clean
 .NOTPARALLEL:
 
 all:
@@ -48,6 +49,10 @@ compare: all
 	@scripts/install-packages bench peers
 	@PYTHONPATH=tests python3 tests/bench/compare.py --kl1c $(KL1C) $(WITH_KLIC) \
 	  $(if $(KLIC_SOURCE),--klic-source "$(KLIC_SOURCE)") $(TABLES)
+
+papers: all
+	@scripts/install-packages bench papers
+	@PYTHONPATH=tests python3 -m papers.run --kl1c $(KL1C) $(WITH_KLIC) --output $(BUILD)/papers $(TABLES)
 
 klic-tests: all
 	@test -n "$(KLIC_SOURCE)" || { echo "Name KLIC's tree: make klic-tests KLIC_SOURCE=path/to/klic-3.014" >&2; exit 2; }

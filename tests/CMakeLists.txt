@@ -50,16 +50,15 @@ endif()
 function(add_python_test name)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT KL1C=$<TARGET_FILE:kl1c> TIMEOUT 900)
+  # Open MPI is not instrumented.
+  if(KL1_SANITIZE OR NOT KL1_MPI)
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT KL1_WITHOUT_MPI=1)
+  endif()
 endfunction()
 
 # Program tests. Without the JIT, `kl1c run` would only repeat the C++ back end's slow compilation.
 if(NOT KL1_JIT)
   set(skipped --skip jit --skip O0)
-endif()
-
-# Open MPI is not instrumented.
-if(KL1_SANITIZE OR NOT KL1_MPI)
-  list(APPEND skipped --skip mpi)
 endif()
 
 file(GLOB programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} programs/*/*.kl1)
@@ -82,9 +81,6 @@ file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_
 if(KL1_SANITIZE)
   # The program tests cover what the examples in the docs use, and instrumented programs compile slowly.
   list(REMOVE_ITEM modules cli/test_reference.py)
-endif()
-if(KL1_SANITIZE OR NOT KL1_MPI)
-  list(REMOVE_ITEM modules nodes/test_mpi.py)
 endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})

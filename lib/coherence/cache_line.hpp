@@ -1,27 +1,27 @@
-// One key in one cache, under the simplified protocol.
+// One key in one cache, under the simplified protocol. The full protocol's line is used in the same way.
 //
 // The machine does nothing itself. Each event takes a host, through which it acts:
 //
 //   host.send(Message<Value>)                   to the key's directory
 //   host.answer(request, optional<Value> old)   the request takes effect now, on this value or on none
 //   host.value_to_store(request)                what a request that stores leaves behind
+//   host.answer_present(request)                the same for a put or a remove, on a value that it need not
+//   see
 //
 // A request has a member `effect`. The host must not call back into the line.
 #pragma once
 
 #include <array>
 #include <cstdint>
-#include <list>
+
 #include <optional>
 #include <string_view>
 #include <utility>
 
 #include "coherence/message.hpp"
+#include "coherence/queue.hpp"
 
 namespace kl1::coherence {
-
-/// What a request does to its key. All but Read are writes.
-enum class Effect : std::uint8_t { Read, Store, StoreIfPresent, Delete };
 
 enum class CacheState : std::uint8_t {
   Invalid,        ///< I: no copy. The line need not be kept.
@@ -36,6 +36,9 @@ class CacheLine {
  public:
   [[nodiscard]] CacheState state() const { return state_; }
   [[nodiscard]] const std::optional<Value>& copy() const { return copy_; }
+
+  [[nodiscard]] bool is_invalid() const { return state_ == Invalid; }
+  [[nodiscard]] bool may_be_evicted() const { return state_ == SharedUnowned; }
 
   [[nodiscard]] bool hits(Effect effect) const {
     return state_ == Exclusive ||
@@ -91,13 +94,12 @@ class CacheLine {
   }
 
   /// Drops an unowned copy, telling nobody. False in any other state, where the copy may be the only one.
-  bool evict() {
-    if (state_ != SharedUnowned) return false;
+  template <class Host>
+  bool evict(Host& /*host*/) {
+    if (!may_be_evicted()) return false;
     drop_copy();
     return true;
   }
-
-  auto operator<=>(const CacheLine&) const = default;
 
  private:
   using enum CacheState;
@@ -130,7 +132,7 @@ class CacheLine {
   template <class Write, class Host>
   void settle(const Write& request, Host& host) {
     host.answer(request, copy_);
-    if (request.effect == Effect::Store || (request.effect == Effect::StoreIfPresent && copy_)) {
+    if (stores(request.effect, copy_.has_value())) {
       copy_ = host.value_to_store(request);
       state_ = Exclusive;
     } else {
@@ -147,12 +149,12 @@ class CacheLine {
 
   void expect(bool is_reachable, const Message<Value>& message) const {
     static constexpr std::array<std::string_view, 5> kNames{"I", "E", "SO", "SU", "W"};
-    if (!is_reachable) error_cell("cache", kNames[static_cast<std::size_t>(state_)], message.kind);
+    if (!is_reachable) error_cell("cache", kNames[static_cast<std::size_t>(state_)], name(message.kind));
   }
 
   CacheState state_ = Invalid;
   std::optional<Value> copy_;
-  std::list<Request> queue_;  ///< Empty unless waiting. A list costs nothing then.
+  Queue<Request> queue_;  ///< Empty unless waiting.
 };
 
 }  // namespace kl1::coherence

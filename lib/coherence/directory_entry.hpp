@@ -1,4 +1,4 @@
-// One key in its directory, under the simplified protocol.
+// One key in its directory, under the simplified protocol. The full protocol's entry is used in the same way.
 //
 // The machine does nothing itself. Each event takes a host, through which it acts:
 //
@@ -8,16 +8,13 @@
 // Evictions are silent, so a listed cache may hold nothing. If the owner holds nothing, the key is absent.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstdint>
-#include <list>
 #include <optional>
 #include <string_view>
 #include <utility>
-#include <vector>
 
-#include "coherence/message.hpp"
+#include "coherence/sharing.hpp"
 
 namespace kl1::coherence {
 
@@ -28,26 +25,29 @@ enum class DirectoryState : std::uint8_t {
   WaitingExclusiveData  ///< WED: every listed cache but the requester has been told to give up its copy.
 };
 
+/// In WED, the sharers are those yet to answer and the value is the one recalled. In V it is the cached one.
 template <class Value>
 class DirectoryEntry {
  public:
   [[nodiscard]] DirectoryState state() const { return state_; }
+  [[nodiscard]] bool is_invalid() const { return state_ == Invalid; }
+  [[nodiscard]] bool is_waiting() const { return state_ >= WaitingData; }
+  [[nodiscard]] CacheId owner() const { return owner_; }
+  [[nodiscard]] bool awaits_owner() const { return awaits_owner_; }
+  [[nodiscard]] const Sharing<Value>* sharing() const { return sharing_.get(); }
 
   template <class Host>
   void receive(CacheId from, Message<Value> message, Host& host) {
     switch (message.kind) {
       case Kind::GetSharedData:
       case Kind::GetExclusiveData:
-        if (is_waiting()) {
-          queue_.push_back({from, message.kind});
-        } else {
-          serve({from, message.kind}, host);
-        }
-        return;
+        if (is_waiting()) return sharing_->queue.push_back({from, message.kind});
+        serve({from, message.kind}, host);
+        break;
       case Kind::Release:
         // In any other case a probe or a new owner has overtaken it.
         if (state_ == Valid && from == owner_) forget();
-        return;
+        break;
       case Kind::Data:
       case Kind::NoData:
         if (state_ == WaitingData) {
@@ -55,45 +55,37 @@ class DirectoryEntry {
         } else {
           strike(from, std::move(message), host);
         }
-        for (; !queue_.empty() && !is_waiting(); queue_.pop_front()) serve(queue_.front(), host);
-        return;
+        for (; !sharing_->queue.empty() && !is_waiting(); sharing_->queue.pop_front())
+          serve(sharing_->queue.front(), host);
+        break;
       default: expect(false, message);
     }
+    if (!is_waiting() && sharing() != nullptr && sharing()->is_empty()) sharing_.reset();
   }
-
-  auto operator<=>(const DirectoryEntry&) const = default;
 
  private:
   using enum DirectoryState;
 
-  struct Request {
-    CacheId from;
-    Kind kind;
-    auto operator<=>(const Request&) const = default;
-  };
-
-  [[nodiscard]] bool is_waiting() const { return state_ == WaitingData || state_ == WaitingExclusiveData; }
-
   template <class Host>
-  void serve(Request request, Host& host) {
+  void serve(DirectoryRequest request, Host& host) {
     if (request.kind == Kind::GetSharedData) {
-      serve_reader(request.from, host);
+      serve_reader(request, host);
     } else {
-      serve_writer(request.from, host);
+      serve_writer(request, host);
     }
   }
 
   template <class Host>
-  void serve_reader(CacheId reader, Host& host) {
-    if (value_) {
-      host.send(reader, {.kind = Kind::DataFound, .value = value_});
-      list_sharer(reader);
-    } else if (state_ == Invalid || reader == owner_) {
-      host.send(reader, {.kind = Kind::NoDataFound});
+  void serve_reader(DirectoryRequest request, Host& host) {
+    if (sharing() != nullptr && sharing()->value) {
+      host.send(request.from, {.kind = Kind::DataFound, .value = sharing()->value});
+      list_sharer(request.from);
+    } else if (state_ == Invalid || request.from == owner_) {
+      host.send(request.from, {.kind = Kind::NoDataFound});
       forget();
     } else {
       host.send(owner_, {.kind = Kind::SendData, .handover = host.options().move_ownership});
-      requester_ = reader;
+      sharing_->serving = request;
       state_ = WaitingData;
     }
   }
@@ -101,17 +93,17 @@ class DirectoryEntry {
   template <class Host>
   void relay_to_reader(CacheId from, Message<Value> answer, Host& host) {
     expect(from == owner_, answer);
-    const CacheId reader = std::exchange(requester_, {});
+    const CacheId reader = sharing_->serving.from;
     if (answer.kind == Kind::NoData) {
       host.send(reader, {.kind = Kind::NoDataFound});
       forget();
       return;
     }
     const Options options = host.options();
-    if (options.directory_cache) value_ = answer.value;
+    if (options.directory_cache) sharing_->value = answer.value;
     host.send(reader, {Kind::DataFound, std::move(answer.value), options.move_ownership});
     if (options.move_ownership) {
-      std::erase(sharers_, reader);
+      sharing_->sharers.erase(reader);
       list_sharer(std::exchange(owner_, reader));
     } else {
       list_sharer(reader);
@@ -120,22 +112,22 @@ class DirectoryEntry {
   }
 
   template <class Host>
-  void serve_writer(CacheId writer, Host& host) {
+  void serve_writer(DirectoryRequest request, Host& host) {
     if (state_ == Invalid) {
-      host.send(writer, {.kind = Kind::NoDataFound});
-      owner_ = writer;
+      host.send(request.from, {.kind = Kind::NoDataFound});
+      owner_ = request.from;
       state_ = Valid;
       return;
     }
-    value_.reset();
-    requester_ = writer;
+    sharing_->value.reset();
+    sharing_->serving = request;
     state_ = WaitingExclusiveData;
     // Being listed proves nothing, since the writer may have evicted its copy: only the owner skips the
     // recall.
-    awaits_owner_ = writer != owner_;
+    awaits_owner_ = request.from != owner_;
     if (awaits_owner_) host.send(owner_, {.kind = Kind::SendDataAndInvalidate});
-    std::erase(sharers_, writer);
-    for (const CacheId sharer : sharers_) host.send(sharer, {.kind = Kind::Invalidate});
+    sharing_->sharers.erase(request.from);
+    for (const CacheId sharer : sharing_->sharers) host.send(sharer, {.kind = Kind::Invalidate});
     grant_if_unshared(host);
   }
 
@@ -144,48 +136,45 @@ class DirectoryEntry {
     expect(state_ == WaitingExclusiveData, answer);
     if (awaits_owner_ && from == owner_) {
       awaits_owner_ = false;
-      value_ = std::move(answer.value);
+      sharing_->value = std::move(answer.value);
     } else {
-      expect(answer.kind == Kind::NoData && std::erase(sharers_, from) == 1, answer);
+      expect(answer.kind == Kind::NoData && sharing_->sharers.erase(from), answer);
     }
     grant_if_unshared(host);
   }
 
   template <class Host>
   void grant_if_unshared(Host& host) {
-    if (awaits_owner_ || !sharers_.empty()) return;
-    const Kind kind = requester_ == owner_ ? Kind::ExclusionMade
-                      : value_             ? Kind::DataFound
-                                           : Kind::NoDataFound;
-    host.send(requester_, {.kind = kind, .value = std::exchange(value_, std::nullopt)});
-    owner_ = std::exchange(requester_, {});
+    if (awaits_owner_ || !sharing_->sharers.empty()) return;
+    const CacheId writer = sharing_->serving.from;
+    const Kind kind = writer == owner_  ? Kind::ExclusionMade
+                      : sharing_->value ? Kind::DataFound
+                                        : Kind::NoDataFound;
+    host.send(writer, {.kind = kind, .value = std::exchange(sharing_->value, std::nullopt)});
+    owner_ = writer;
     state_ = Valid;
   }
 
   void list_sharer(CacheId cache) {
-    const auto place = std::ranges::lower_bound(sharers_, cache);
-    if (cache != owner_ && (place == sharers_.end() || *place != cache)) sharers_.insert(place, cache);
+    if (cache != owner_) sharing_->sharers.insert(cache);
   }
 
   void forget() {
     state_ = Invalid;
-    owner_ = {};
-    sharers_.clear();
-    value_.reset();
+    if (sharing() == nullptr) return;
+    sharing_->sharers = {};
+    sharing_->value.reset();
   }
 
   void expect(bool is_reachable, const Message<Value>& message) const {
     static constexpr std::array<std::string_view, 4> kNames{"I", "V", "WD", "WED"};
-    if (!is_reachable) error_cell("directory", kNames[static_cast<std::size_t>(state_)], message.kind);
+    if (!is_reachable) error_cell("directory", kNames[static_cast<std::size_t>(state_)], name(message.kind));
   }
 
   DirectoryState state_ = Invalid;
   bool awaits_owner_ = false;
   CacheId owner_{};
-  CacheId requester_{};
-  std::vector<CacheId> sharers_;  ///< Sorted, and without the owner. In WED, those yet to answer.
-  std::optional<Value> value_;    ///< In V, the directory's cached value. In WED, the one recalled.
-  std::list<Request> queue_;      ///< The requests that came while waiting.
+  Sparse<Sharing<Value>> sharing_;
 };
 
 }  // namespace kl1::coherence

@@ -7,25 +7,18 @@
 namespace kl1::coherence {
 
 std::string_view name(Kind kind) {
-  switch (kind) {
-    case Kind::GetSharedData: return "get_shared_data";
-    case Kind::GetExclusiveData: return "get_exclusive_data";
-    case Kind::Release: return "release";
-    case Kind::Data: return "data";
-    case Kind::NoData: return "no_data";
-    case Kind::SendData: return "send_data";
-    case Kind::SendDataAndInvalidate: return "send_data_and_invalidate";
-    case Kind::Invalidate: return "invalidate";
-    case Kind::DataFound: return "data_found";
-    case Kind::NoDataFound: return "no_data_found";
-    case Kind::ExclusionMade: return "exclusion_made";
-  }
-  return "an unknown message";
+  static constexpr auto kNames = std::to_array<std::string_view>(
+      {"get_shared_data", "get_exclusive_data", "get_exclusive_data_if_any", "get_removed_data", "exclude",
+       "exclude_if_any", "purge_and_exclude", "purge_others", "purge_all", "release", "purged", "data",
+       "no_data", "send_data", "send_data_and_invalidate", "invalidate", "data_found", "no_data_found",
+       "exclusion_made"});
+  static_assert(kNames.size() == static_cast<std::size_t>(kLastKind) + 1);
+  return kNames.at(static_cast<std::size_t>(kind));
 }
 
-void error_cell(std::string_view machine, std::string_view state, Kind received) {
+void error_cell(std::string_view machine, std::string_view state, std::string_view event) {
   throw std::logic_error("the pool's protocol broke: a " + std::string(machine) + " in state " +
-                         std::string(state) + " received " + std::string(name(received)));
+                         std::string(state) + " received " + std::string(event));
 }
 
 }  // namespace kl1::coherence

@@ -1,8 +1,10 @@
-// What the caches and the directory of one key say to each other. docs/pools.md has the protocol's tables.
+// What the caches and the directory of one key say to each other. docs/coherence.md has the protocol's
+// tables.
 //
 // Each cache has a reliable, ordered channel to the directory and another back. Caches never talk directly.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -11,14 +13,40 @@ namespace kl1::coherence {
 
 enum class CacheId : std::uint32_t {};
 
+/// What a request does to its key, and whether its answer needs the old value or only knows of one.
+enum class Effect : std::uint8_t {
+  Read,               ///< carbon_copy, empty
+  Put,                ///< put
+  Exchange,           ///< get_if_any_and_put
+  ExchangeIfPresent,  ///< get_and_put_if_any
+  Take,               ///< get_if_any
+  Remove,             ///< remove
+};
+inline constexpr std::array kEffects{Effect::Read, Effect::Put,   Effect::Exchange, Effect::ExchangeIfPresent,
+                                     Effect::Take, Effect::Remove};
+
+/// Whether the request's own value is the key's afterwards.
+constexpr bool stores(Effect effect, bool was_present) {
+  return effect == Effect::Put || effect == Effect::Exchange ||
+         (effect == Effect::ExchangeIfPresent && was_present);
+}
+
 enum class Kind : std::uint8_t {
-  // From a cache: requests, and a notice that has no reply.
+  // From a cache: requests. The simplified protocol has only the first two.
   GetSharedData,
   GetExclusiveData,
-  Release,  ///< The owner has deleted the key.
-  // From a cache: the one answer that each probe gets.
+  GetExclusiveDataIfAny,
+  GetRemovedData,
+  Exclude,
+  ExcludeIfAny,
+  PurgeAndExclude,
+  PurgeOthers,
+  PurgeAll,
+  // From a cache: notices, and answers to probes.
+  Release,  ///< Simplified: the owner has deleted the key.
+  Purged,   ///< Full: the cache has given up its copy, whether or not it was asked to.
   Data,
-  NoData,
+  NoData,  ///< Simplified.
   // From the directory: probes.
   SendData,
   SendDataAndInvalidate,
@@ -26,12 +54,16 @@ enum class Kind : std::uint8_t {
   // From the directory: replies.
   DataFound,
   NoDataFound,
-  ExclusionMade,  ///< The requester is the owner, so its own copy, or its lack of one, is the truth.
+  /// Simplified: the requester is the owner, so its own copy, or its lack of one, is the truth. Full: the key
+  /// exists, and the requester has its value or does not need it.
+  ExclusionMade,
 };
 
 inline constexpr Kind kLastKind = Kind::ExclusionMade;
 
+constexpr bool is_request(Kind kind) { return kind <= Kind::PurgeAll; }
 constexpr bool is_for_directory(Kind kind) { return kind <= Kind::NoData; }
+constexpr bool is_reply(Kind kind) { return kind >= Kind::DataFound; }
 constexpr bool carries_value(Kind kind) { return kind == Kind::Data || kind == Kind::DataFound; }
 std::string_view name(Kind kind);
 
@@ -40,16 +72,15 @@ struct Message {
   Kind kind{};
   std::optional<Value> value;
   bool handover = false;  ///< On SendData and the DataFound that follows: the reader becomes the owner.
-
-  auto operator<=>(const Message&) const = default;
 };
 
+/// Those of the simplified protocol.
 struct Options {
   bool directory_cache = true;  ///< The directory keeps the value it last gave a reader, and answers from it.
   bool move_ownership = false;  ///< Ownership follows a copy that the owner sends.
 };
 
 /// Throws std::logic_error for a cell of the tables that no run can reach.
-[[noreturn]] void error_cell(std::string_view machine, std::string_view state, Kind received);
+[[noreturn]] void error_cell(std::string_view machine, std::string_view state, std::string_view event);
 
 }  // namespace kl1::coherence

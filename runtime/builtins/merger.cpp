@@ -1,6 +1,8 @@
 // The merger: an object that holds the output's tail and counts the open inputs, and a goal for each input.
 #include <array>
 #include <boost/container/small_vector.hpp>
+#include <memory>
+#include <utility>
 
 #include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
@@ -35,6 +37,36 @@ void send(Node& node, Term merger, Term input, Term output) {
     fail(node, merger, input, "the merger's output is already bound to something else");
 }
 
+/// Stands in the output where an input ran dry that is made on demand, such as a stream from another node.
+/// More is asked for only when the reader gets there, so that a slow reader holds its writers back.
+class Gate final : public Generator {
+ public:
+  Gate(Heap& heap, Term merger, Term input, Term rest)
+      : Generator(heap),
+        merger_(terms().hold(merger)),
+        input_(terms().hold(input)),
+        rest_(terms().hold(rest)) {}
+
+  void demand(Node& node, Term variable) override {
+    node.bind(variable, terms().take(rest_));
+    node.schedule(node.make_goal(kMergeInput, {terms().take(merger_), terms().take(input_)}));
+  }
+
+ private:
+  Held merger_;
+  Held input_;
+  Held rest_;
+};
+
+void add_gate(Node& node, Term merger, Term input) {
+  Heap& heap = node.heap();
+  const Term rest = heap.variable();
+  auto& gate =
+      static_cast<Gate&>(Resource::of(heap.adopt(std::make_unique<Gate>(heap, merger, input, rest))));
+  send(node, merger, input, node.generated_variable(gate));
+  heap.overwrite(merger.cells() + kOutput, rest);
+}
+
 /// Passes on what has arrived on one input and on those that it opens, the last first, before any reader
 /// runs.
 [[gnu::noinline]] void forward(Node& node, Term merger, Term first_input) {
@@ -43,10 +75,13 @@ void send(Node& node, Term merger, Term input, Term output) {
   Heap& heap = node.heap();
   Term* const fields = merger.cells();
   boost::container::small_vector<Term, 8> inputs{first_input};
+  bool has_just_sent = false;
   for (int steps = 0; !inputs.empty(); ++steps) {
     const Term input = inputs.back().deref();
     inputs.pop_back();
-    if (input.is_variable()) {
+    if (input.is_variable() && std::exchange(has_just_sent, false) && Node::generator_of(input) != nullptr) {
+      add_gate(node, merger, input);
+    } else if (input.is_variable()) {
       node.suspend(node.make_goal(kMergeInput, {merger, input}), input);
     } else if (steps >= kStepsAtOnce) {
       node.schedule(node.make_goal(kMergeInput, {merger, input}));
@@ -55,6 +90,7 @@ void send(Node& node, Term merger, Term input, Term output) {
       send(node, merger, input, heap.cons(input.head(), tail));
       heap.overwrite(fields + kOutput, tail);
       inputs.push_back(input.tail());
+      has_just_sent = true;
       ++node.reductions;
     } else if (input.is_nil() || is_vector(input)) {
       const std::span<const Term> added =

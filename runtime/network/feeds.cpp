@@ -11,6 +11,9 @@ namespace {
 /// Watching costs a little in every turn, so a node with many streams out watches the longest.
 constexpr std::size_t kMostWatched = 64;
 
+/// The reductions for which a reader may wait once its value is there.
+constexpr abi::Count kLongestDelay = 200;
+
 Term as_term(Ticket ticket) { return Term::integer(static_cast<std::int64_t>(ticket)); }
 
 }  // namespace
@@ -39,7 +42,7 @@ void Feeds::receive_credit(IncomingMessage& message) {
   if (entry == feeds_.end()) return;
   Feed& feed = entry.value();
   feed.credit += words;
-  feed.allowed = kWindow;
+
   has_progressed_ |= feed.is_overrun;
   if (feed.state != State::Starved) return;
   std::erase(watched_, entry->first);
@@ -66,18 +69,24 @@ void Feeds::close(Entry entry) {
 
 /// The goal that waits, on behalf of another node, for a variable of this one.
 const Predicate& Feeds::wake_predicate() {
+  static constexpr auto kEntry = [](Feeds& feeds, Term ticket) {
+    return feeds.feeds_.find(static_cast<Ticket>(ticket.as_integer()));
+  };
+  static constexpr auto kRun = [](abi::Registers* registers, Word ticket, Word, Word, Word, Word) {
+    Node& node = Node::of(registers);
+    Feeds& feeds = node.service<Network>().feeds();
+    if (const auto entry = kEntry(feeds, Term::from_bits(ticket)); entry != feeds.feeds_.end())
+      feeds.serve(entry);
+    if (node.woken != abi::kNoGoal) node.run_woken();
+  };
+  // In a queue, the goal could be kept waiting for ever by one that polls for the reader's reply.
+  static constexpr auto kInsteadOfQueueing = [](Node& node, Goal& goal) {
+    Feeds& feeds = node.service<Network>().feeds();
+    if (const auto entry = kEntry(feeds, goal.arguments()[0]); entry != feeds.feeds_.end())
+      feeds.serve_after_turn(entry, kLongestDelay);
+  };
   static constexpr Predicate kPredicate{
-      .code =
-          [](abi::Registers* registers, Word ticket, Word, Word, Word, Word) {
-            Node& node = Node::of(registers);
-            Feeds& feeds = node.service<Network>().feeds();
-            const auto entry = feeds.feeds_.find(static_cast<Ticket>(Term::from_bits(ticket).as_integer()));
-            if (entry != feeds.feeds_.end()) feeds.serve(entry);
-            if (node.woken != abi::kNoGoal) node.run_woken();
-          },
-      .arity = 1,
-      .ignores_priority = true,
-      .may_idle = true};
+      .code = kRun, .arity = 1, .may_idle = true, .instead_of_queueing = kInsteadOfQueueing};
   return kPredicate;
 }
 
@@ -89,6 +98,13 @@ void Feeds::push() {
   being_pushed_.clear();
 }
 
+void Feeds::serve_after_turn(Entry entry, abi::Count most_reductions) {
+  entry.value().state = State::Due;
+  due_.push_back(entry->first);
+  node_.note_activity();
+  node_.end_turn_within(most_reductions);
+}
+
 void Feeds::serve(Entry entry) {
   const Ticket ticket = entry->first;
   Feed& feed = entry.value();
@@ -98,10 +114,7 @@ void Feeds::serve(Entry entry) {
       if (!send(ticket, feed, value)) return close(entry);
     } else if (has_sent) {
       // Waiting at once would make a message of every cell.
-      feed.state = State::Due;
-      due_.push_back(ticket);
-      node_.note_activity();
-      return node_.end_turn_within(Network::kBatchReductions);
+      return serve_after_turn(entry, Network::kBatchReductions);
     } else {
       feed.state = State::Waiting;
       return node_.suspend(node_.make_goal(wake_predicate(), {as_term(ticket)}), value);
@@ -148,7 +161,7 @@ bool Feeds::measure_watched() {
   bool has_grown = false;
   for (const Ticket ticket : watched_) {
     Feed& feed = feeds_.at(ticket);
-    if (advance_frontier(feed) > 0 && feed.unread > feed.allowed) has_grown = feed.is_overrun = true;
+    if (advance_frontier(feed) > 0 && feed.unread > feed.lead.allowed) has_grown = feed.is_overrun = true;
   }
   return has_grown;
 }
@@ -169,15 +182,25 @@ std::int64_t Feeds::advance_frontier(Feed& feed) {
   return tail.is_variable() ? cells : 0;
 }
 
-bool Feeds::is_overrun() const {
-  return std::ranges::any_of(watched_, [this](Ticket ticket) { return feeds_.at(ticket).is_overrun; });
+std::chrono::nanoseconds Feeds::patience() const {
+  std::chrono::nanoseconds most{};
+  for (const Ticket ticket : watched_) {
+    if (const Feed& feed = feeds_.at(ticket); feed.is_overrun) most = std::max(most, feed.lead.patience);
+  }
+  return most;
+}
+
+bool Feeds::is_waiting_for(NodeId reader) const {
+  return std::ranges::any_of(watched_, [&](Ticket ticket) {
+    return feeds_.at(ticket).is_overrun && feeds_.at(ticket).reader == reader;
+  });
 }
 
 void Feeds::relent() {
   for (const Ticket ticket : watched_) {
     Feed& feed = feeds_.at(ticket);
     if (!std::exchange(feed.is_overrun, false)) continue;
-    feed.allowed = 2 * feed.unread;
+    feed.lead.relent(feed.unread);
     network_.post(feed.reader, MessageKind::Collect, {});
   }
 }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "network/message.hpp"
+#include "network/throttle.hpp"
 
 namespace kl1 {
 
@@ -32,7 +33,9 @@ class Feeds {
   bool measure_backlogs() { return !watched_.empty() && measure_watched(); }
   /// Whether the reader of such a stream has got on, likewise.
   bool take_progress() { return std::exchange(has_progressed_, false); }
-  [[nodiscard]] bool is_overrun() const;
+  /// The most for any such stream, or zero if there is none.
+  [[nodiscard]] std::chrono::nanoseconds patience() const;
+  [[nodiscard]] bool is_waiting_for(NodeId reader) const;
   /// Lets those streams get twice as far ahead, and asks their readers whether they still hold them.
   void relent();
 
@@ -42,7 +45,7 @@ class Feeds {
 
   enum class State : std::uint8_t {
     Waiting,  ///< A goal waits for `rest`.
-    Due,      ///< It has just pushed, and will look again when the turn ends.
+    Due,      ///< It will look at `rest` when the turn ends.
     Starved,  ///< It has no credit.
   };
   struct Feed {
@@ -53,13 +56,14 @@ class Feeds {
     Held rest;
     Held frontier;            ///< The tail up to which cells have been counted.
     std::int64_t unread = 0;  ///< The cells from `rest` to there.
-    std::int64_t allowed = kWindow;
+    Lead lead{kWindow};
   };
   using Entry = tsl::robin_map<Ticket, Feed>::iterator;
 
   static const Predicate& wake_predicate();
   Entry find(const IncomingMessage& message, Word ticket);
   void serve(Entry entry);
+  void serve_after_turn(Entry entry, abi::Count most_reductions);
   bool send(Ticket ticket, Feed& feed, Term value);
   void watch(Ticket ticket);
   void close(Entry entry);

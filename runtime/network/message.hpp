@@ -38,10 +38,6 @@ inline constexpr auto kMessageKindNames =
 inline constexpr Word kMessageKinds = kMessageKindNames.size();
 static_assert(static_cast<Word>(MessageKind::Token) + 1 == kMessageKinds);
 
-constexpr bool may_bring_goals(Word kind) {
-  return kind < static_cast<Word>(MessageKind::Cancel) || kind >= kMessageKinds;
-}
-
 /// A message being written. Finish one before starting the next.
 class OutgoingMessage {
  public:
@@ -102,6 +98,7 @@ struct Protocol {
   std::string_view name;
   /// Called between goals on the node that a message was sent to.
   void (*receive)(Node& node, IncomingMessage& message);
+  bool may_bring_goals = true;  ///< If not, the end of the run does not wait for its messages.
 };
 
 /// The statistics single out the messages of this one.

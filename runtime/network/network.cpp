@@ -64,6 +64,11 @@ Network::Network(Node& node, std::unique_ptr<Transport> transport)
 
 // Sending.
 
+bool Network::may_bring_goals(Word kind) const {
+  if (kind < kMessageKinds) return kind < static_cast<Word>(MessageKind::Cancel);
+  return node_.program().library().protocols()[kind - kMessageKinds]->may_bring_goals;
+}
+
 Names* Network::names_for(NodeId other) {
   const std::size_t per_process = node_.options().nodes;
   if (per_process == node_.node_count() ||
@@ -134,12 +139,16 @@ void Network::on_idle() {
 void Network::update_throttle() {
   const bool has_stream_moved = feeds_.take_progress();
   if (spawner_.take_progress() || has_stream_moved) throttle_.note_progress();
-  if (!feeds_.is_overrun() && !spawner_.is_overrun()) {
-    throttle_.release();
-  } else if (throttle_.has_run_out_of_patience()) {
-    feeds_.relent();
-    spawner_.relent();
-  }
+  // With nobody left to wait for, the patience is zero.
+  if (node_.now() < hold_deadline()) return;
+  throttle_.release();
+  let_go_at_.reset();
+  feeds_.relent();
+  spawner_.relent();
+}
+
+Node::Time Network::hold_deadline() const {
+  return throttle_.deadline(std::max(feeds_.patience(), spawner_.patience()));
 }
 
 /// What this node exports may be garbage that an idle node has yet to notice. So each time its live data
@@ -154,6 +163,10 @@ void Network::review_collection() {
       std::max(2 * live_words_when_asked_, std::min(kWorthAskingWords, heap.largest_words() / 8));
   if (heap.live_words() < threshold || variables_.exports().size() == 0) return;
   live_words_when_asked_ = heap.live_words();
+  ask_others_to_collect();
+}
+
+void Network::ask_others_to_collect() {
   for (std::uint32_t other = 0; other < node_.node_count(); ++other) {
     if (NodeId{other} != node_.id()) post(NodeId{other}, MessageKind::Collect, {});
   }
@@ -162,11 +175,9 @@ void Network::review_collection() {
 void Network::before_sleep(Alarms& alarms) {
   is_batching_ = true;
   variables_.weights().send();
-  throttle_.before_sleep(alarms);
-  if (!node_.expects_events()) {
-    let_go_of_unwanted_values(alarms);
-    pass_on_token();
-  }
+  if (throttle_.is_holding()) alarms.wake_by(hold_deadline());
+  if (throttle_.is_holding() || !node_.expects_events()) let_go_of_unwanted_values(alarms);
+  if (!node_.expects_events()) pass_on_token();
   flush();
   transport_->before_sleep(alarms);
 }
@@ -179,7 +190,9 @@ void Network::let_go_of_unwanted_values(Alarms& alarms) {
   if (requests == 0 || let_go_at_ == Node::Time::max()) return;
   if (!let_go_at_) let_go_at_ = node_.now() + 20ms + 1us * requests;
   if (node_.now() < *let_go_at_) return alarms.wake_by(*let_go_at_);
-  variables_.cancel_unawaited();
+  // The middle of a pipeline must keep its input held back, but two nodes must not wait for each other.
+  variables_.cancel_unawaited(
+      [this](NodeId owner) { return !throttle_.is_holding() || feeds_.is_waiting_for(owner); });
   let_go_at_ = Node::Time::max();
 }
 
@@ -193,14 +206,12 @@ void Network::pass_on_token() {
 }
 
 void Network::drop_garbage() {
-  variables_.cancel_unawaited();
+  variables_.cancel_unawaited([](NodeId /*owner*/) { return true; });
   node_.heap().request_full_collection();
   node_.collect();
 }
 
-void Network::exchange_reports() {
-  transport_->receive(deliver_);
-  variables_.report_dropped();
+void Network::send_reports() {
   variables_.weights().send();
   flush();
 }

@@ -45,6 +45,9 @@ class Network final : public Service {
   /// The same for one that starts with its kind.
   void transmit(NodeId to, std::span<const Word> message);
 
+  /// What this node holds for them may be garbage that they have yet to notice.
+  void ask_others_to_collect();
+
   RemoteVariables& variables() { return variables_; }
   Spawner& spawner() { return spawner_; }
   Feeds& feeds() { return feeds_; }
@@ -58,7 +61,7 @@ class Network final : public Service {
   [[nodiscard]] std::int64_t balance() const { return termination_.balance(); }
   /// Collects, and lets go of the references that no goal needs.
   void drop_garbage();
-  void exchange_reports();
+  void send_reports();
 
   void poll() override;
   void on_idle() override;
@@ -71,9 +74,11 @@ class Network final : public Service {
 
   OutgoingMessage compose(NodeId to, Word kind);
   Names* names_for(NodeId other);
+  [[nodiscard]] bool may_bring_goals(Word kind) const;
   void receive(IncomingMessage& message);
   void receive_built_in(MessageKind kind, IncomingMessage& message);
   void update_throttle();
+  [[nodiscard]] Node::Time hold_deadline() const;
   void review_collection();
   void let_go_of_unwanted_values(Alarms& alarms);
   void pass_on_token();

@@ -178,10 +178,10 @@ void RemoteVariables::weaken_unawaited() {
   }
 }
 
-void RemoteVariables::cancel_unawaited() {
+void RemoteVariables::cancel_unawaited(const std::function<bool(NodeId owner)>& is_meant) {
   std::vector<Proxy*> unawaited;
   for (const auto& [ticket, proxy] : requests_) {
-    if (!has_waiting_goal(proxy->variable())) unawaited.push_back(proxy);
+    if (!has_waiting_goal(proxy->variable()) && is_meant(proxy->reference.owner)) unawaited.push_back(proxy);
   }
   for (Proxy* const proxy : unawaited) cancel_request(*proxy);
 }

@@ -7,6 +7,7 @@
 
 #include <tsl/robin_map.h>
 
+#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -36,7 +37,7 @@ class RemoteVariables final : public References {
   [[nodiscard]] std::size_t open_requests() const { return requests_.size(); }
   /// Lets the collector take the proxies of those that no goal waits for, which cancels them.
   void weaken_unawaited();
-  void cancel_unawaited();
+  void cancel_unawaited(const std::function<bool(NodeId owner)>& is_meant);
   /// Tells their owners of the proxies that have been bound or collected, unless that can wait.
   void report_dropped();
 

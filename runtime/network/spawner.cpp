@@ -1,5 +1,7 @@
 #include "network/spawner.hpp"
 
+#include <algorithm>
+
 #include "network/network.hpp"
 
 namespace kl1 {
@@ -8,9 +10,8 @@ void Spawner::spawn(NodeId to, Goal& goal) {
   Destination& destination = destinations_[to];
   const bool wants_receipt = ++destination.unconfirmed % kGoalsPerReceipt == 0;
   network_.compose(to, MessageKind::Goal).word(wants_receipt ? 1 : 0).goal(goal).send();
-  if (destination.unconfirmed <= destination.allowed) return;
-  set_overrun(destination, true);
-  has_grown_ = true;
+  if (destination.unconfirmed <= destination.lead.allowed) return;
+  has_grown_ = destination.is_overrun = true;
   node_.end_turn_within(Network::kBatchReductions);
 }
 
@@ -42,21 +43,23 @@ void Spawner::receive_receipt(const IncomingMessage& message) {
   Destination& destination = destinations_[message.sender()];
   if (destination.unconfirmed < kGoalsPerReceipt) wire::malformed();
   destination.unconfirmed -= kGoalsPerReceipt;
-  destination.allowed = kWindow;
+
   has_progressed_ |= destination.is_overrun;
-  if (destination.unconfirmed <= kWindow / 2) set_overrun(destination, false);
+  if (destination.unconfirmed <= kWindow / 2) destination.is_overrun = false;
 }
 
 void Spawner::relent() {
   for (auto entry = destinations_.begin(); entry != destinations_.end(); ++entry) {
-    if (entry->second.is_overrun) entry.value().allowed = 2 * entry->second.unconfirmed;
-    set_overrun(entry.value(), false);
+    if (std::exchange(entry.value().is_overrun, false)) entry.value().lead.relent(entry->second.unconfirmed);
   }
 }
 
-void Spawner::set_overrun(Destination& destination, bool is_overrun) {
-  if (std::exchange(destination.is_overrun, is_overrun) == is_overrun) return;
-  overrun_count_ = is_overrun ? overrun_count_ + 1 : overrun_count_ - 1;
+std::chrono::nanoseconds Spawner::patience() const {
+  std::chrono::nanoseconds most{};
+  for (const auto& [node, destination] : destinations_) {
+    if (destination.is_overrun) most = std::max(most, destination.lead.patience);
+  }
+  return most;
 }
 
 }  // namespace kl1

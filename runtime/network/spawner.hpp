@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "network/message.hpp"
+#include "network/throttle.hpp"
 
 namespace kl1 {
 
@@ -23,7 +24,8 @@ class Spawner {
   bool take_growth() { return std::exchange(has_grown_, false) && receipts_owed_ == 0; }
   /// Whether such a node has got on, likewise.
   bool take_progress() { return std::exchange(has_progressed_, false); }
-  [[nodiscard]] bool is_overrun() const { return overrun_count_ > 0; }
+  /// The most for any such node, or zero if there is none.
+  [[nodiscard]] std::chrono::nanoseconds patience() const;
   /// Lets the nodes that are behind fall twice as far.
   void relent();
 
@@ -33,17 +35,16 @@ class Spawner {
 
   struct Destination {
     std::int64_t unconfirmed = 0;
-    std::int64_t allowed = kWindow;
+    Lead lead{kWindow};
     bool is_overrun = false;
   };
 
-  void set_overrun(Destination& destination, bool is_overrun);
   static const Predicate& receipt_predicate();
 
   Node& node_;
   Network& network_;
   tsl::robin_map<NodeId, Destination> destinations_;
-  std::size_t overrun_count_ = 0;
+
   /// A node that owes any is never held back, or two could wait for each other.
   std::size_t receipts_owed_ = 0;
   bool has_grown_ = false;

@@ -108,7 +108,7 @@ class TermEncoder::Session {
       return;
     }
     const ObjectClass& object_class = term.object_class();
-    const Contents contents = object_class.contents(encoder_.heap_, term);
+    const Contents contents = object_class.cargo(encoder_.heap_, term);
     message_.push_back(wire::instruction(Code::Object, contents.terms.size()));
     message_.push_back(wire::from_class(object_class));
     wire::append_bytes(message_, contents.bytes);

@@ -1,69 +1,112 @@
-// One node's cache of one pool: a table of coherence::CacheLine, shared by the streams opened on that node.
+// One node's cache of one pool: a table of the protocol's lines, shared by the streams opened on that node.
+// This shell finds the line, gives it terms and messages, and evicts.
 #pragma once
 
-#include <cstdint>
 #include <list>
 #include <optional>
-#include <vector>
 
-#include "coherence/cache_line.hpp"
-#include "pool/handle.hpp"
-#include "pool/held_term.hpp"
-#include "pool/key.hpp"
-#include "pool/request.hpp"
+#include "coherence/full_tables.hpp"
+#include "pool/site.hpp"
 
 namespace kl1::pool {
 
-class Site;
+/// On the wire, a message's kind is above the protocol's own if it hands ownership over.
+inline constexpr Word kHandover = static_cast<Word>(coherence::kLastKind) + 1;
 
-/// Whoever sends requests to a cache. It stays alive while any is unanswered.
-class Client : public Consumer {
- public:
-  using Consumer::Consumer;
-  /// One of the requests that were not answered at once now has been.
-  virtual void note_answer(Node& node) = 0;
-};
+inline void send_to(Site& site, NodeId to, KeyView key, coherence::Message<HeldTerm> message) {
+  site.send(to, static_cast<Word>(message.kind) + (message.handover ? kHandover : 0), key,
+            std::move(message.value));
+}
 
+template <class Line>
 class Cache {
  public:
-  struct Counts {
-    std::int64_t hits = 0;
-    std::int64_t misses = 0;  ///< Requests that waited for the directory, or behind one that did.
-    std::int64_t evictions = 0;
-  };
+  explicit Cache(Site& site) : site_(site) {}
 
-  Cache(Site& site, const PoolOptions& options);
+  [[nodiscard]] std::size_t size() const { return slots_.size(); }
 
   /// Whether the request was answered at once.
-  bool submit(KeyView key, const Request& request, Client& client);
-  void receive(KeyView key, coherence::Message<HeldTerm> message);
+  bool submit(KeyView key, const Request& request, Client& client) {
+    const Host host{site_, key};
+    auto entry = slots_.find(key);
+    if (entry != slots_.end() && entry->second.line.hits(request.effect)) {
+      entry.value().line.serve(request, host);
+      if (entry->second.line.is_invalid()) slots_.erase(entry);
+      return true;
+    }
+    if (entry == slots_.end()) {
+      entry = slots_.try_emplace(Key(key)).first;
+      site_.note_new_entry();
+    }
+    entry.value().line.submit(site_.keep(request, client), host);
+    tidy(entry);
+    return false;
+  }
 
-  [[nodiscard]] const std::vector<NodeId>& directories() const { return directories_; }
-  [[nodiscard]] const Counts& counts() const { return counts_; }
+  void receive(KeyView key, coherence::Message<HeldTerm> message) {
+    const Host host{site_, key};
+    const auto entry = slots_.find(key);
+    if (entry == slots_.end()) return Line().receive(std::move(message), host);
+    entry.value().line.receive(std::move(message), host);
+    tidy(entry);
+    while (!unowned_.empty() && slots_.size() > site_.capacity()) evict_oldest();
+  }
 
  private:
-  struct QueuedRequest {
-    coherence::Effect effect;
-    Verb verb;
-    HeldTerm message;
-    HeldTerm client;
-  };
+  using Position = std::list<Key>::iterator;
   struct Slot {
-    coherence::CacheLine<HeldTerm, QueuedRequest> line;
-    std::optional<std::list<Key>::iterator> place_in_unowned;
+    Line line;
+    Position in_unowned{};
   };
-  class Host;
+
+  /// What a line acts through, for one event on one key.
+  struct Host {
+    Site& site;
+    KeyView key;
+
+    static const coherence::full::Tables& tables() { return coherence::full::kTables; }
+    void send(coherence::Message<HeldTerm> message) const {
+      send_to(site, site.home_of(key), key, std::move(message));
+    }
+    template <class Any>
+    void answer(const Any& request, const std::optional<HeldTerm>& old) const {
+      request.answer(site.node(), old ? std::optional(old->get()) : std::nullopt);
+    }
+    template <class Any>
+    void answer_present(const Any& request) const {
+      request.answer(site.node(), Term());
+    }
+    [[nodiscard]] HeldTerm value_to_store(const Request& request) const {
+      return site.hold(request.value_to_store());
+    }
+    [[nodiscard]] HeldTerm value_to_store(const OpenRequest& open) const {
+      return value_to_store(open.request());
+    }
+  };
 
   /// Brings the table and the eviction order up to date with a line's new state.
-  void tidy(KeyMap<Slot>::iterator entry);
-  void evict_down_to_capacity();
+  void tidy(typename KeyMap<Slot>::iterator entry) {
+    Slot& slot = entry.value();
+    const bool may_be_evicted = site_.capacity() != kInfinite && slot.line.may_be_evicted();
+    if (may_be_evicted && slot.in_unowned == Position()) {
+      slot.in_unowned = unowned_.emplace(unowned_.end(), KeyView(entry->first));
+    } else if (!may_be_evicted && slot.in_unowned != Position()) {
+      unowned_.erase(std::exchange(slot.in_unowned, Position()));
+    }
+    if (slot.line.is_invalid()) slots_.erase(entry);
+  }
+
+  void evict_oldest() {
+    const auto entry = slots_.find(unowned_.front());
+    const Host host{site_, entry->first};
+    entry.value().line.evict(host);
+    ++site_.counts().evictions;
+    tidy(entry);
+  }
 
   Site& site_;
-  std::vector<NodeId> directories_;
-  std::optional<std::size_t> capacity_;
   KeyMap<Slot> slots_;
   std::list<Key> unowned_;  ///< Oldest first. Kept only if there is a capacity.
-  Counts counts_;
 };
 
 }  // namespace kl1::pool

@@ -14,7 +14,9 @@ namespace {
 
 class PoolStream final : public Client {
  public:
-  PoolStream(Site& site, Cache& cache) : Client(site.node().heap()), site_(site), cache_(cache) {}
+  PoolStream(Site& site, Term anchor) : Client(site.node().heap()), site_(site) {
+    static_cast<void>(terms().hold(anchor));
+  }
 
   [[nodiscard]] std::string_view name() const override { return "pool"; }
   [[nodiscard]] bool must_be_closed() const override { return false; }
@@ -35,6 +37,10 @@ class PoolStream final : public Client {
         {"stats", "?", [](Call& call) { return of(call).stats(call); }},
     };
     message_ = message;
+    // The commonest requests skip the search by name.
+    if (message.is(read_)) return submit(node, Request(Verb::CarbonCopy, message));
+    if (message.is(put_)) return submit(node, Request(Verb::Put, message));
+    if (message.is(exchange_)) return submit(node, Request(Verb::GetIfAnyAndPut, message));
     return kRequests.dispatch(node, message, *this);
   }
 
@@ -56,9 +62,19 @@ class PoolStream final : public Client {
   }
 
   Progress submit(Node& node, const Request& request) {
+    // Other nodes must not have to queue all that a client can write.
+    constexpr std::size_t kMostUnanswered = 4096;
+    if (unanswered_ >= kMostUnanswered && gathering_ == Gathering::NotStarted)
+      return await_answers(node.heap());
     const std::optional<KeyView> key = keys_.make(node.heap(), request.key());
     if (!key) return await_ground(node, request.key());
-    if (!cache_.submit(*key, request, *this)) ++unanswered_;
+    if (!key->is_atomic() && keys_.has_left_cargo()) node.service<Sites>().pin(*key, request.key());
+    if (site_.layout().submit(*key, request, *this)) {
+      ++site_.counts().hits;
+    } else {
+      ++site_.counts().misses;
+      ++unanswered_;
+    }
     return Progress::done();
   }
 
@@ -79,9 +95,9 @@ class PoolStream final : public Client {
     const auto count = [&heap](std::string_view name, std::int64_t value) {
       return heap.compound(Atom::named(name), {Term::integer(value)});
     };
-    const Cache::Counts& counts = cache_.counts();
+    const Site::Counts& counts = site_.counts();
     const Term items[] = {count("hits", counts.hits), count("misses", counts.misses),
-                          count("evictions", counts.evictions), count("messages", site_.messages_sent())};
+                          count("evictions", counts.evictions), count("messages", counts.messages)};
     return call.answer(0, heap.list(items));
   }
 
@@ -106,9 +122,9 @@ class PoolStream final : public Client {
 
   void ask_for_keys(Heap& heap) {
     Term lists = Term::nil();
-    for (const NodeId directory : cache_.directories()) {
+    for (const NodeId home : site_.homes()) {
       lists = heap.cons(heap.variable(), lists);
-      list_keys(site_, directory, lists.head());
+      list_keys(site_, home, lists.head());
     }
     gathered_ = terms().hold(lists);
     gathering_ = Gathering::AwaitingKeys;
@@ -125,8 +141,9 @@ class PoolStream final : public Client {
     }
     // Sorting first also matters to the cache, whose table would cluster if filled in another table's order.
     sort_by_key(heap, requests, [](Term request) { return request.argument(0); });
-    for (const Term request : requests)
-      static_cast<void>(submit(node, Request(verb, request)));  // Never waits.
+    for (const Term request : requests) {
+      if (!submit(node, Request(verb, request)).is_done()) wire::malformed();
+    }
     gathered_ = terms().hold(heap.list(requests));
     gathering_ = Gathering::AwaitingValues;
   }
@@ -141,7 +158,9 @@ class PoolStream final : public Client {
   }
 
   Site& site_;
-  Cache& cache_;
+  const Functor read_{"carbon_copy", 2};
+  const Functor put_{"put", 3};
+  const Functor exchange_{"get_if_any_and_put", 3};
   KeyMaker keys_;
   Term message_;  ///< Valid only during receive().
   std::size_t unanswered_ = 0;
@@ -153,15 +172,16 @@ class PoolStream final : public Client {
 Progress make_pool(Call& call) {
   Node& node = call.node();
   if (const Progress options = await_ground(node, call[0]); !options.is_done()) return options;
-  const Handle handle{node.service<Sites>().make_id(), parse_options(node, call.list(0))};
+  const Handle handle = node.service<Sites>().make_pool(parse_options(node, call.list(0)));
   return call.answer(1, handle.to_term(call.heap()));
 }
 
 Progress open_pool(Call& call) {
   Node& node = call.node();
-  const Handle handle = Handle::from_term(call.heap(), call[0]);
-  Site& site = node.service<Sites>().site(handle.id, handle.options.protocol);
-  start_consumer(node, std::make_unique<PoolStream>(site, site.open_cache(handle.options)), call[1]);
+  const Handle handle = Handle::from_term(node, call[0]);
+  Site& site = node.service<Sites>().site(handle.id, handle.options.design);
+  site.open(handle.options);
+  start_consumer(node, std::make_unique<PoolStream>(site, handle.anchor), call[1]);
   return Progress::done();
 }
 

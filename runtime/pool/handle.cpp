@@ -1,18 +1,33 @@
-// A handle's fields are integers and a list of them, so the default way of sending an object suits it.
 #include "pool/handle.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "kl1/inspect.hpp"
+#include "network/wire.hpp"
 
 namespace kl1::pool {
 namespace {
 
-enum Field : std::uint8_t { kId, kDirectoryCache, kMoveOwnership, kCapacity, kDirectories, kFieldCount };
+enum Field : std::uint8_t { kId, kDesign, kCapacity, kHomes, kAnchor, kFieldCount };
 
 class HandleClass final : public ObjectClass {
  public:
   constexpr HandleClass() : ObjectClass("pool", kFieldCount) {}
+
+  Contents contents(Heap& /*heap*/, Term object) const override {
+    return {{object.cells() + 1, kAnchor}, {}};
+  }
+  Contents cargo(Heap& /*heap*/, Term object) const override {
+    return {{object.cells() + 1, kFieldCount}, {}};
+  }
+  /// One that comes out of a key has no anchor.
+  Term rebuild(Heap& heap, const Contents& contents) const override {
+    std::array<Term, kFieldCount> fields;
+    if (contents.terms.size() != kAnchor && contents.terms.size() != kFieldCount) wire::malformed();
+    std::ranges::copy(contents.terms, fields.begin());
+    return make(heap, fields);
+  }
 };
 
 constexpr HandleClass kHandleClass;
@@ -22,31 +37,25 @@ constexpr HandleClass kHandleClass;
 const ObjectClass& Handle::object_class() { return kHandleClass; }
 
 Term Handle::to_term(Heap& heap) const {
-  std::vector<Term> directories;
-  directories.reserve(options.directories.size());
-  for (const NodeId node : options.directories)
-    directories.push_back(Term::integer(static_cast<std::int64_t>(node)));
-
-  std::array<Term, kFieldCount> fields;
-  fields[kId] = Term::integer(static_cast<std::int64_t>(id));
-  fields[kDirectoryCache] = Term::integer(options.protocol.directory_cache ? 1 : 0);
-  fields[kMoveOwnership] = Term::integer(options.protocol.move_ownership ? 1 : 0);
-  fields[kCapacity] =
-      options.capacity ? Term::integer(static_cast<std::int64_t>(*options.capacity)) : Term::nil();
-  fields[kDirectories] = heap.list(directories);
-  return kHandleClass.make(heap, fields);
+  const auto integer = [](auto number) { return Term::integer(static_cast<std::int64_t>(number)); };
+  std::vector<Term> homes;
+  std::ranges::transform(options.homes, std::back_inserter(homes), integer);
+  return kHandleClass.make(heap, std::array{integer(id), integer(options.design.bits()),
+                                            integer(options.capacity), heap.list(homes), anchor});
 }
 
-Handle Handle::from_term(Heap& heap, Term term) {
-  if (!kHandleClass.is_class_of(term)) throw Fault(describe(heap, term) + " is not a pool made by pool:new");
-  const std::span<const Term> fields = kHandleClass.contents(heap, term).terms;
-  Handle handle{.id = PoolId{static_cast<std::uint64_t>(fields[kId].as_integer())}};
-  handle.options.protocol = {.directory_cache = fields[kDirectoryCache].as_integer() != 0,
-                             .move_ownership = fields[kMoveOwnership].as_integer() != 0};
-  if (fields[kCapacity].is_integer()) handle.options.capacity = fields[kCapacity].as_integer();
-  for (Term rest = fields[kDirectories].deref(); rest.is_list(); rest = rest.tail().deref()) {
-    handle.options.directories.push_back(
-        NodeId{static_cast<std::uint32_t>(rest.head().deref().as_integer())});
+Handle Handle::from_term(Node& node, Term term) {
+  if (!kHandleClass.is_class_of(term))
+    throw Fault(describe(node.heap(), term) + " is not a pool made by pool:new");
+  const std::span<const Term> fields = kHandleClass.cargo(node.heap(), term).terms;
+  const auto number = [](Term field) { return static_cast<Word>(field.deref().as_integer()); };
+  Handle handle{PoolId{number(fields[kId])},
+                {Design::from_bits(number(fields[kDesign])), number(fields[kCapacity])},
+                fields[kAnchor]};
+  std::vector<NodeId>& homes = handle.options.homes;
+  for (Term rest = fields[kHomes].deref(); rest.is_list(); rest = rest.tail().deref()) {
+    if (number(rest.head()) >= node.node_count() || homes.size() == node.node_count()) wire::malformed();
+    homes.push_back(static_cast<NodeId>(number(rest.head())));
   }
   return handle;
 }

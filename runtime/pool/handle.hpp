@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,23 +14,44 @@ namespace kl1::pool {
 /// Unique in a run, and small enough to be a KL1 integer.
 enum class PoolId : std::uint64_t {};
 
+inline constexpr auto kInfinite = static_cast<std::size_t>(Term::kMaxInteger);
+
+/// The options that even a node without a client needs.
+struct Design {
+  static constexpr Word kEnd = 16;  ///< Of its bits.
+
+  bool is_cached = true;
+  bool has_full_protocol = false;
+  coherence::Options simplified;
+
+  [[nodiscard]] Word bits() const {
+    return (is_cached ? 1U : 0U) | (has_full_protocol ? 2U : 0U) | (simplified.directory_cache ? 4U : 0U) |
+           (simplified.move_ownership ? 8U : 0U);
+  }
+  static Design from_bits(Word bits) {
+    return {(bits & 1) != 0, (bits & 2) != 0, {(bits & 4) != 0, (bits & 8) != 0}};
+  }
+};
+
 struct PoolOptions {
-  coherence::Options protocol;
-  std::optional<std::size_t> capacity;
-  std::vector<NodeId> directories;  ///< Distinct; none means every node.
+  Design design;
+  std::size_t capacity = kInfinite;
+  /// The nodes among which keys are hashed, to a directory or to their only copy. Distinct; none means all.
+  std::vector<NodeId> homes;
 };
 
 struct Handle {
   PoolId id{};
   PoolOptions options;
+  Term anchor;  ///< Keeps the pool alive, and is no part of the handle's value.
 
   static const ObjectClass& object_class();
   [[nodiscard]] Term to_term(Heap& heap) const;
   /// `term` must be ground. Throws Fault if it is not a handle.
-  static Handle from_term(Heap& heap, Term term);
+  static Handle from_term(Node& node, Term term);
 };
 
-/// Reads the ground options of `pool:new`. Throws Fault for one that is unknown or cannot be honoured.
+/// Reads the ground options of `pool:new`. Throws Fault for one that is unknown.
 PoolOptions parse_options(Node& node, std::span<const Term> options);
 
 }  // namespace kl1::pool

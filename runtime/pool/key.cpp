@@ -111,12 +111,15 @@ std::optional<KeyView> KeyMaker::spell(Heap& heap, Term key) {
   constexpr std::size_t kSuspectBytes = 4096;
   std::size_t limit = kSuspectBytes;
   bytes_.clear();
+  has_left_cargo_ = false;
   Walk walk;
   Term term = key;
   do {
     if (term.is_variable()) return std::nullopt;
     const std::span<const Term> inside = parts_of(heap, term);
     write_part(bytes_, take_apart(heap, term, inside.size()));
+    has_left_cargo_ |=
+        term.is_object() && term.object_class().cargo(heap, term).terms.size() != inside.size();
     walk.enter(inside);
     if (bytes_.size() > kMaxBytes) throw Fault("a key may not be larger than 64 MB");
     if (bytes_.size() > limit) {

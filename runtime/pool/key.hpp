@@ -17,6 +17,7 @@
 #include "heap/huge_page_allocator.hpp"
 #include "kl1/heap.hpp"
 #include "term/hashing.hpp"
+#include "term/secret_hash.hpp"
 
 namespace kl1::pool {
 
@@ -24,13 +25,14 @@ namespace kl1::pool {
 class KeyView {
  public:
   explicit KeyView(Term atomic) : word_(atomic.bits()) {}
-  explicit KeyView(std::string_view bytes) : word_(hash_bytes(bytes) | 1), bytes_(bytes) {}
+  explicit KeyView(std::string_view bytes) : word_(SecretHash::of_bytes(bytes) | 1), bytes_(bytes) {}
 
   [[nodiscard]] bool is_atomic() const { return bytes_.empty(); }
   [[nodiscard]] Term atomic() const { return Term::from_bits(word_); }
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
   /// The same on every node, and unrelated to the hash that tables use.
   [[nodiscard]] std::uint64_t placement_hash() const {
+    if (!is_atomic()) return hash_bytes(bytes_);
     return mix_hash(1, atomic().is_atom() ? atomic().as_atom().hash() : word_);
   }
   /// Throws Fault if the bytes are not those of a key.
@@ -79,7 +81,7 @@ class Key {
 };
 
 struct KeyHash {
-  std::size_t operator()(KeyView key) const { return mix_hash(0, key.word_); }
+  std::size_t operator()(KeyView key) const { return SecretHash::of_word(key.word_); }
 };
 
 struct KeyEqual {
@@ -97,6 +99,14 @@ class KeyMap
   /// A lookup in a large table costs its cache misses, so a full table is a fast one.
   KeyMap() { this->max_load_factor(kLoad); }
 
+  /// In no order.
+  [[nodiscard]] std::vector<KeyView> keys() const {
+    std::vector<KeyView> all;
+    all.reserve(this->size());
+    for (const auto& [key, value] : *this) all.push_back(key);
+    return all;
+  }
+
  private:
   static constexpr float kLoad = 0.8F;
 };
@@ -113,10 +123,14 @@ class KeyMaker {
     return term.is_atomic() ? KeyView(term) : spell(heap, term);
   }
 
+  /// Whether the last key that was not atomic has an object with more cargo than its bytes keep.
+  [[nodiscard]] bool has_left_cargo() const { return has_left_cargo_; }
+
  private:
   std::optional<KeyView> spell(Heap& heap, Term key);
 
   std::string bytes_;
+  bool has_left_cargo_ = false;
 };
 
 }  // namespace kl1::pool

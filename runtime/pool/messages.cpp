@@ -1,6 +1,5 @@
-// Every message starts with the pool's number and protocol options, since it may be the first that the
-// receiving node hears of the pool. Messages are handled as they arrive, so a node answers however busy it
-// is.
+// A layout's message is the pool's number, a word with its kind and the pool's design, the key, and perhaps a
+// value. Messages are handled as they arrive, so a node answers however busy it is.
 #include "pool/messages.hpp"
 
 #include "network/network.hpp"
@@ -9,57 +8,42 @@ namespace kl1::pool {
 namespace {
 
 constexpr Transfer kWhole{.mode = Transfer::Mode::Eager};
-constexpr Word kDirectoryCacheBit = 1;
-constexpr Word kMoveOwnershipBit = 2;
 
-OutgoingMessage compose(Site& site, NodeId to, const Protocol& protocol) {
-  const coherence::Options options = site.protocol();
-  return site.node()
-      .service<Network>()
-      .compose(to, protocol)
-      .word(static_cast<Word>(site.id()))
-      .word((options.directory_cache ? kDirectoryCacheBit : 0) |
-            (options.move_ownership ? kMoveOwnershipBit : 0));
-}
+// The bits above the design's.
+constexpr Word kHasValue = Design::kEnd;
+constexpr Word kHasIntegerKey = 2 * kHasValue;
+constexpr Word kKindUnit = 2 * kHasIntegerKey;
 
-Site& read_site(Node& node, IncomingMessage& message) {
-  const PoolId id{message.word()};
-  const Word options = message.word();
-  return node.service<Sites>().site(id, {.directory_cache = (options & kDirectoryCacheBit) != 0,
-                                         .move_ownership = (options & kMoveOwnershipBit) != 0});
-}
-
-void write_key(OutgoingMessage& message, KeyView key) {
-  message.bytes(key.bytes());
-  if (key.is_atomic()) message.term(key.atomic(), kWhole);
-}
-
-KeyView read_key(IncomingMessage& message) {
-  if (const std::string_view bytes = message.bytes(); !bytes.empty()) return KeyView(bytes);
-  const Term atomic = message.term();
-  if (!atomic.is_atomic()) wire::malformed();
+KeyView read_key(IncomingMessage& message, bool is_integer) {
+  const std::string_view bytes = is_integer ? std::string_view() : message.bytes();
+  if (!bytes.empty()) return KeyView(bytes);
+  const Term atomic = is_integer ? Term::from_bits(message.word()) : message.term();
+  if (is_integer ? !atomic.is_integer() : !atomic.is_atom()) wire::malformed();
   return KeyView(atomic);
 }
 
-void receive_coherence(Node& node, IncomingMessage& incoming) {
-  Site& site = read_site(node, incoming);
-  const Word kind = incoming.word();
-  if (kind > static_cast<Word>(coherence::kLastKind)) wire::malformed();
-  coherence::Message<HeldTerm> message{.kind = static_cast<coherence::Kind>(kind),
-                                       .handover = incoming.word() != 0};
-  const KeyView key = read_key(incoming);
-  if (coherence::carries_value(message.kind)) message.value = site.hold(incoming.term());
-  site.receive(incoming.sender(), key, std::move(message));
+void receive_for_layout(Node& node, IncomingMessage& message) {
+  const PoolId id{message.word()};
+  const Word head = message.word();
+  const Word kind = head / kKindUnit;
+  const KeyView key = read_key(message, (head & kHasIntegerKey) != 0);
+  const bool has_value = (head & kHasValue) != 0;
+  const Term value = has_value ? message.term() : Term();
+  auto& sites = node.service<Sites>();
+  Site* const site = kind < Layout::kFirstNotice ? &sites.site(id, Design::from_bits(head)) : sites.find(id);
+  if (site != nullptr)
+    site->layout().receive(message.sender(), kind, key,
+                           has_value ? std::optional(site->hold(value)) : std::nullopt);
 }
 
 void bind_keys(Node& node, Term variable, Term keys) {
   if (!node.unify(variable, keys)) wire::malformed();
 }
 
-Term keys_of(Site& site) {
-  Heap& heap = site.node().heap();
+Term keys_of(Site* site, Heap& heap) {
   Term keys = Term::nil();
-  for (const KeyView key : site.directory().keys()) keys = heap.cons(key.to_term(heap), keys);
+  if (site == nullptr) return keys;
+  for (const KeyView key : site->layout().keys()) keys = heap.cons(key.to_term(heap), keys);
   return keys;
 }
 
@@ -68,18 +52,19 @@ void receive_keys(Node& node, IncomingMessage& message) {
   bind_keys(node, variable, message.term());
 }
 
-constexpr Protocol kCoherence{kPoolProtocolName, receive_coherence};
+void receive_drop(Node& node, IncomingMessage& message) {
+  node.service<Sites>().drop(PoolId{message.word()});
+}
+
+constexpr Protocol kLayout{kPoolProtocolName, receive_for_layout};
 constexpr Protocol kKeys{"pool_keys", receive_keys};
+constexpr Protocol kDrop{"pool_drop", receive_drop, false};
 
 /// Binding the variable from here would send the keys by the run's transfer mode. They always go whole.
 void receive_request_for_keys(Node& node, IncomingMessage& message) {
-  Site& site = read_site(node, message);
+  const Term keys = keys_of(node.service<Sites>().find(PoolId{message.word()}), node.heap());
   const Term variable = message.term();
-  node.service<Network>()
-      .compose(message.sender(), kKeys)
-      .term(variable, kWhole)
-      .term(keys_of(site), kWhole)
-      .send();
+  node.service<Network>().compose(message.sender(), kKeys).term(variable, kWhole).term(keys, kWhole).send();
 }
 
 constexpr Protocol kListKeys{"pool_list_keys", receive_request_for_keys};
@@ -87,24 +72,44 @@ constexpr Protocol kListKeys{"pool_list_keys", receive_request_for_keys};
 }  // namespace
 
 void add_protocols(Library& library) {
-  for (const Protocol* protocol : {&kCoherence, &kKeys, &kListKeys}) library.add(*protocol);
+  for (const Protocol* protocol : {&kLayout, &kKeys, &kListKeys, &kDrop}) library.add(*protocol);
 }
 
-void send_to_other_node(Site& site, NodeId to, KeyView key, const coherence::Message<HeldTerm>& message) {
-  OutgoingMessage outgoing = compose(site, to, kCoherence);
-  outgoing.word(static_cast<Word>(message.kind)).word(message.handover ? 1 : 0);
-  write_key(outgoing, key);
-  if (message.value) {
+void send_to_other_node(Site& site, NodeId to, Word kind, KeyView key, const std::optional<HeldTerm>& value) {
+  const bool has_integer_key = key.is_atomic() && key.atomic().is_integer();
+  OutgoingMessage message = site.node().service<Network>().compose(to, kLayout);
+  message.word(static_cast<Word>(site.id()))
+      .word(site.design().bits() | (value ? kHasValue : 0) | (has_integer_key ? kHasIntegerKey : 0) |
+            kind * kKindUnit);
+  if (has_integer_key) {
+    message.word(key.atomic().bits());
+  } else {
+    message.bytes(key.bytes());
+    if (key.is_atomic()) message.term(key.atomic(), kWhole);
+  }
+  if (value) {
     // A cache of part of a value would be a cache of pointers, so that happens only when it is asked for.
     const Transfer transfer = site.node().options().transfer;
-    outgoing.term(message.value->get(), transfer.mode == Transfer::Mode::Levels ? transfer : kWhole);
+    message.term(value->get(), transfer.mode == Transfer::Mode::Levels ? transfer : kWhole);
   }
-  outgoing.send();
+  message.send();
 }
 
-void list_keys(Site& site, NodeId directory, Term keys) {
-  if (directory == site.node().id()) return bind_keys(site.node(), keys, keys_of(site));
-  compose(site, directory, kListKeys).term(keys, kWhole).send();
+void list_keys(Site& site, NodeId home, Term keys) {
+  Node& node = site.node();
+  if (home == node.id()) return bind_keys(node, keys, keys_of(&site, node.heap()));
+  node.service<Network>()
+      .compose(home, kListKeys)
+      .word(static_cast<Word>(site.id()))
+      .term(keys, kWhole)
+      .send();
+}
+
+void announce_drop(Node& node, PoolId id) {
+  for (std::uint32_t other = 0; other < node.node_count(); ++other) {
+    if (NodeId{other} != node.id())
+      node.service<Network>().compose(NodeId{other}, kDrop).word(static_cast<Word>(id)).send();
+  }
 }
 
 }  // namespace kl1::pool

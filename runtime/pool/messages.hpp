@@ -7,10 +7,13 @@ namespace kl1::pool {
 
 void add_protocols(Library& library);
 
-/// One message of the coherence protocol is one message of the network.
-void send_to_other_node(Site& site, NodeId to, KeyView key, const coherence::Message<HeldTerm>& message);
+/// One message of a layout is one message of the network.
+void send_to_other_node(Site& site, NodeId to, Word kind, KeyView key, const std::optional<HeldTerm>& value);
 
-/// Has `keys`, an unbound variable, bound to the list of the keys in one node's directory.
-void list_keys(Site& site, NodeId directory, Term keys);
+/// Has `keys`, an unbound variable, bound to the list of the keys that have their home on a node.
+void list_keys(Site& site, NodeId home, Term keys);
+
+/// Tells the other nodes that nothing refers to the pool.
+void announce_drop(Node& node, PoolId id);
 
 }  // namespace kl1::pool

@@ -26,15 +26,9 @@ class Option {
     refuse(expected, choices);
   }
 
-  /// For an option of which only the first choice can be honoured.
-  void require_default(std::initializer_list<std::string_view> choices) const {
-    if (choice(choices) == *choices.begin()) return;
-    throw Fault(spelt(describe(node_.heap(), value_)) + " is not supported; use " + spelt(*choices.begin()));
-  }
-
-  [[nodiscard]] std::optional<std::size_t> capacity() const {
-    if (value_ == Term::atom("infinite")) return std::nullopt;
-    if (value_.is_integer() && value_.as_integer() >= 0) return value_.as_integer();
+  [[nodiscard]] std::size_t capacity() const {
+    if (value_ == Term::atom("infinite")) return kInfinite;
+    if (value_.is_integer() && value_.as_integer() >= 0) return static_cast<std::size_t>(value_.as_integer());
     refuse("infinite or an integer that is not negative", {"infinite"});
   }
 
@@ -93,26 +87,29 @@ class Option {
 
 PoolOptions parse_options(Node& node, std::span<const Term> options) {
   PoolOptions result;
+  std::string_view layout = "cached";
   for (const Term term : options) {
     if (!term.is_compound() || term.functor().arity() != 1) refuse_unknown(node.heap(), term);
     const std::string_view name = term.functor().name().name();
     const Option option(node, name, term.argument(0).deref());
     if (name == "layout") {
-      option.require_default({"cached", "hashed", "centralized"});
+      layout = option.choice({"cached", "hashed", "centralized"});
     } else if (name == "protocol") {
-      option.require_default({"simplified", "full"});
+      result.design.has_full_protocol = option.choice({"simplified", "full"}) == "full";
     } else if (name == "capacity") {
       result.capacity = option.capacity();
     } else if (name == "directory_cache") {
-      result.protocol.directory_cache = option.choice({"on", "off"}) == "on";
+      result.design.simplified.directory_cache = option.choice({"on", "off"}) == "on";
     } else if (name == "ownership") {
-      result.protocol.move_ownership = option.choice({"stay", "move"}) == "move";
+      result.design.simplified.move_ownership = option.choice({"stay", "move"}) == "move";
     } else if (name == "directories") {
-      result.directories = option.nodes();
+      result.homes = option.nodes();
     } else {
       refuse_unknown(node.heap(), term);
     }
   }
+  result.design.is_cached = layout == "cached";
+  if (layout == "centralized") result.homes = {node.id()};
   return result;
 }
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "coherence/cache_line.hpp"
+#include "coherence/message.hpp"
 #include "kl1/node.hpp"
 
 namespace kl1::pool {
@@ -20,16 +20,24 @@ enum class Verb : std::uint8_t {
   GetAndPutIfAny,  ///< get_and_put_if_any(Key, Old, New, Unused)
 };
 
+inline constexpr Verb kLastVerb = Verb::GetAndPutIfAny;
+
 constexpr coherence::Effect effect_of(Verb verb) {
   using enum coherence::Effect;
   switch (verb) {
     case Verb::CarbonCopy:
     case Verb::Empty: return Read;
-    case Verb::Put:
-    case Verb::GetIfAnyAndPut: return Store;
-    case Verb::GetAndPutIfAny: return StoreIfPresent;
-    default: return Delete;
+    case Verb::Put: return Put;
+    case Verb::Remove: return Remove;
+    case Verb::GetIfAnyAndPut: return Exchange;
+    case Verb::GetAndPutIfAny: return ExchangeIfPresent;
+    default: return Take;
   }
+}
+
+/// Whether the answer has the old value in it, rather than only whether there was one.
+constexpr bool shows_value(Verb verb) {
+  return verb != Verb::Empty && verb != Verb::Put && verb != Verb::Remove;
 }
 
 /// A client's message, valid until the node next collects.

@@ -7,71 +7,114 @@
 #include <deque>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "kl1/node.hpp"
-#include "pool/cache.hpp"
-#include "pool/directory.hpp"
 #include "pool/handle.hpp"
+#include "pool/layout.hpp"
 
 namespace kl1::pool {
 
 class Sites;
 
-/// One pool on one node: its directory there, and a cache once a stream has been opened.
+/// One pool on one node.
 class Site {
  public:
-  Site(Sites& sites, Node& node, PoolId id, coherence::Options protocol)
-      : sites_(sites), node_(node), id_(id), protocol_(protocol), terms_(node.heap()), directory_(*this) {}
+  struct Counts {
+    std::int64_t hits = 0;
+    std::int64_t misses = 0;  ///< Requests that were not answered at once.
+    std::int64_t evictions = 0;
+    std::int64_t messages = 0;  ///< Sent to other nodes.
+  };
+
+  Site(Sites& sites, Node& node, PoolId id, Design design);
 
   [[nodiscard]] Node& node() const { return node_; }
   [[nodiscard]] PoolId id() const { return id_; }
-  [[nodiscard]] coherence::Options protocol() const { return protocol_; }
-  /// How many of the protocol's messages this site has sent to other nodes.
-  [[nodiscard]] std::int64_t messages_sent() const { return messages_sent_; }
+  [[nodiscard]] Design design() const { return design_; }
+  Layout& layout() { return *layout_; }
+  Counts& counts() { return counts_; }
+
+  /// Learns the rest of the options, which only a node with a client needs.
+  void open(const PoolOptions& options);
+  [[nodiscard]] std::size_t capacity() const { return capacity_; }
+  [[nodiscard]] const std::vector<NodeId>& homes() const { return homes_; }
+  [[nodiscard]] NodeId home_of(KeyView key) const {
+    if (homes_.empty()) wire::malformed();
+    return homes_[homes_.size() == 1 ? 0 : key.placement_hash() % homes_.size()];
+  }
+
+  TermStore& terms() { return terms_; }
   HeldTerm hold(Term term) { return {terms_, term}; }
+  OpenRequest keep(const Request& request, const Client& client) {
+    return {request.effect, request.verb, hold(request.message), hold(client.handle())};
+  }
+  void note_new_entry();
 
-  Directory& directory() { return directory_; }
-  Cache& open_cache(const PoolOptions& options) { return cache_ ? *cache_ : cache_.emplace(*this, options); }
-
-  /// Sends a message to this pool's site on any node. It is never handled before this returns.
-  void send(NodeId to, KeyView key, coherence::Message<HeldTerm> message);
-  void receive(NodeId from, KeyView key, coherence::Message<HeldTerm> message);
+  /// Sends a message to this pool's layout on any node. It is never handled before this returns.
+  void send(NodeId to, Word kind, KeyView key, std::optional<HeldTerm> value);
 
  private:
   Sites& sites_;
   Node& node_;
   PoolId id_;
-  coherence::Options protocol_;
-  std::int64_t messages_sent_ = 0;
+  Design design_;
+  std::size_t capacity_ = kInfinite;
+  std::vector<NodeId> homes_;
+  Counts counts_;
   TermStore terms_;
-  Directory directory_;
-  std::optional<Cache> cache_;
+  std::unique_ptr<Layout> layout_;
 };
 
 /// A node's sites. What they send to themselves goes through a mailbox, which the directory goal empties.
 class Sites final : public Service {
  public:
-  explicit Sites(Node& node) : node_(node) {}
+  explicit Sites(Node& node) : node_(node), pinned_(node.heap()) {}
 
-  PoolId make_id();
+  /// A new pool's number, and the anchor that keeps it alive.
+  Handle make_pool(PoolOptions options);
   /// Made on first use.
-  Site& site(PoolId id, coherence::Options protocol);
-  void post(Site& site, KeyView key, coherence::Message<HeldTerm> message);
+  Site& site(PoolId id, Design design);
+  /// Null if the pool has been dropped, or is not known here.
+  Site* find(PoolId id);
+  void drop(PoolId id);
+  /// Keeps alive for good the pools whose handles are in a key, since a key's bytes cannot.
+  void pin(KeyView key, Term term);
+  void post(const Site& site, Word kind, KeyView key, std::optional<HeldTerm> value);
+
+  void note_new_entry() {
+    if (++entries_added_ >= next_review_) review_growth();
+  }
+  [[nodiscard]] std::size_t pools() const { return sites_.size(); }
+  [[nodiscard]] std::size_t entries() const;
+
+  void poll() override;
 
  private:
+  class Anchor;
   struct Letter {
-    Site* site;
+    PoolId pool;
+    Word kind;
     Key key;
-    coherence::Message<HeldTerm> message;
+    std::optional<HeldTerm> value;
   };
 
   void start_directory_goal();
   void empty_mailbox();
+  void review_growth();
 
   Node& node_;
   std::uint64_t pools_made_ = 0;
   tsl::robin_map<PoolId, std::unique_ptr<Site>> sites_;
-  std::deque<Letter> mailbox_;  ///< The directory goal exists exactly while this is not empty.
+  std::deque<Letter> mailbox_;  ///< A directory goal exists while this is not empty.
+  std::vector<PoolId> unanchored_;
+  TermStore pinned_;
+  KeyMap<Held> pinned_keys_;
+  std::size_t entries_added_ = 0;
+  std::size_t next_review_ = 0;
+  std::size_t size_when_collected_ = 0;
 };
+
+inline void Site::note_new_entry() { sites_.note_new_entry(); }
 
 }  // namespace kl1::pool

@@ -72,15 +72,15 @@ void apply_cost(std::string_view setting, Costs& costs) {
                                                           "latency",   "bandwidth", "jitter"};
   const std::string_view name = setting.substr(0, setting.find('='));
   const auto time = [&](double least, double most, std::string_view wanted) {
-    return std::chrono::nanoseconds(
-        parse_amount(setting, {{"ns", 1}, {"us", 1e3}, {"µs", 1e3}, {"ms", 1e6}}, least, most, wanted));
+    return std::chrono::nanoseconds(parse_amount(
+        setting, {{"ns", 1}, {"us", 1e3}, {"µs", 1e3}, {"ms", 1e6}, {"s", 1e9}}, least, most, wanted));
   };
   if (name == "reduction") {
     costs.reduction = time(1, 1e6, "a time from 1ns to 1ms, such as 10ns");
   } else if (name == "send" || name == "receive" || name == "latency") {
     (name == "send"      ? costs.send
      : name == "receive" ? costs.receive
-                         : costs.latency) = time(0, 1e9, "a time of up to 1000ms, such as 500ns or 2us");
+                         : costs.latency) = time(0, 1e9, "a time of up to 1s, such as 500ns or 2us");
   } else if (name == "bandwidth") {
     costs.bytes_per_second = parse_amount(setting, {{"kB/s", 1e3}, {"MB/s", 1e6}, {"GB/s", 1e9}}, 1e3, 1e15,
                                           "a rate such as 100MB/s or 1GB/s");

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "network/network.hpp"
+#include "pool/site.hpp"
 
 namespace kl1 {
 namespace {
@@ -187,19 +188,21 @@ void Simulator::audit() {
       total([](Node& node) { return node.has_goals() ? 1U : 0U; }) != 0)
     throw std::logic_error("the simulated run was declared over too early");
 
-  // One round cancels the reads that nobody needs, and the next frees what their feeds held.
-  for (int quiet_rounds = 0; quiet_rounds < 2 && total(exports) > 0;) {
-    const std::uint64_t before = total(exports);
+  // A round may only cancel reads or drop pools, and leave it to the next to free what they held.
+  const auto held = [&](Node& node) { return exports(node) + node.service<pool::Sites>().pools(); };
+  for (int quiet_rounds = 0; quiet_rounds < 2 && total(held) > 0;) {
+    const std::uint64_t before = total(held);
     for (std::size_t index = 0; index < nodes_.size(); ++index)
       nodes_[index].service<Network>().drop_garbage();
     do {
       for (std::size_t index = 0; index < nodes_.size(); ++index) {
         Host& host = hosts_[index];
         if (!host.inbox.empty()) host.offset += std::max(host.inbox.rbegin()->first - clock(index), 0ns);
-        nodes_[index].service<Network>().exchange_reports();
+        nodes_[index].take_turn();
+        nodes_[index].service<Network>().send_reports();
       }
     } while (total(has_mail) > 0);
-    quiet_rounds = total(exports) == before ? quiet_rounds + 1 : 0;
+    quiet_rounds = total(held) == before ? quiet_rounds + 1 : 0;
   }
 }
 

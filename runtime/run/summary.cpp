@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "network/network.hpp"
+#include "pool/site.hpp"
 
 namespace kl1 {
 namespace {
@@ -21,6 +22,8 @@ NodeStats NodeStats::of(Node& node) {
                   .suspensions = node.suspensions(),
                   .collections = node.heap().collections(),
                   .heap_bytes = node.heap().peak_words() * abi::kWordBytes,
+                  .pools = node.service<pool::Sites>().pools(),
+                  .pool_entries = node.service<pool::Sites>().entries(),
                   .idle_nanoseconds = to_word(node.idle_time())};
   if (node.node_count() == 1) return stats;
   auto& network = node.service<Network>();

@@ -44,7 +44,9 @@ Goal& Node::make_goal(const Predicate& predicate, std::span<const Term> argument
 }
 
 void Node::schedule(Goal& goal) {
-  if (goal.priority.bits() == priority || goal.predicate->ignores_priority) {
+  if (goal.predicate->instead_of_queueing != nullptr) [[unlikely]] {
+    goal.predicate->instead_of_queueing(*this, goal);
+  } else if (goal.priority.bits() == priority || goal.predicate->ignores_priority) {
     append_woken(goal);
   } else {
     enqueue(goal);

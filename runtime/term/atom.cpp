@@ -10,9 +10,14 @@
 #include "kl1/error.hpp"
 #include "kl1/term.hpp"
 #include "term/hashing.hpp"
+#include "term/secret_hash.hpp"
 
 namespace kl1 {
 namespace {
+
+struct NameHash {
+  std::size_t operator()(std::string_view name) const { return SecretHash::of_bytes(name); }
+};
 
 class AtomTable {
  public:
@@ -54,7 +59,7 @@ class AtomTable {
   }
 
   std::mutex mutex_;
-  tsl::robin_map<std::string_view, Word> by_name_;
+  tsl::robin_map<std::string_view, Word, NameHash> by_name_;
   std::atomic<std::size_t> count_ = 0;
   Chunk* chunks_[kMaxAtoms / kChunk];  // Left uninitialised, so that its pages cost nothing until used.
 };

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness.compare import differences
-from harness.mpi import mpirun
+from harness.mpi import HAS_MPI, mpirun
 from harness.program import Program
 from harness.sandbox import Command, Result, sandbox
 
@@ -47,7 +47,7 @@ def _check_other_networks(program: Program, executable: Path, warnings: str) -> 
         place = options.index("-p")
         counts[int(options[place + 1])] = options[:place] + options[place + 2 :]
     ranks = max((count for count in counts if count <= MOST_RANKS), default=1)
-    if ranks > 1 and "mpi" not in program.skipped:
+    if ranks > 1 and HAS_MPI and "mpi" not in program.skipped:
         failures += _check_run(program, [*mpirun(ranks), executable, *counts[ranks]], warnings)
     return failures
 

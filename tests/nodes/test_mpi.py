@@ -3,9 +3,10 @@
 import json
 import os
 import signal
+import unittest
 
 from cli.case import HELLO, CommandLineTest
-from harness.mpi import mpirun
+from harness.mpi import HAS_MPI, mpirun
 from harness.sandbox import Result, kl1c_under_test
 from nodes import endings
 from nodes.programs import FOLDER, compiled
@@ -13,6 +14,7 @@ from nodes.programs import FOLDER, compiled
 NAMES = Result(0, '[{même(second,"text",2.500000),42},{60,3000000}]\n')
 
 
+@unittest.skipUnless(HAS_MPI, "this build does not run under MPI")
 class Ranks(endings.Endings, CommandLineTest):
     INTERRUPTED = ""
 

@@ -33,6 +33,15 @@ class Simulation(CommandLineTest):
             self.stats("waiting_reader", triangle(200_000), "-p2")["virtual_seconds"], naps + 0.05
         )
 
+    def test_a_slow_reader_behind_a_merger_holds_the_writer_back(self):
+        self.stats("merged", triangle(600_000), "-p2", "-h32k", "-H300k")
+
+    def test_two_writers_do_not_wait_for_each_other(self):
+        self.assertLess(self.stats("swap", "done", "-p2")["virtual_seconds"], 8 * 0.06)
+
+    def test_a_polling_node_still_answers(self):
+        self.stats("poller", "done", "-p3")
+
     def test_goals_are_sent_no_faster_than_they_are_run(self):
         self.stats("goals", "done", "-p2", "-h32k", "-H300k")
 

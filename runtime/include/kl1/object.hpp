@@ -50,7 +50,9 @@ class alignas(16) ObjectClass {
 
   /// By default, the fields. Valid until the object or another version of it is next changed.
   virtual Contents contents(Heap& heap, Term object) const;
-  /// The inverse of contents(), on the node that an object was sent to. Throws Fault if it cannot be.
+  /// What is sent to another node: the contents, and perhaps more terms that are no part of the value.
+  virtual Contents cargo(Heap& heap, Term object) const { return contents(heap, object); }
+  /// The inverse of either, on the node that an object was sent to. Throws Fault if it cannot be.
   virtual Term rebuild(Heap& heap, const Contents& contents) const;
   /// How the object prints, on one line.
   virtual std::string describe(Term object) const;

@@ -16,6 +16,7 @@
 
 namespace kl1 {
 
+struct Goal;
 struct Protocol;
 
 struct SourcePlace {
@@ -50,6 +51,8 @@ struct alignas(16) Predicate {
   Term constant;                         ///< For arithmetic, the expression.
   /// Prints a goal for reports, if `module:name(arguments)` would mean nothing to the user.
   std::string (*describe)(Heap&, const Predicate&, std::span<const Term>) = nullptr;
+  /// If set, this is called for a goal that becomes ready and cannot run at once. It must not touch terms.
+  void (*instead_of_queueing)(Node&, Goal&) = nullptr;
   std::size_t number = 0;  ///< From 1 in a Program, and the same in every process that runs it.
 
   /// A predicate whose goals run `operation`, which must outlive it.

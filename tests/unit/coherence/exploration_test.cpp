@@ -1,71 +1,183 @@
-// Drives the cache and directory through every interleaving of small runs, and through long random ones.
+// Drives the shipping caches and directory through every state that they can reach, with no bound on the
+// number of requests, and through long random runs with more caches.
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <deque>
+#include <functional>
+#include <numeric>
 #include <random>
-#include <set>
-#include <tuple>
+#include <unordered_set>
 
 #include "unit/coherence/system.hpp"
 
 namespace kl1::coherence::testing {
 namespace {
 
-/// Gives the number of states.
-std::size_t explore(const System& start, Options options) {
-  std::set<System> seen{start};
-  std::vector<const System*> unexplored{&*seen.begin()};
-  while (!unexplored.empty()) {
-    const System& system = *unexplored.back();
-    unexplored.pop_back();
-    for (const Step& step : system.possible_steps()) {
-      System next = system;
-      next.take(step, options);
-      if (const auto [place, is_new] = seen.insert(std::move(next)); is_new) unexplored.push_back(&*place);
+#if defined(__SANITIZE_ADDRESS__)
+constexpr std::size_t kCaches = 2;  // The optimised build has time for more.
+#else
+constexpr std::size_t kCaches = 3;
+#endif
+
+/// The same for states that differ only in the names of caches and values.
+template <class Protocol>
+std::string canonical(const System<Protocol>& system) {
+  std::vector<std::size_t> order(system.caches());
+  std::iota(order.begin(), order.end(), 0);
+  std::string least;
+  std::string text;
+  do {
+    text.clear();
+    system.spell(order, text);
+    if (least.empty() || text < least) least.swap(text);
+  } while (std::ranges::next_permutation(order).found);
+  return least;
+}
+
+/// Breadth first. Gives the number of states.
+template <class Protocol>
+std::size_t explore(std::size_t caches, const Rules& rules) {
+  std::deque<System<Protocol>> unexplored{{caches, rules}};
+  std::unordered_set<std::string> seen{canonical(unexplored.front())};
+  for (; !unexplored.empty(); unexplored.pop_front()) {
+    for (const Step& step : unexplored.front().possible_steps()) {
+      System<Protocol> next = unexplored.front();
+      next.take(step);
+      if (seen.insert(canonical(next)).second) unexplored.push_back(std::move(next));
     }
   }
+  std::printf("%zu states with %zu caches\n", seen.size(), caches);
   return seen.size();
 }
 
-void wander(unsigned seed, Options options, bool may_overtake) {
-  std::mt19937 random(seed);
-  const std::size_t caches = 2 + seed % 4;
-  System system(caches, 40);
-  for (auto steps = system.possible_steps(); !steps.empty(); steps = system.possible_steps()) {
-    Step step = steps[random() % steps.size()];
-    // Shared copies only build up if reads are common.
-    if (random() % 3 < seed % 3) step.effect = Effect::Read;
-    system.take(step, options);
-    if (may_overtake) system.overtake(random() % caches);
+template <class Protocol>
+void wander(Rules rules, bool may_overtake) {
+  constexpr unsigned kSeeds = 200;
+  constexpr int kSteps = 1000;
+  rules.most_open_requests = 3;
+  for (unsigned seed = 0; seed < kSeeds; ++seed) {
+    std::mt19937 random(seed);
+    System<Protocol> system(2 + seed % 5, rules);
+    for (int count = 0; count < kSteps; ++count) {
+      const std::vector<Step> steps = system.possible_steps();
+      Step step = steps[random() % steps.size()];
+      // Shared copies only build up if reads are common.
+      if (random() % 3 < seed % 3) step.effect = Effect::Read;
+      system.take(step);
+      if (may_overtake) system.overtake(random() % system.caches());
+    }
   }
 }
 
-class Exploration : public ::testing::TestWithParam<std::tuple<bool, bool>> {
- protected:
-  static Options options() {
-    return {.directory_cache = std::get<0>(GetParam()), .move_ownership = std::get<1>(GetParam())};
-  }
-};
-
-TEST_P(Exploration, EveryRunOfTwoCachesIsLinearizable) { EXPECT_GT(explore(System(2, 2), options()), 1000U); }
-
-TEST_P(Exploration, EveryRunOfThreeCachesIsLinearizable) {
-  EXPECT_GT(explore(System(3, 1), options()), 1000U);
+template <class Protocol>
+void verify(Rules rules) {
+  EXPECT_GT(explore<Protocol>(kCaches, rules), 1000U);
+  EXPECT_NO_THROW(wander<Protocol>(rules, false));
+  EXPECT_THROW(wander<Protocol>(rules, true), std::logic_error);
+  // Two caches are enough for the queues of requests on one key.
+  rules.most_open_requests = kCaches - 1;
+  EXPECT_GT(explore<Protocol>(2, rules), 1000U);
 }
 
-TEST_P(Exploration, LongRandomRunsAreLinearizable) {
-  for (unsigned seed = 0; seed < 600; ++seed)
-    ASSERT_NO_THROW(wander(seed, options(), false)) << "seed " << seed;
+class SimplifiedProtocol : public ::testing::TestWithParam<std::tuple<bool, bool>> {};
+
+TEST_P(SimplifiedProtocol, EveryRunIsLinearizable) {
+  verify<Simplified>(
+      {{.directory_cache = std::get<0>(GetParam()), .move_ownership = std::get<1>(GetParam())}});
 }
 
-TEST_P(Exploration, TheChecksNoticeChannelsThatReorder) {
-  const auto wander_often = [] {
-    for (unsigned seed = 0; seed < 100; ++seed) wander(seed, options(), true);
-  };
-  EXPECT_THROW(wander_often(), std::logic_error);
-}
-
-INSTANTIATE_TEST_SUITE_P(DirectoryCacheAndMove, Exploration,
+INSTANTIATE_TEST_SUITE_P(DirectoryCacheAndMove, SimplifiedProtocol,
                          ::testing::Combine(::testing::Bool(), ::testing::Bool()));
+
+TEST(FullProtocol, EveryRunIsLinearizable) { verify<Full>({}); }
+
+/// The first violation that the explorer finds once `undo` has put back one of the paper's errata.
+std::string violation_after(const std::function<void(full::Tables&, Rules&)>& undo) {
+  Rules rules;
+  undo(rules.tables, rules);
+  try {
+    explore<Full>(2, rules);
+  } catch (const std::logic_error& violation) {
+    return violation.what();
+  }
+  return "none";
+}
+
+using ::testing::HasSubstr;
+using Cache = full::CacheState;
+using Directory = full::DirectoryState;
+
+TEST(Errata, AnExclusiveCacheThatDeletesSilently) {
+  EXPECT_THAT(violation_after(
+                  [](full::Tables& tables, Rules&) { tables[Cache::E].on(Effect::Remove).sends.reset(); }),
+              HasSubstr("the directory is wrong"));
+}
+
+TEST(Errata, AConditionalWriteThatBecomesUnconditionalOnAProbe) {
+  const auto undo = [](full::Tables& tables, Rules&) {
+    for (const Kind probe : {Kind::SendData, Kind::SendDataAndInvalidate, Kind::Invalidate})
+      tables[Cache::WEI].on(probe).next = Cache::WE;
+    tables[Cache::WE].on(Kind::DataFound) =
+        tables[Cache::WE].on(Kind::NoDataFound) = {Cache::E, std::nullopt, true};
+  };
+  EXPECT_THAT(violation_after(undo), HasSubstr("the value is lost"));
+}
+
+TEST(Errata, DataInAnswerToInvalidate) {
+  EXPECT_THAT(violation_after([](full::Tables& tables, Rules&) {
+                tables[Cache::WP].on(Kind::Invalidate).sends = Kind::Data;
+              }),
+              HasSubstr("received data"));
+}
+
+TEST(Errata, APutThatIsAlwaysToldThatTheKeyExisted) {
+  EXPECT_THAT(violation_after([](full::Tables& tables, Rules&) {
+                tables[Kind::PurgeAndExclude].reply_if_absent = Kind::ExclusionMade;
+              }),
+              HasSubstr("an answer differs"));
+}
+
+TEST(Errata, APutThatTrustsTheList) {
+  const auto undo = [](full::Tables& tables, Rules&) {
+    tables[Kind::PurgeAndExclude].if_unlisted = Directory::WE;
+    tables[Cache::E].on(Kind::Invalidate) = {Cache::I, Kind::Purged};
+  };
+  EXPECT_THAT(violation_after(undo), HasSubstr("an answer differs"));
+}
+
+TEST(Errata, AnOvertakenExcludeThatIsServedByInvalidating) {
+  const auto undo = [](full::Tables& tables, Rules&) {
+    tables[Kind::Exclude].if_unlisted = Directory::WE;
+    tables[Cache::E].on(Kind::Invalidate) = {Cache::I, Kind::Purged};
+  };
+  EXPECT_THAT(violation_after(undo), HasSubstr("the old value is lost"));
+}
+
+TEST(Errata, AWaitingCacheThatKeepsAnInvalidatedCopy) {
+  const auto undo = [](full::Tables& tables, Rules&) {
+    tables[Cache::WE].on(Kind::Invalidate).next = Cache::WE;
+    tables[Cache::WE].on(Kind::DataFound) =
+        tables[Cache::WE].on(Kind::NoDataFound) = {Cache::E, std::nullopt, true};
+  };
+  EXPECT_THAT(violation_after(undo), HasSubstr("an answer differs"));
+}
+
+TEST(Errata, RequestsLeftInTheChannelOfABusyDirectory) {
+  EXPECT_THAT(
+      violation_after([](full::Tables&, Rules& rules) { rules.busy_directory_reads_requests = false; }),
+      HasSubstr("deadlock"));
+}
+
+TEST(Errata, EvictionWhileWaiting) {
+  EXPECT_THAT(violation_after([](full::Tables& tables, Rules&) {
+                tables[Cache::WE].on_evict = {Cache::WED, Kind::Purged}; }), HasSubstr("in state WE received purged"));
+}
+
+TEST(Errata, SilentEviction) {
+  EXPECT_THAT(violation_after([](full::Tables& tables, Rules&) { tables[Cache::SU].on_evict.sends.reset(); }),
+              ::testing::AnyOf(HasSubstr("deadlock"), HasSubstr("the pool's protocol broke")));
+}
 
 }  // namespace
 }  // namespace kl1::coherence::testing

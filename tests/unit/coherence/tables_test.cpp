@@ -82,9 +82,9 @@ TEST_F(Directory, RefusesAnAnswerThatItDidNotAskFor) {
 TEST(CacheLine, ServesItsQueueInOrderOnOneReply) {
   Recorder host;
   CacheLine<int, Request> line;
-  line.submit({Effect::Store, 1}, host);
+  line.submit({Effect::Put, 1}, host);
   line.submit({Effect::Read}, host);
-  line.submit({Effect::Delete}, host);
+  line.submit({Effect::Take}, host);
   line.submit({Effect::Read}, host);
   EXPECT_THAT(host.take(), ElementsAre("get_exclusive_data"));
   line.receive({Kind::NoDataFound}, host);
@@ -95,13 +95,13 @@ TEST(CacheLine, ServesItsQueueInOrderOnOneReply) {
 TEST(CacheLine, NeverEvictsACopyThatMayBeTheOnlyOne) {
   Recorder host;
   CacheLine<int, Request> line;
-  line.submit({Effect::Store, 1}, host);
+  line.submit({Effect::Put, 1}, host);
   line.receive({Kind::NoDataFound}, host);
-  EXPECT_FALSE(line.evict());
+  EXPECT_FALSE(line.evict(host));
   line.receive({Kind::SendData}, host);
-  EXPECT_FALSE(line.evict());
-  line.submit({Effect::Store, 2}, host);
-  EXPECT_FALSE(line.evict());
+  EXPECT_FALSE(line.evict(host));
+  line.submit({Effect::Put, 2}, host);
+  EXPECT_FALSE(line.evict(host));
   EXPECT_EQ(line.copy(), 1);
 }
 

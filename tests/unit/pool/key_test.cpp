@@ -3,7 +3,9 @@
 
 #include <gtest/gtest.h>
 
+#include <set>
 #include "kl1/error.hpp"
+
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
 
@@ -48,6 +50,20 @@ TEST_F(Keys, ATableFindsEachTermByACopyOfItAndByNothingElse) {
   for (const Term term : assortment()) EXPECT_TRUE(table.try_emplace(key(term), table.size()).second);
   std::size_t place = 0;
   for (const Term term : assortment()) EXPECT_EQ(table.at(maker_.make(heap_, term).value()), place++);
+}
+
+TEST(KeyHash, SpreadsKeysThatWereChosenToCollide) {
+  constexpr std::size_t kBuckets = 1024;
+  std::set<std::size_t> of_public_collisions;
+  std::set<std::size_t> of_high_bits;
+  for (std::int64_t number = 0, found = 0; found < 1000; ++number) {
+    if (mix_hash(0, Term::integer(number).bits()) % kBuckets != 0) continue;
+    of_public_collisions.insert(KeyHash()(KeyView(Term::integer(number))) % kBuckets);
+    of_high_bits.insert(KeyHash()(KeyView(Term::integer(found++ << 48))) % kBuckets);
+  }
+  // About 640 are expected.
+  EXPECT_GT(of_public_collisions.size(), 400U);
+  EXPECT_GT(of_high_bits.size(), 400U);
 }
 
 TEST_F(Keys, GiveTheirTermsBack) {

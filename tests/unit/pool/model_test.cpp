@@ -119,7 +119,11 @@ void take_turns(Node& node, unsigned seed) {
   };
   const Term options[] = {term("capacity", seed % 2 == 0 ? Term::integer(3) : Term::atom("infinite")),
                           term("directory_cache", Term::atom(seed / 2 % 2 == 0 ? "on" : "off")),
-                          term("ownership", Term::atom(seed / 4 % 2 == 0 ? "stay" : "move"))};
+                          term("ownership", Term::atom(seed / 4 % 2 == 0 ? "stay" : "move")),
+                          term("protocol", Term::atom(seed / 8 % 2 == 0 ? "simplified" : "full")),
+                          term("layout", Term::atom(seed < 120   ? "cached"
+                                                    : seed < 140 ? "hashed"
+                                                                 : "centralized"))};
   const Term pool = heap.variable();
   node.schedule(node.make_goal(kNew, {heap.list(options), pool}));
 
@@ -141,7 +145,7 @@ void take_turns(Node& node, unsigned seed) {
 
 TEST(Model, ADistributedPoolAgreesUnderEveryOptionAndTransferMode) {
   constexpr Transfer kTransfers[] = {{}, {Transfer::Mode::Levels, 1}, {Transfer::Mode::Eager}};
-  for (unsigned seed = 0; seed < 120; ++seed) {
+  for (unsigned seed = 0; seed < 160; ++seed) {
     const RunOptions options{
         .nodes = 1 + seed % 5, .transfer = kTransfers[seed % 3], .heap = {.collect_always = seed % 7 == 0}};
     ASSERT_EQ(run(program(), options, [seed](Node& node) { take_turns(node, seed); }).report, "")

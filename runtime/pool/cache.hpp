@@ -13,7 +13,7 @@ namespace kl1::pool {
 /// On the wire, a message's kind is above the protocol's own if it hands ownership over.
 inline constexpr Word kHandover = static_cast<Word>(coherence::kLastKind) + 1;
 
-inline void send_to(Site& site, NodeId to, KeyView key, coherence::Message<HeldTerm> message) {
+inline void send_to(Site& site, NodeId to, const KeyView& key, coherence::Message<HeldTerm> message) {
   site.send(to, static_cast<Word>(message.kind) + (message.handover ? kHandover : 0), key,
             std::move(message.value));
 }
@@ -26,7 +26,7 @@ class Cache {
   [[nodiscard]] std::size_t size() const { return slots_.size(); }
 
   /// Whether the request was answered at once.
-  bool submit(KeyView key, const Request& request, Client& client) {
+  bool submit(const KeyView& key, const Request& request, Client& client) {
     const Host host{site_, key};
     auto entry = slots_.find(key);
     if (entry != slots_.end() && entry->second.line.hits(request.effect)) {
@@ -43,7 +43,7 @@ class Cache {
     return false;
   }
 
-  void receive(KeyView key, coherence::Message<HeldTerm> message) {
+  void receive(const KeyView& key, coherence::Message<HeldTerm> message) {
     const Host host{site_, key};
     const auto entry = slots_.find(key);
     if (entry == slots_.end()) return Line().receive(std::move(message), host);
@@ -62,7 +62,7 @@ class Cache {
   /// What a line acts through, for one event on one key.
   struct Host {
     Site& site;
-    KeyView key;
+    const KeyView& key;
 
     static const coherence::full::Tables& tables() { return coherence::full::kTables; }
     void send(coherence::Message<HeldTerm> message) const {
@@ -98,7 +98,8 @@ class Cache {
 
   void evict_oldest() {
     const auto entry = slots_.find(unowned_.front());
-    const Host host{site_, entry->first};
+    const KeyView key = entry->first;
+    const Host host{site_, key};
     entry.value().line.evict(host);
     ++site_.counts().evictions;
     tidy(entry);

@@ -14,11 +14,11 @@ class CachedLayout final : public Layout {
  public:
   explicit CachedLayout(Site& site) : site_(site), cache_(site) {}
 
-  bool submit(KeyView key, const Request& request, Client& client) override {
+  bool submit(const KeyView& key, const Request& request, Client& client) override {
     return cache_.submit(key, request, client);
   }
 
-  void receive(NodeId from, Word kind, KeyView key, std::optional<HeldTerm> value) override {
+  void receive(NodeId from, Word kind, const KeyView& key, std::optional<HeldTerm> value) override {
     coherence::Message<HeldTerm> message{static_cast<coherence::Kind>(kind % kHandover), std::move(value),
                                          kind >= kHandover};
     if (kind >= 2 * kHandover || message.value.has_value() != coherence::carries_value(message.kind))
@@ -41,7 +41,7 @@ class CachedLayout final : public Layout {
   /// What an entry acts through, for one event on one key.
   struct DirectoryHost {
     Site& site;
-    KeyView key;
+    const KeyView& key;
 
     static const coherence::full::Tables& tables() { return coherence::full::kTables; }
     [[nodiscard]] coherence::Options options() const { return site.design().simplified; }

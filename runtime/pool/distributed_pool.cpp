@@ -22,6 +22,14 @@ class PoolStream final : public Client {
   [[nodiscard]] bool must_be_closed() const override { return false; }
 
   Progress receive(Node& node, Term message) override {
+    // The commonest requests skip the search by name.
+    if (message.is(read_)) return submit(node, Request(Verb::CarbonCopy, message));
+    if (message.is(put_)) return submit(node, Request(Verb::Put, message));
+    if (message.is(exchange_)) return submit(node, Request(Verb::GetIfAnyAndPut, message));
+    return dispatch(node, message);
+  }
+
+  [[gnu::noinline]] Progress dispatch(Node& node, Term message) {
     static const Operations kRequests{
         {"get_if_any_and_put", "+??", keyed<Verb::GetIfAnyAndPut>},
         {"carbon_copy", "+?", keyed<Verb::CarbonCopy>},
@@ -37,10 +45,6 @@ class PoolStream final : public Client {
         {"stats", "?", [](Call& call) { return of(call).stats(call); }},
     };
     message_ = message;
-    // The commonest requests skip the search by name.
-    if (message.is(read_)) return submit(node, Request(Verb::CarbonCopy, message));
-    if (message.is(put_)) return submit(node, Request(Verb::Put, message));
-    if (message.is(exchange_)) return submit(node, Request(Verb::GetIfAnyAndPut, message));
     return kRequests.dispatch(node, message, *this);
   }
 
@@ -66,16 +70,27 @@ class PoolStream final : public Client {
     constexpr std::size_t kMostUnanswered = 4096;
     if (unanswered_ >= kMostUnanswered && gathering_ == Gathering::NotStarted)
       return await_answers(node.heap());
+    const Term key = request.key().deref();
+    if (!key.is_atomic()) return submit_spelt(node, request);
+    submit(KeyView(key), request);
+    return Progress::done();
+  }
+
+  [[gnu::noinline]] Progress submit_spelt(Node& node, const Request& request) {
     const std::optional<KeyView> key = keys_.make(node.heap(), request.key());
     if (!key) return await_ground(node, request.key());
-    if (!key->is_atomic() && keys_.has_left_cargo()) node.service<Sites>().pin(*key, request.key());
-    if (site_.layout().submit(*key, request, *this)) {
+    if (keys_.has_left_cargo()) node.service<Sites>().pin(*key, request.key());
+    submit(*key, request);
+    return Progress::done();
+  }
+
+  void submit(const KeyView& key, const Request& request) {
+    if (site_.layout().submit(key, request, *this)) {
       ++site_.counts().hits;
     } else {
       ++site_.counts().misses;
       ++unanswered_;
     }
-    return Progress::done();
   }
 
   Progress await_answers(Heap& heap) {

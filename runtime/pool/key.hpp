@@ -51,7 +51,7 @@ class KeyView {
 /// One word, to keep tables small: the atomic term, or the address of the bytes.
 class Key {
  public:
-  explicit Key(KeyView view)
+  explicit Key(const KeyView& view)
       : word_(view.is_atomic()
                   ? view.word_
                   : reinterpret_cast<Word>(new Spelling{view.word_, std::string(view.bytes_)}) + 1) {}
@@ -69,6 +69,7 @@ class Key {
   }
 
  private:
+  friend struct KeyEqual;
   struct Spelling {
     Word hash;
     std::string bytes;
@@ -81,14 +82,18 @@ class Key {
 };
 
 struct KeyHash {
-  std::size_t operator()(KeyView key) const { return SecretHash::of_word(key.word_); }
+  std::size_t operator()(const KeyView& key) const { return SecretHash::of_word(key.word_); }
 };
 
 struct KeyEqual {
   using is_transparent = void;
-  bool operator()(KeyView left, KeyView right) const {
+  bool operator()(const KeyView& left, const KeyView& right) const {
     return left.word_ == right.word_ && left.bytes_ == right.bytes_;
   }
+  bool operator()(const Key& stored, const KeyView& sought) const {
+    return sought.is_atomic() ? stored.word_ == sought.word_ : (*this)(KeyView(stored), sought);
+  }
+  bool operator()(const Key& left, const Key& right) const { return (*this)(left, KeyView(right)); }
 };
 
 /// Looks up by KeyView as well as by Key.
@@ -96,8 +101,13 @@ template <class Value>
 class KeyMap
     : public tsl::robin_map<Key, Value, KeyHash, KeyEqual, HugePageAllocator<std::pair<Key, Value>>, true> {
  public:
-  /// A lookup in a large table costs its cache misses, so a full table is a fast one.
-  KeyMap() { this->max_load_factor(kLoad); }
+  /// A lookup in a small table costs its mispredicted branches, and in a large one its cache misses. So a table
+  /// is kept sparse at first, and then full.
+  template <class... Arguments>
+  auto try_emplace(Key&& key, Arguments&&... arguments) {
+    this->max_load_factor(this->size() < kSmallSize ? kSparseLoad : kFullLoad);
+    return KeyMap::robin_map::try_emplace(std::move(key), std::forward<Arguments>(arguments)...);
+  }
 
   /// In no order.
   [[nodiscard]] std::vector<KeyView> keys() const {
@@ -108,7 +118,9 @@ class KeyMap
   }
 
  private:
-  static constexpr float kLoad = 0.8F;
+  static constexpr std::size_t kSmallSize = 4096;
+  static constexpr float kSparseLoad = 0.2F;
+  static constexpr float kFullLoad = 0.8F;
 };
 
 /// Makes keys of terms.

@@ -42,10 +42,10 @@ class Layout {
   virtual ~Layout() = default;
 
   /// Whether the request was answered at once.
-  virtual bool submit(KeyView key, const Request& request, Client& client) = 0;
+  virtual bool submit(const KeyView& key, const Request& request, Client& client) = 0;
   /// A message about one key. The kinds below kFirstNotice, and only those, may be the first that a node
   /// hears of a pool; each gets a reply, so the pool is still alive.
-  virtual void receive(NodeId from, Word kind, KeyView key, std::optional<HeldTerm> value) = 0;
+  virtual void receive(NodeId from, Word kind, const KeyView& key, std::optional<HeldTerm> value) = 0;
   /// Every key that is present and has its home here, and perhaps some that have just been deleted, in no
   /// order. Valid until the next message.
   [[nodiscard]] virtual std::vector<KeyView> keys() const = 0;

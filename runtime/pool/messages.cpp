@@ -75,7 +75,8 @@ void add_protocols(Library& library) {
   for (const Protocol* protocol : {&kLayout, &kKeys, &kListKeys, &kDrop}) library.add(*protocol);
 }
 
-void send_to_other_node(Site& site, NodeId to, Word kind, KeyView key, const std::optional<HeldTerm>& value) {
+void send_to_other_node(Site& site, NodeId to, Word kind, const KeyView& key,
+                        const std::optional<HeldTerm>& value) {
   const bool has_integer_key = key.is_atomic() && key.atomic().is_integer();
   OutgoingMessage message = site.node().service<Network>().compose(to, kLayout);
   message.word(static_cast<Word>(site.id()))

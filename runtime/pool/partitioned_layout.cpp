@@ -19,7 +19,7 @@ class PartitionedLayout final : public Layout {
  public:
   explicit PartitionedLayout(Site& site) : site_(site) {}
 
-  bool submit(KeyView key, const Request& request, Client& client) override {
+  bool submit(const KeyView& key, const Request& request, Client& client) override {
     const NodeId home = site_.home_of(key);
     const Term value = coherence::stores(request.effect, true) ? request.value_to_store() : Term();
     if (home == site_.node().id()) {
@@ -32,7 +32,7 @@ class PartitionedLayout final : public Layout {
     return false;
   }
 
-  void receive(NodeId from, Word kind, KeyView key, std::optional<HeldTerm> value) override {
+  void receive(NodeId from, Word kind, const KeyView& key, std::optional<HeldTerm> value) override {
     const Term term = value ? value->get() : Term();
     if (kind <= static_cast<Word>(kLastVerb)) return serve(from, static_cast<Verb>(kind), key, term);
     std::deque<OpenRequest>& open = open_[from];
@@ -45,14 +45,14 @@ class PartitionedLayout final : public Layout {
   [[nodiscard]] std::size_t entries() const override { return table_.size(); }
 
  private:
-  void serve(NodeId client, Verb verb, KeyView key, Term value) {
+  void serve(NodeId client, Verb verb, const KeyView& key, Term value) {
     const std::optional<Term> old = apply(key, effect_of(verb), value);
     site_.send(client, old ? kPresent : kAbsent, KeyView(Term()),
                old && shows_value(verb) ? std::optional(site_.hold(*old)) : std::nullopt);
   }
 
   /// Gives the old value.
-  std::optional<Term> apply(KeyView key, Effect effect, Term value) {
+  [[gnu::always_inline]] std::optional<Term> apply(const KeyView& key, Effect effect, Term value) {
     TermStore& terms = site_.terms();
     const auto entry = table_.find(key);
     if (entry == table_.end()) {

@@ -3,6 +3,7 @@
 
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
+#include "scheduler/hooks.hpp"
 
 namespace kl1::pool {
 namespace {
@@ -21,6 +22,12 @@ const Statuses& statuses() {
   return atoms;
 }
 
+[[gnu::noinline]] void unify_answer(Node& node, Term message, Term output, Term result) {
+  if (node.unify(output, result)) return;
+  throw Fault("the pool's answer " + describe(node.heap(), result) + " does not match " +
+              describe(node.heap(), message));
+}
+
 }  // namespace
 
 Term if_any(Heap& heap, std::optional<Term> value) {
@@ -29,23 +36,30 @@ Term if_any(Heap& heap, std::optional<Term> value) {
 
 Term yes_or_no(bool truth) { return truth ? statuses().yes : statuses().no; }
 
-void Request::answer(Node& node, std::optional<Term> old) const {
+void Request::answer(Node& node, bool was_present, Term old) const {
   Heap& heap = node.heap();
   const auto give = [&](std::size_t index, Term result) {
-    if (node.unify(message.argument(index), result)) return;
-    throw Fault("the pool's answer " + describe(heap, result) + " does not match " + describe(heap, message));
+    const Term output = message.argument(index);
+    if (is_plain(output)) {
+      *output.cells() = result;
+    } else {
+      unify_answer(node, message, output, result);
+    }
+  };
+  const auto tuple = [&heap](bool is_full, Term value) {
+    return if_any(heap, is_full ? std::optional(value) : std::nullopt);
   };
   switch (verb) {
     case Verb::CarbonCopy:
-    case Verb::GetAll: return give(1, old ? heap.cons(*old, Term::nil()) : Term::nil());
-    case Verb::Empty: return give(1, yes_or_no(!old));
-    case Verb::Put: return give(2, old ? statuses().replaced : statuses().added);
-    case Verb::Remove: return give(1, old ? statuses().removed : statuses().non_existent);
+    case Verb::GetAll: return give(1, was_present ? heap.cons(old, Term::nil()) : Term::nil());
+    case Verb::Empty: return give(1, yes_or_no(!was_present));
+    case Verb::Put: return give(2, was_present ? statuses().replaced : statuses().added);
+    case Verb::Remove: return give(1, was_present ? statuses().removed : statuses().non_existent);
     case Verb::GetIfAny:
-    case Verb::GetIfAnyAndPut: return give(1, if_any(heap, old));
+    case Verb::GetIfAnyAndPut: return give(1, tuple(was_present, old));
     case Verb::GetAndPutIfAny:
-      give(1, if_any(heap, old));
-      return give(3, if_any(heap, old ? std::nullopt : std::optional(value_to_store())));
+      give(1, tuple(was_present, old));
+      return give(3, tuple(!was_present, value_to_store()));
   }
 }
 

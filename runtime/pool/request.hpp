@@ -48,7 +48,10 @@ struct Request {
   [[nodiscard]] Term key() const { return message.argument(0); }
   [[nodiscard]] Term value_to_store() const { return message.argument(verb == Verb::Put ? 1 : 2); }
   /// Binds the outputs, given the key's value before the request. Throws Fault if they do not match.
-  void answer(Node& node, std::optional<Term> old) const;
+  void answer(Node& node, std::optional<Term> old) const {
+    answer(node, old.has_value(), old.value_or(Term()));
+  }
+  void answer(Node& node, bool was_present, Term old) const;
 
   coherence::Effect effect;
   Verb verb;

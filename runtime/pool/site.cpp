@@ -35,7 +35,7 @@ void Site::open(const PoolOptions& options) {
   for (std::uint32_t node = 0; node < node_.node_count(); ++node) homes_.push_back(NodeId{node});
 }
 
-void Site::send(NodeId to, Word kind, KeyView key, std::optional<HeldTerm> value) {
+void Site::send(NodeId to, Word kind, const KeyView& key, std::optional<HeldTerm> value) {
   if (to == node_.id()) return sites_.post(*this, kind, key, std::move(value));
   ++counts_.messages;
   send_to_other_node(*this, to, kind, key, value);
@@ -87,7 +87,7 @@ void Sites::poll() {
   unanchored_.clear();
 }
 
-void Sites::pin(KeyView key, Term term) {
+void Sites::pin(const KeyView& key, Term term) {
   if (!pinned_keys_.contains(key)) pinned_keys_.try_emplace(Key(key), pinned_.hold(term));
 }
 
@@ -108,7 +108,7 @@ void Sites::review_growth() {
   if (node_.node_count() > 1) node_.service<Network>().ask_others_to_collect();
 }
 
-void Sites::post(const Site& site, Word kind, KeyView key, std::optional<HeldTerm> value) {
+void Sites::post(const Site& site, Word kind, const KeyView& key, std::optional<HeldTerm> value) {
   if (mailbox_.empty()) start_directory_goal();
   mailbox_.push_back({site.id(), kind, Key(key), std::move(value)});
 }

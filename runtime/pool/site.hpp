@@ -39,7 +39,7 @@ class Site {
   void open(const PoolOptions& options);
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
   [[nodiscard]] const std::vector<NodeId>& homes() const { return homes_; }
-  [[nodiscard]] NodeId home_of(KeyView key) const {
+  [[nodiscard]] NodeId home_of(const KeyView& key) const {
     if (homes_.empty()) wire::malformed();
     return homes_[homes_.size() == 1 ? 0 : key.placement_hash() % homes_.size()];
   }
@@ -52,7 +52,7 @@ class Site {
   void note_new_entry();
 
   /// Sends a message to this pool's layout on any node. It is never handled before this returns.
-  void send(NodeId to, Word kind, KeyView key, std::optional<HeldTerm> value);
+  void send(NodeId to, Word kind, const KeyView& key, std::optional<HeldTerm> value);
 
  private:
   Sites& sites_;
@@ -79,8 +79,8 @@ class Sites final : public Service {
   Site* find(PoolId id);
   void drop(PoolId id);
   /// Keeps alive for good the pools whose handles are in a key, since a key's bytes cannot.
-  void pin(KeyView key, Term term);
-  void post(const Site& site, Word kind, KeyView key, std::optional<HeldTerm> value);
+  void pin(const KeyView& key, Term term);
+  void post(const Site& site, Word kind, const KeyView& key, std::optional<HeldTerm> value);
 
   void note_new_entry() {
     if (++entries_added_ >= next_review_) review_growth();

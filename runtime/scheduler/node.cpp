@@ -37,12 +37,6 @@ Node::~Node() {
   if (doorbell_ >= 0) close(doorbell_);
 }
 
-Goal& Node::make_goal(const Predicate& predicate, std::span<const Term> arguments) {
-  Term* const words = heap_.allocate(abi::kGoalHeaderWords + arguments.size());
-  std::ranges::copy(arguments, words + abi::kGoalHeaderWords);
-  return *new (words) Goal{&predicate, kNoGoal, Term::from_bits(priority)};
-}
-
 void Node::schedule(Goal& goal) {
   if (goal.predicate->instead_of_queueing != nullptr) [[unlikely]] {
     goal.predicate->instead_of_queueing(*this, goal);

@@ -123,6 +123,11 @@ void Node::suspend(Goal& goal, Term variable) {
   variable = variable.deref();
   if (!variable.is_variable()) return schedule(goal);
   mark_suspended(goal);
+  if (is_plain(variable)) {
+    goal.link = kNoGoal;
+    *variable.cells() = goal.term();
+    return;
+  }
   hook(goal, variable);
   if (Generator* generator = generator_of(variable)) generator->demand(*this, variable);
 }

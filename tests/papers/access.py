@@ -147,21 +147,22 @@ def messages(lab: Lab) -> None:
 
 
 def readers(lab: Lab) -> None:
-    """Node 0 owns, and each reader has a node. There are at least 16, over which the directories are spread."""
+    """Node 0 owns, each reader has a node, and the last may warm the directories, which are on all the nodes."""
     program = lab.build("access")
     designs = {
-        "cached": "",
-        "directory_cache(off)": "directory_cache(off)",
-        "hashed": "layout(hashed)",
-        "centralized": CENTRALIZED,
+        "pointers in the directories": ("", [-1]),
+        "cold directories": ("", []),
+        "directory_cache(off)": ("directory_cache(off)", []),
+        "hashed": ("layout(hashed)", []),
+        "centralized": (CENTRALIZED, []),
     }
     times = []
-    counts = (1, 2, 4, 8, 15, 31, 63, 127, 255)
+    counts = (1, 2, 4, 8, 15, 30, 62, 126, 254)
     for count in counts:
-        launch = [program, f"-p{max(count + 1, 16)}", "--simulate=1"]
-        # The directories hold the pointers from the start, or a lone reader would look slower than it is.
+        launch = [program, f"-p{max(count, 15) + 2}", "--simulate=1"]
         plans = [
-            plan(options, "7", [0], range(1, count + 1), SIMULATED_READS, 85) for options in designs.values()
+            plan(options, "7", warmers, range(1, count + 1), SIMULATED_READS, 85)
+            for options, warmers in designs.values()
         ]
         times.append([lab.number(launch, text) / 1000 for text in plans])
     lab.table("readers", ["readers", *designs], [[count, *row] for count, row in zip(counts, times)], False)

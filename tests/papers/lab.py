@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -62,10 +63,10 @@ class Lab:
             "set style fill solid 0.7" if style == "bars" else f'set xlabel "{x_label}"',
             "set logscale xy 2; set yrange [0.5:*]" if style == "log-lines" else "",
             f'set title "{title}"; set ylabel "{unit}"',
-            f'plot for [i=2:{columns + 1}] "-" using {using}',
+            f'plot for [i=2:{columns + 1}] "data.csv" using {using}',
         ]
-        data = ((self.output / f"{name}.csv").read_text() + "e\n") * columns
-        drawn = self.box.run(["gnuplot"], ("\n".join(script) + "\n" + data).encode())
+        shutil.copyfile(self.output / f"{name}.csv", self.box.work / "data.csv")
+        drawn = self.box.run(["gnuplot"], "\n".join([*script, ""]).encode())
         if drawn.status != 0:
             sys.exit(f"gnuplot failed:\n{drawn.stderr}")
         (self.output / f"{name}.svg").write_text(drawn.stdout)

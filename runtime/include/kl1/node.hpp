@@ -123,7 +123,12 @@ class Node : public abi::Registers {
   // Goals.
 
   /// A record at the current priority, which is yet to be scheduled or suspended.
-  Goal& make_goal(const Predicate& predicate, std::span<const Term> arguments);
+  Goal& make_goal(const Predicate& predicate, std::span<const Term> arguments) {
+    Term* const words = heap_.allocate(abi::kGoalHeaderWords + arguments.size());
+    for (std::size_t index = 0; index < arguments.size(); ++index)
+      words[abi::kGoalHeaderWords + index] = arguments[index];
+    return *new (words) Goal{&predicate, Term::from_bits(abi::kNoGoal), Term::from_bits(priority)};
+  }
   Goal& make_goal(const Predicate& predicate, std::initializer_list<Term> arguments) {
     return make_goal(predicate, std::span(arguments.begin(), arguments.size()));
   }

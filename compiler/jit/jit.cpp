@@ -67,19 +67,31 @@ constexpr const char* kPipeline =
     "cgscc(inline,function(instcombine<no-verify-fixpoint>,jump-threading,simplifycfg,gvn,dse,tailcallelim)),"
     "globaldce";
 
+/// A large program would rather start sooner than have the last few percent.
+constexpr std::size_t kLargeBlocks = 20'000;
+constexpr const char* kLargePipeline =
+    "function(mem2reg,early-cse,simplifycfg),globalopt,"
+    "cgscc(inline,function(early-cse<memssa>,simplifycfg,tailcallelim)),globaldce";
+
+std::size_t count_blocks(const ir::Unit& unit) {
+  std::size_t total = 0;
+  for (const ir::Function& function : unit.functions) total += function.blocks.size();
+  return total;
+}
+
 std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
                          bool optimise) {
-  const std::unique_ptr<llvm::TargetMachine> machine =
-      checked(host()
-                  .setCodeGenOptLevel(optimise ? llvm::CodeGenOptLevel::Default : llvm::CodeGenOptLevel::None)
-                  .createTargetMachine());
+  const bool is_large = count_blocks(unit) > kLargeBlocks;
+  const auto level = is_large ? llvm::CodeGenOptLevel::Less : llvm::CodeGenOptLevel::Default;
+  const std::unique_ptr<llvm::TargetMachine> machine = checked(
+      host().setCodeGenOptLevel(optimise ? level : llvm::CodeGenOptLevel::None).createTargetMachine());
   llvm::LLVMContext context;
   context.setDiscardValueNames(true);
   llvm::Module module("kl1", context);
   module.setDataLayout(machine->createDataLayout());
   module.setTargetTriple(machine->getTargetTriple().str());
   translate(unit, parts, part, module);
-  run_passes(module, *machine, optimise ? kPipeline : "function(mem2reg)");
+  run_passes(module, *machine, !optimise ? "function(mem2reg)" : is_large ? kLargePipeline : kPipeline);
   return checked(orc::SimpleCompiler(*machine)(module))->getBuffer().str();
 }
 
@@ -92,8 +104,7 @@ std::vector<std::size_t> partition(const ir::Unit& unit) {
   std::ranges::sort(order, {}, [&unit](std::size_t index) {
     return std::tuple(std::string_view(unit.functions[index].file), unit.functions[index].line, index);
   });
-  std::size_t total = 0;
-  for (const ir::Function& function : unit.functions) total += function.blocks.size();
+  const std::size_t total = count_blocks(unit);
   const std::size_t count = std::clamp<std::size_t>(total / kLeastBlocksInPart, 1,
                                                     llvm::hardware_concurrency().compute_thread_count());
   std::vector<std::size_t> parts(order.size());

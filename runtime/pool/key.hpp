@@ -101,8 +101,8 @@ template <class Value>
 class KeyMap
     : public tsl::robin_map<Key, Value, KeyHash, KeyEqual, HugePageAllocator<std::pair<Key, Value>>, true> {
  public:
-  /// A lookup in a small table costs its mispredicted branches, and in a large one its cache misses. So a table
-  /// is kept sparse at first, and then full.
+  /// A lookup in a small table costs its mispredicted branches, and in a large one its cache misses. So a
+  /// table is kept sparse at first, and then full.
   template <class... Arguments>
   auto try_emplace(Key&& key, Arguments&&... arguments) {
     this->max_load_factor(this->size() < kSmallSize ? kSparseLoad : kFullLoad);

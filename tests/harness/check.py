@@ -45,8 +45,9 @@ def _check_other_networks(program: Program, executable: Path, warnings: str) -> 
         if "simulation" not in program.skipped:
             failures += _check_run(program, [executable, *options, f"--simulate={seed}"], warnings)
         place = options.index("-p")
-        counts[int(options[place + 1])] = options[:place] + options[place + 2 :]
-    ranks = max((count for count in counts if count <= MOST_RANKS), default=1)
+        _, count, *after = options[place:]
+        counts[int(count)] = options[:place] + after
+    ranks = max((nodes for nodes in counts if nodes <= MOST_RANKS), default=1)
     if ranks > 1 and HAS_MPI and "mpi" not in program.skipped:
         failures += _check_run(program, [*mpirun(ranks), executable, *counts[ranks]], warnings)
     return failures

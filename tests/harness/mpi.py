@@ -6,7 +6,7 @@ HAS_MPI = "KL1_WITHOUT_MPI" not in os.environ
 
 
 def mpirun(ranks: int) -> list[str]:
-    """The start of a command. The launcher adds no messages of its own, and does not linger over a failed job."""
+    """The start of a command. The launcher adds no messages, and does not linger over a failed job."""
     settings = {
         "pml": "ob1",
         "btl": "self,vader",

@@ -1,4 +1,4 @@
-"""The papers' experiments on access time: against the hit ratio, in messages, and against the number of readers."""
+"""The papers' experiments on reading: against the hit ratio, in messages, and against the readers."""
 
 import math
 import statistics
@@ -147,7 +147,7 @@ def messages(lab: Lab) -> None:
 
 
 def readers(lab: Lab) -> None:
-    """Node 0 owns, each reader has a node, and the last may warm the directories, which are on all the nodes."""
+    """Node 0 owns, each reader has a node, and the last may warm the directories, which all have."""
     program = lab.build("access")
     designs = {
         "pointers in the directories": ("", [-1]),

@@ -59,7 +59,8 @@ class Lab:
         x_label = (self.output / f"{name}.csv").read_text().split(",")[0]
         script = [
             'set terminal svg size 720,420 font "sans-serif,12" background "white" noenhanced',
-            'set datafile separator ","; set key autotitle columnhead below; set grid ytics; set yrange [0:*]',
+            'set datafile separator ","; set key autotitle columnhead below',
+            "set grid ytics; set yrange [0:*]",
             "set style fill solid 0.7" if style == "bars" else f'set xlabel "{x_label}"',
             "set logscale xy 2; set yrange [0.5:*]" if style == "log-lines" else "",
             f'set title "{title}"; set ylabel "{unit}"',

@@ -1,4 +1,4 @@
-"""Redraws the experiments of the two papers on the distributed pool, as CSV and SVG, and prints the headlines."""
+"""Redraws the experiments of the two pool papers as CSV and SVG, and prints the main figures."""
 
 import argparse
 from pathlib import Path

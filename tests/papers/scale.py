@@ -1,4 +1,4 @@
-"""The pool as an object against the pool in KL1, the data that ranks can hold, and throughput beside Redis."""
+"""The pool as an object and in KL1, the data that ranks can hold, and throughput beside Redis."""
 
 import contextlib
 import itertools
@@ -89,7 +89,7 @@ def resp(key: int) -> str:
 
 @contextlib.contextmanager
 def redis(lab: Lab) -> Iterator[list[str]]:
-    """Gives the client's command for a server of its own, which stops within five minutes whatever happens."""
+    """Gives the client's command for a server of its own, which stops within five minutes."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = str(probe.getsockname()[1])

@@ -1,6 +1,6 @@
 """Checks a history of pool requests against one central table, by the search of Wing and Gong.
 
-Linearizability composes, so each key is checked alone. A client's requests on a key must also keep their order.
+Linearizability composes, so each key is checked alone. A client's requests on it must keep their order.
 """
 
 import re
@@ -61,7 +61,7 @@ def _steps(clients, places, value):
     for index, operation in waiting:
         if operation.sent > deadline or not (operation.saw == value or (operation.saw == PRESENT and value)):
             continue
-        after = (*places[:index], places[index] + 1, *places[index + 1 :])
+        after = tuple(place + (other == index) for other, place in enumerate(places))
         # What changes nothing may as well go first.
         if operation.leaves == UNCHANGED or (operation.leaves is None and value is None):
             return [(after, value)]

@@ -80,6 +80,11 @@ void Consumer::attach(Node& node, Term stream) {
   node.schedule(node.make_goal(kFeed, {handle(), stream, Term::pointer(node.callee, 0)}));
 }
 
+void Consumer::fail(Node& node, const Predicate* opener, Term message, std::string_view why) const {
+  node.fail(kFeed, std::array{handle(), node.heap().cons(message, Term::nil()), Term::pointer(opener, 0)},
+            why);
+}
+
 Term ObjectClass::make(Heap& heap, std::span<const Term> fields) const {
   Term* const cells = heap.allocate(1 + fields.size());
   cells[0] = header();

@@ -162,12 +162,22 @@ void Operations::refuse(std::string_view what, Atom name, std::size_t arity) con
   names.reserve(operations_.size());
   for (const Operation& operation : operations_) names.push_back(operation.name);
   const bool is_known = std::ranges::find(names, name.name()) != names.end();
-  if (const auto meant = is_known ? name.name() : syntax::nearest(name.name(), names)) {
+  std::optional<std::string_view> meant = is_known ? name.name() : syntax::nearest(name.name(), names);
+  for (const Operation& operation : operations_) {
+    if (!meant && operation.name.starts_with(std::string(name.name()) + '_') && operation.accepts(arity))
+      meant = operation.name;
+  }
+  if (meant) {
     const Operation* best = nullptr;
     for (const Operation& operation : operations_) {
       if (operation.name == *meant && (best == nullptr || operation.accepts(arity))) best = &operation;
     }
     text += "; did you mean " + std::string(*meant) + '/' + std::to_string(best->modes.size()) + '?';
+  } else if (!names.empty()) {
+    std::ranges::sort(names);
+    names.erase(std::unique(names.begin(), names.end()), names.end());
+    text += "; there are";
+    for (const std::string_view known : names) text.append(known == names.front() ? " " : ", ").append(known);
   }
   throw Fault(text);
 }

@@ -36,7 +36,7 @@ class Cache {
     }
     if (entry == slots_.end()) {
       entry = slots_.try_emplace(Key(key)).first;
-      site_.note_new_entry();
+      site_.note_new_entry(key);
     }
     entry.value().line.submit(site_.keep(request, client), host);
     tidy(entry);

@@ -27,7 +27,7 @@ class CachedLayout final : public Layout {
     auto entry = directory_.find(key);
     if (entry == directory_.end()) {
       entry = directory_.try_emplace(Key(key)).first;
-      site_.note_new_entry();
+      site_.note_new_entry(key);
     }
     const DirectoryHost host{site_, key};
     entry.value().receive(static_cast<coherence::CacheId>(from), std::move(message), host);

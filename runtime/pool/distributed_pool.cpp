@@ -14,7 +14,7 @@ namespace {
 
 class PoolStream final : public Client {
  public:
-  PoolStream(Site& site, Term anchor) : Client(site.node().heap()), site_(site) {
+  PoolStream(Site& site, Term anchor) : Client(site.node().heap()), site_(site), opener_(site.node().callee) {
     static_cast<void>(terms().hold(anchor));
   }
 
@@ -48,7 +48,12 @@ class PoolStream final : public Client {
     return kRequests.dispatch(node, message, *this);
   }
 
-  void note_answer(Node& node) override {
+  void answer_late(Node& node, const Request& request, std::optional<Term> old) override {
+    try {
+      request.answer(node, old);
+    } catch (const Fault& fault) {
+      fail(node, opener_, request.message, fault.what());
+    }
     if (--unanswered_ > 0) return;
     if (const Term gate = terms().take(gate_); gate.is_variable()) node.bind(gate, Term::nil());
   }
@@ -173,6 +178,7 @@ class PoolStream final : public Client {
   }
 
   Site& site_;
+  const Predicate* opener_;
   const Functor read_{"carbon_copy", 2};
   const Functor put_{"put", 3};
   const Functor exchange_{"get_if_any_and_put", 3};

@@ -19,8 +19,8 @@ class Site;
 class Client : public Consumer {
  public:
   using Consumer::Consumer;
-  /// One of the requests that were not answered at once now has been.
-  virtual void note_answer(Node& node) = 0;
+  /// For a request that was not answered at once.
+  virtual void answer_late(Node& node, const Request& request, std::optional<Term> old) = 0;
 };
 
 /// A request that could not be answered at once.
@@ -32,8 +32,7 @@ struct OpenRequest {
 
   [[nodiscard]] Request request() const { return {verb, message.get()}; }
   void answer(Node& node, std::optional<Term> old) const {
-    request().answer(node, old);
-    static_cast<Client&>(Resource::of(client.get())).note_answer(node);
+    static_cast<Client&>(Resource::of(client.get())).answer_late(node, request(), old);
   }
 };
 

@@ -58,7 +58,7 @@ class PartitionedLayout final : public Layout {
     if (entry == table_.end()) {
       if (!coherence::stores(effect, false)) return std::nullopt;
       table_.try_emplace(Key(key), terms.hold(value));
-      site_.note_new_entry();
+      site_.note_new_entry(key);
       return std::nullopt;
     }
     if (effect == Effect::Read) return terms.get(entry->second);

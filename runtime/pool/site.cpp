@@ -35,6 +35,10 @@ void Site::open(const PoolOptions& options) {
   for (std::uint32_t node = 0; node < node_.node_count(); ++node) homes_.push_back(NodeId{node});
 }
 
+std::size_t Site::weight() const {
+  return kSiteWeight + layout_->entries() * (weight_ever_ / std::max<std::size_t>(entries_ever_, 1));
+}
+
 void Site::send(NodeId to, Word kind, const KeyView& key, std::optional<HeldTerm> value) {
   if (to == node_.id()) return sites_.post(*this, kind, key, std::move(value));
   ++counts_.messages;
@@ -58,8 +62,7 @@ Handle Sites::make_pool(PoolOptions options) {
 
 Site& Sites::site(PoolId id, Design design) {
   if (Site* const known = find(id)) return *known;
-  entries_added_ += kSiteWeight;
-  note_new_entry();
+  note_growth(kSiteWeight);
   return *sites_.emplace(id, std::make_unique<Site>(*this, node_, id, design)).first->second;
 }
 
@@ -73,7 +76,7 @@ void Sites::drop(PoolId id) {
   empty_mailbox();
   const auto found = sites_.find(id);
   if (found == sites_.end()) return;
-  size_when_collected_ -= std::min(size_when_collected_, kSiteWeight + found->second->layout().entries());
+  size_when_collected_ -= std::min(size_when_collected_, found->second->weight());
   sites_.erase(found);
 }
 
@@ -99,8 +102,9 @@ std::size_t Sites::entries() const {
 
 /// Tables are outside the heap, and would never bring on the collection that finds their pool dead.
 void Sites::review_growth() {
-  const std::size_t size = entries() + kSiteWeight * sites_.size();
-  next_review_ = entries_added_ + std::max(size / 4, kWorthCollecting / 4);
+  std::size_t size = 0;
+  for (const auto& [id, site] : sites_) size += site->weight();
+  next_review_ = weight_added_ + std::max(size / 4, kWorthCollecting / 4);
   if (sites_.size() < 2 || size < std::max(2 * size_when_collected_, kWorthCollecting)) return;
   size_when_collected_ = size;
   node_.heap().request_full_collection();
@@ -121,9 +125,6 @@ void Sites::start_directory_goal() {
   static const Predicate kPredicate = [] {
     Predicate predicate = Predicate::built_in("pool", kDirectory);
     predicate.ignores_priority = true;
-    predicate.describe = [](Heap&, const Predicate&, std::span<const Term>) {
-      return std::string("a pool request");
-    };
     return predicate;
   }();
   node_.schedule(node_.make_goal(kPredicate, std::span<const Term>()));

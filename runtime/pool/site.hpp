@@ -49,7 +49,9 @@ class Site {
   OpenRequest keep(const Request& request, const Client& client) {
     return {request.effect, request.verb, hold(request.message), hold(client.handle())};
   }
-  void note_new_entry();
+  void note_new_entry(const KeyView& key);
+  /// Roughly its memory, in entries with short keys.
+  [[nodiscard]] std::size_t weight() const;
 
   /// Sends a message to this pool's layout on any node. It is never handled before this returns.
   void send(NodeId to, Word kind, const KeyView& key, std::optional<HeldTerm> value);
@@ -62,6 +64,8 @@ class Site {
   std::size_t capacity_ = kInfinite;
   std::vector<NodeId> homes_;
   Counts counts_;
+  std::size_t entries_ever_ = 0;
+  std::size_t weight_ever_ = 0;
   TermStore terms_;
   std::unique_ptr<Layout> layout_;
 };
@@ -82,8 +86,9 @@ class Sites final : public Service {
   void pin(const KeyView& key, Term term);
   void post(const Site& site, Word kind, const KeyView& key, std::optional<HeldTerm> value);
 
-  void note_new_entry() {
-    if (++entries_added_ >= next_review_) review_growth();
+  void note_growth(std::size_t weight) {
+    weight_added_ += weight;
+    if (weight_added_ >= next_review_) review_growth();
   }
   [[nodiscard]] std::size_t pools() const { return sites_.size(); }
   [[nodiscard]] std::size_t entries() const;
@@ -110,11 +115,17 @@ class Sites final : public Service {
   std::vector<PoolId> unanchored_;
   TermStore pinned_;
   KeyMap<Held> pinned_keys_;
-  std::size_t entries_added_ = 0;
+  std::size_t weight_added_ = 0;
   std::size_t next_review_ = 0;
   std::size_t size_when_collected_ = 0;
 };
 
-inline void Site::note_new_entry() { sites_.note_new_entry(); }
+inline void Site::note_new_entry(const KeyView& key) {
+  constexpr std::size_t kEntryBytes = 64;
+  const std::size_t weight = 1 + key.bytes().size() / kEntryBytes;
+  ++entries_ever_;
+  weight_ever_ += weight;
+  sites_.note_growth(weight);
+}
 
 }  // namespace kl1::pool

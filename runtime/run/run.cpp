@@ -49,14 +49,14 @@ class Run {
             first_node_),
         nodes_([this] { eventfd_write(changed_.number(), 1); }) {}
 
-  Outcome execute(const Start& start) {
+  Outcome execute(const Start& start, bool is_postmortem) {
     const Clock::time_point began = Clock::now();
     std::vector<std::unique_ptr<NodeThread>> threads;
     nodes_.guard([&] { launch(start, threads); });
     const bool have_finished = watch(threads.size());
     Summary summary = nodes_.summary();
     summary.duration = simulator_ && have_finished ? simulator_->duration() : Clock::now() - began;
-    Outcome outcome = conclude(std::move(summary));
+    Outcome outcome = conclude(std::move(summary), is_postmortem);
     if (!have_finished) supervision_.abandon(outcome);
     return outcome;
   }
@@ -160,7 +160,7 @@ class Run {
     nodes_.end_early({kSignalStatus + signal, cluster_ != nullptr ? "" : report});
   }
 
-  Outcome conclude(Summary summary) {
+  Outcome conclude(Summary summary, bool is_postmortem) {
     const std::optional<std::chrono::nanoseconds> own_postmortem = summary.postmortem_time;
     if (cluster_ != nullptr) {
       cluster_->disconnect();
@@ -172,7 +172,7 @@ class Run {
     runs_postmortem_ = own_postmortem == summary.postmortem_time && !has_exited && !was_signalled();
     if (first_node_ != 0) return {};
     Outcome outcome = summary.outcome();
-    outcome.report += describe_stats(summary, program_, options_);
+    if (!is_postmortem) outcome.report += describe_stats(summary, program_, options_);
     return outcome;
   }
 
@@ -201,14 +201,13 @@ Outcome run_supervised(const Program& program, const RunOptions& options, const 
   std::optional<PostmortemGoal> postmortem;
   {
     Run main_run(program, options, supervision);
-    outcome = main_run.execute(start);
+    outcome = main_run.execute(start, false);
     postmortem = main_run.take_postmortem();
   }
   if (postmortem) {
-    RunOptions quiet = options;
-    quiet.stats = StatsFormat::None;
     const Supervision alone{nullptr, supervision.signals, supervision.abandon};
-    const Outcome later = Run(program, quiet, alone).execute([&](Node& node) { postmortem->start(node); });
+    const Outcome later =
+        Run(program, options, alone).execute([&](Node& node) { postmortem->start(node); }, true);
     if (outcome.status == kExitDone) outcome.status = later.status;
     outcome.report += later.report;
   }

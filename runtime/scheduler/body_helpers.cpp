@@ -133,7 +133,10 @@ Word kl1_demand(Registers* registers, Word awaited) {
   Term rest = Term::from_bits(awaited);
   for (; rest.is_list(); rest = rest.tail()) demand(rest.head());
   if (rest.is_variable()) demand(rest);
-  return any_bound;
+  if (registers->woken == kl1::abi::kNoGoal) return any_bound;
+  // A goal that does nothing but poll would otherwise keep ahead of what a generator has started for it.
+  Node::of(registers).run_woken();
+  return 1;
 }
 
 void kl1_suspend(Registers* registers, Word goal, Word awaited) {

@@ -42,6 +42,9 @@ class Simulation(CommandLineTest):
     def test_a_polling_node_still_answers(self):
         self.stats("poller", "done", "-p3")
 
+    def test_a_merger_feeds_a_reader_that_only_polls(self):
+        self.stats("polled_merger", "done", "-p2")
+
     def test_goals_are_sent_no_faster_than_they_are_run(self):
         self.stats("goals", "done", "-p2", "-h32k", "-H300k")
 

@@ -10,6 +10,8 @@ from harness.sandbox import Command
 from papers.lab import Lab, Row
 
 VALUES = {"integers": "7", "lists": "[1,2,3,4,5,6,7,8,9,10]"}
+# For each label, the pool's options and the nodes that read every key beforehand.
+Designs = dict[str, tuple[str, list[int]]]
 PERCENTS = range(0, 101, 10)
 CENTRALIZED = "layout(centralized)"
 SIMULATED_READS = 1000
@@ -49,7 +51,7 @@ def sweep(lab: Lab, name: str, title: str, launch: Command, value: str, is_simul
         return statistics.median(lab.number(launch, text) for _ in range(1 if is_simulated else 3)) / reads
 
     placed = f"directories([{directory}])"
-    designs = {"directory_cache(off)": (f"{placed},directory_cache(off)", [])}
+    designs: Designs = {"directory_cache(off)": (f"{placed},directory_cache(off)", [])}
     if is_simulated:
         designs = {
             "pointer in the directory": (placed, [directory]),
@@ -149,7 +151,7 @@ def messages(lab: Lab) -> None:
 def readers(lab: Lab) -> None:
     """Node 0 owns, each reader has a node, and the last may warm the directories, which all have."""
     program = lab.build("access")
-    designs = {
+    designs: Designs = {
         "pointers in the directories": ("", [-1]),
         "cold directories": ("", []),
         "directory_cache(off)": ("directory_cache(off)", []),

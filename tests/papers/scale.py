@@ -113,7 +113,7 @@ def pipe_to_redis(lab: Lab, client: list[str], files: list[str]) -> float:
             for file in inputs
         ]
         assert all(b"errors: 0," in each.communicate()[0] for each in clients)
-        return time.perf_counter() - start
+    return time.perf_counter() - start
 
 
 def replay_plan(options: str, traces: list[list[int]], repeats: int) -> str:

@@ -38,3 +38,6 @@ class Lifetimes(CommandLineTest):
     def test_pools_are_reclaimed_although_the_heaps_need_no_collection(self):
         _, _, entries, _ = self.left_by("many(2000)", "-h16m")
         self.assertLess(entries, 2000 * 400 // 3)
+
+    def test_long_keys_count_for_more(self):
+        self.assertLess(self.left_by("long_keys(500)", "-h16m")[2], 500 // 3)

@@ -13,7 +13,7 @@
   X(run_woken, 0, 0)                                                                                         \
   /* (awaited, variable): adds to what a goal waits for, which starts as 0. */                               \
   X(also_await, 2, 1)                                                                                        \
-  /* (awaited): a clause is to commit without these. Asks their generators, and gives 1 if one is now bound. \
+  /* (awaited): a clause is to commit without these. Asks their generators, and gives 1 if one may be bound. \
    */                                                                                                        \
   X(demand, 1, 1)                                                                                            \
   /* (goal, awaited): no clause committed. The goal suspends, fails if awaited is atomic, or is put off if   \

@@ -102,6 +102,9 @@ class Consumer : public Resource {
   /// Starts reading `stream`, once the current goal's earlier wakes have run. One consumer may read several.
   void attach(Node& node, Term stream);
 
+  /// Ends the run as if receive() had refused a message. `opener` was the node's callee in attach().
+  [[noreturn]] void fail(Node& node, const Predicate* opener, Term message, std::string_view why) const;
+
   /// Names the object in reports, such as "keyed_set".
   [[nodiscard]] virtual std::string_view name() const = 0;
   /// Handles a bound message. After a wait the same message comes again. Throws Fault to refuse it.

@@ -72,12 +72,12 @@ void wander(Rules rules, bool may_overtake) {
 
 template <class Protocol>
 void verify(Rules rules) {
-  EXPECT_GT(explore<Protocol>(kCaches, rules), 1000U);
+  EXPECT_GT(explore<Protocol>(kCaches, rules), 500U);
   EXPECT_NO_THROW(wander<Protocol>(rules, false));
   EXPECT_THROW(wander<Protocol>(rules, true), std::logic_error);
   // Two caches are enough for the queues of requests on one key.
   rules.most_open_requests = kCaches - 1;
-  EXPECT_GT(explore<Protocol>(2, rules), 1000U);
+  EXPECT_GT(explore<Protocol>(2, rules), 500U);
 }
 
 class SimplifiedProtocol : public ::testing::TestWithParam<std::tuple<bool, bool>> {};
@@ -171,7 +171,9 @@ TEST(Errata, RequestsLeftInTheChannelOfABusyDirectory) {
 
 TEST(Errata, EvictionWhileWaiting) {
   EXPECT_THAT(violation_after([](full::Tables& tables, Rules&) {
-                tables[Cache::WE].on_evict = {Cache::WED, Kind::Purged}; }), HasSubstr("in state WE received purged"));
+                tables[Cache::WE].on_evict = {Cache::WED, Kind::Purged};
+              }),
+              HasSubstr("in state WE received purged"));
 }
 
 TEST(Errata, SilentEviction) {

@@ -21,7 +21,7 @@ constexpr auto kWakefulTime = 2ms;
 /// After that a process looks after an eighth of the time for which it has heard nothing.
 constexpr int kNapShare = 8;
 
-constexpr std::chrono::nanoseconds kLongestNap = 10ms;
+constexpr std::chrono::nanoseconds kLongestNap = 50ms;
 
 }  // namespace
 

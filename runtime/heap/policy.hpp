@@ -91,7 +91,7 @@ class HeapPolicy {
       const std::size_t copied = census.young + census.old - census.old_before;
       if (plan.tenure != Tenure::Keep) copied_with_old_ = std::max(copied_with_old_, copied);
       resize_nursery(copied, census.old);
-      if (promotions_left_ > 0) --promotions_left_;
+      if (promotions_left_ > 0) promotions_left_ = copied > nursery_ / 4 ? promotions_left_ - 1 : 0;
       const bool lasts = plan.tenure == Tenure::Age && census.aged > nursery_ / 4 &&
                          (census.old - census.old_before) * 4 > census.aged * 3;
       if (lasts) promotions_left_ = kPromotionsInRow;

@@ -33,7 +33,7 @@ using Start = std::function<void(Node&)>;
 /// How long the nodes have to stop.
 constexpr auto kGraceTime = 700ms;
 /// How often this thread carries a cluster's messages, in case every node is blocked.
-constexpr auto kWatchPeriod = 50ms;
+constexpr auto kWatchPeriod = 100ms;
 
 class Run {
  public:

@@ -112,7 +112,8 @@ std::string expression(const ir::Unit& unit, const ir::Instruction& instruction)
     case Op::Allocate:
       return fmt::format("reinterpret_cast<Word>(kl1_node->heap_top); kl1_node->heap_top += {}", index);
     case Op::Read: return kRegisters.at(index);
-    case Op::CountReduction: return "kl1::abi::count_reduction(kl1_node)";
+    case Op::CountReductions:
+      return fmt::format("kl1::abi::count_reductions(kl1_node, {})", instruction.detail);
     case Op::StackPointer: return "kl1::abi::stack_pointer()";
     case Op::ReadSpilled: return fmt::format("kl1_node->spilled[{}]", index);
     case Op::Spill: return fmt::format("kl1_node->spilled[{}] = {}", index, in[0]);

@@ -237,8 +237,8 @@ class Translator {
         return top;
       }
       case Op::Read: return read(static_cast<ir::Register>(index));
-      case Op::CountReduction:
-        return store(code_.CreateAdd(read(ir::Register::Reductions), code_.getInt64(1)),
+      case Op::CountReductions:
+        return store(code_.CreateAdd(read(ir::Register::Reductions), code_.getInt64(index)),
                      in_node(offsetof(abi::Registers, reductions)), reductions_);
       case Op::StackPointer: return code_.CreatePtrToInt(code_.CreateStackSave(), word_);
       case Op::ReadSpilled: return load(word_, spilled(index), registers_);

@@ -170,8 +170,9 @@ class BodyLowering {
     if (is_tail && &callee == &builder_.version()) return loop(arguments);
 
     effects_.calls = true;
-    const Operand returned =
-        lower_call(builder_, is_tail ? callee : builder_.unit().peeled(callee), arguments);
+    const Version& called = is_tail ? callee : builder_.unit().peeled(callee);
+    if (called.whole != nullptr) ++effects_.peeled_calls;
+    const Operand returned = lower_call(builder_, called, arguments);
     if (result != nullptr) scope_.assign(*result, {returned});
     if (is_tail) {
       finish();

@@ -17,6 +17,7 @@ struct Frame {
 
 /// What a body does that must wait if the node is interrupted.
 struct Effects {
+  std::int64_t peeled_calls = 0;
   bool calls = false;  ///< Makes a native call to KL1 code.
   bool loops = false;
   bool binds = false;  ///< Does something that other goals can see.

@@ -173,7 +173,11 @@ class FunctionLowering {
     const bool needs_order = effects.loops || effects.binds || analysis_.tree.is_timing_dependent;
     builder_.enter(*start);
     if (!is_checked && (allocates || effects.calls || needs_order)) add_checks(allocates, effects.calls);
-    if (!unit_.program().predicates[version_.predicate].is_movable) builder_.perform(Op::CountReduction, {});
+    // A caller counts for the base cases that it has inlined, since most such calls are base cases.
+    const bool counts_itself =
+        version_.whole == nullptr && !unit_.program().predicates[version_.predicate].is_movable;
+    if (const std::int64_t count = effects.peeled_calls + (counts_itself ? 1 : 0))
+      builder_.perform(Op::CountReductions, {}, count);
     builder_.jump(body);
   }
 
@@ -181,6 +185,7 @@ class FunctionLowering {
     builder_.enter(put_off_);
     builder_.jump(selection.stop_block());
     builder_.enter(selection.stop_block());
+    builder_.perform(Op::CountReductions, {}, -1);
     const Operand result = lower_call(builder_, *version_.whole, frame_.arguments);
     builder_.terminate({ir::Terminator::Kind::Return, std::vector(function_.has_result ? 1 : 0, result)});
   }

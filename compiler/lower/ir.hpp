@@ -73,12 +73,12 @@ enum class Op : std::uint8_t {
   Truncate,  ///< To a signed word, which the float must fit.
   FloatFromBits,
   FloatToBits,
-  Load,      ///< The word `detail` bytes from operand 0.
-  LoadByte,  ///< The same for a byte.
-  Store,     ///< Operand 1, at `detail` bytes from operand 0.
-  Allocate,  ///< The address of `detail` new words. It never fails and never collects.
-  Read,      ///< The Register `detail`.
-  CountReduction,
+  Load,             ///< The word `detail` bytes from operand 0.
+  LoadByte,         ///< The same for a byte.
+  Store,            ///< Operand 1, at `detail` bytes from operand 0.
+  Allocate,         ///< The address of `detail` new words. It never fails and never collects.
+  Read,             ///< The Register `detail`.
+  CountReductions,  ///< Adds `detail`.
   StackPointer,
   ReadSpilled,    ///< Argument `detail`.
   Spill,          ///< Operand 0, as argument `detail`.

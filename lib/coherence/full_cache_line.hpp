@@ -18,7 +18,8 @@ class CacheLine {
   [[nodiscard]] bool may_be_evicted() const { return state_ == CacheState::SU; }
 
   [[nodiscard]] bool hits(Effect effect) const {
-    return row(kTables).on_request[static_cast<std::size_t>(effect)].applies;
+    return state_ == CacheState::E ||
+           (effect == Effect::Read && (state_ == CacheState::SO || state_ == CacheState::SU));
   }
 
   /// Serves a request that hits(). It is not kept, so it need not be a Request.

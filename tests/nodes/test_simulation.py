@@ -84,9 +84,11 @@ class Simulation(CommandLineTest):
         self.assertAlmostEqual(microseconds_each("--costs=latency=10us,send=0ns,jitter=0%"), 21, delta=0.3)
 
     def test_reductions_are_counted_exactly(self):
-        node = self.stats("tree", 1 << 20)["nodes"][0]
-        # Besides the tree's: main, argv, do and print.
-        self.assertAlmostEqual(node["reductions"], (1 << 21) - 1 + 4, delta=(1 << 21) // 100)
+        def reductions(what, expected):
+            return self.stats(what, expected)["reductions"]
+
+        # The two runs do the same but for a tree of calls, whose base cases are inlined.
+        self.assertEqual(reductions("deep", 1 << 10) - reductions("flat", 1), (1 << 11) - 2)
 
     def test_the_table_of_statistics(self):
         lines = self.box.run([compiled("flow"), "-p2", "--stats", "round_trips"]).stderr.splitlines()

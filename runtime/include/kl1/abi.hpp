@@ -102,12 +102,12 @@ inline Count reduction_limit(const Registers* registers) {
 #endif
 }
 
-inline void count_reduction(Registers* registers) {
+inline void count_reductions(Registers* registers, long count) {
 #if defined(__x86_64__)
   // As a load and a store, which is what g++ would choose, this stalls a deep recursion by half.
-  asm("addq $1, %0" : "+m"(registers->reductions));
+  asm("addq %1, %0" : "+m"(registers->reductions) : "er"(count));
 #else
-  ++registers->reductions;
+  registers->reductions += static_cast<Count>(count);
 #endif
 }
 

@@ -38,9 +38,12 @@ function(kl1_sources target)
   endforeach()
 endfunction()
 
+include(cmake/kl1-functions.cmake)
+
 add_subdirectory(lib)
 add_subdirectory(runtime)
 add_subdirectory(compiler)
+add_subdirectory(kl1src/mgtp)
 if(KL1_TESTS)
   enable_testing()
   add_subdirectory(tests)

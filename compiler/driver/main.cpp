@@ -1,7 +1,6 @@
 // kl1c: compiles KL1 to an executable, or runs it.
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <pthread.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -14,6 +13,7 @@
 #include "driver/options.hpp"
 #include "driver/toolchain.hpp"
 #include "driver/translation.hpp"
+#include "front/large_stack.hpp"
 #include "jit/cache.hpp"
 #include "jit/jit.hpp"
 #include "program/command_line.hpp"
@@ -21,32 +21,7 @@
 namespace kl1::driver {
 namespace {
 
-/// The compiler recurses over terms and over calls, to depths that the reader's limits allow.
-void with_large_stack(const std::function<void()>& work) {
-  constexpr std::size_t kStackBytes = std::size_t{512} << 20;
-  struct Task {
-    const std::function<void()>& work;
-    std::exception_ptr error;
-  } task{work};
-  const auto perform = [](void* argument) -> void* {
-    Task& its_task = *static_cast<Task*>(argument);
-    try {
-      its_task.work();
-    } catch (...) {
-      its_task.error = std::current_exception();
-    }
-    return nullptr;
-  };
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, kStackBytes);
-  pthread_t thread{};
-  const bool has_started = pthread_create(&thread, &attributes, perform, &task) == 0;
-  pthread_attr_destroy(&attributes);
-  if (!has_started) return work();
-  pthread_join(thread, nullptr);
-  if (task.error) std::rethrow_exception(task.error);
-}
+using front::with_large_stack;
 
 ir::Unit translate_sources(const Options& options, std::span<const std::string> sources,
                            Completeness completeness, std::span<const image::Image> others = {}) {
@@ -78,8 +53,11 @@ void write_translation(const std::string& path, const std::string& code) {
 
 void compile_separately(const Options& options) {
   Toolchain toolchain(options);
-  for (const std::string& source : options.sources) {
-    const std::string code = cxx::emit(translate_sources(options, {&source, 1}, Completeness::Part));
+  // The sources of one named output make one unit.
+  const std::size_t together = options.output.empty() ? 1 : options.sources.size();
+  for (std::span rest = options.sources; !rest.empty(); rest = rest.subspan(together)) {
+    const std::string& source = rest.front();
+    const std::string code = cxx::emit(translate_sources(options, rest.first(together), Completeness::Part));
     if (options.action != Action::Translate) {
       toolchain.compile_generated(code, output_for(options, source));
     } else if (!options.is_dry_run) {

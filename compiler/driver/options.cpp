@@ -117,8 +117,9 @@ class Parser {
   void check() const {
     const std::size_t inputs = options_.sources.size() + options_.foreign.size();
     if (inputs == 0) throw Fault("no input files; see kl1c --help");
-    if (inputs > 1 && !options_.output.empty() && options_.action != Action::Link) {
-      throw Fault("with -c, -C or -S, the option -o needs a single input file");
+    if (inputs > 1 && !options_.foreign.empty() && !options_.output.empty() &&
+        options_.action != Action::Link) {
+      throw Fault("with -c, -C or -S, the option -o needs a single input file, or only KL1 files");
     }
     if (options_.output.ends_with(".kl1"))
       throw Fault(

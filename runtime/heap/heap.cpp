@@ -68,12 +68,13 @@ void prefer_huge_pages(Word* start, std::size_t words) {
   madvise(first, static_cast<std::size_t>(start + words - first) * abi::kWordBytes, MADV_HUGEPAGE);
 }
 
-Fault heap_limit_fault(std::size_t words) {
-  return Fault("the heap is full: the data in use passes the limit of " + std::to_string(words) +
-               " words (see the option -H)");
-}
-
 }  // namespace
+
+void Heap::exhaust() {
+  is_exhausted_ = true;
+  throw Fault("the heap is full: the data in use passes the limit of " + std::to_string(largest_words_) +
+              " words (see the option -H)");
+}
 
 Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t heaps) : registers_(registers) {
   // Copying needs room for the live data twice over, beside the garbage.
@@ -137,7 +138,7 @@ void Heap::release_resources() {
 void Heap::overflow(std::size_t words) {
   const auto used = static_cast<std::size_t>(registers_.heap_top - nursery_);
   if (words > largest_words_ || used + words > space_words_ / 3 + policy_->nursery()) {
-    throw heap_limit_fault(largest_words_);
+    exhaust();
   }
   begin_yielding(registers_);
 }
@@ -221,7 +222,7 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   if (!plan.is_full) return;
   ++full_collections_;
   live_words_ = census.young + census.old;
-  if (live_words_ > largest_words_) throw heap_limit_fault(largest_words_);
+  if (live_words_ > largest_words_) exhaust();
 }
 
 TermStore::TermStore(Heap& heap, Lifetime lifetime) : heap_(heap), lifetime_(lifetime) {

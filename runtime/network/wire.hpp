@@ -15,7 +15,7 @@ namespace kl1::wire {
 [[noreturn]] inline void malformed() { throw Fault("a message from another node is malformed"); }
 
 /// Changes with the form of any message.
-inline constexpr Word kFormat = 1;
+inline constexpr Word kFormat = 2;
 
 /// A class travels as the hash of its name.
 Word from_class(const ObjectClass& object_class);

@@ -35,7 +35,10 @@ void flush_without_waiting() {
   funlockfile(stdout);
 }
 
-int print_outcome(Outcome outcome) {
+using Listener = std::function<void(const Outcome&)>;
+
+int print_outcome(Outcome outcome, const Listener& on_end) {
+  if (on_end) on_end(outcome);
   if (StopSignals::caught() != 0) {
     flush_without_waiting();
   } else if (std::fflush(stdout) != 0 && outcome.status == kExitDone) {
@@ -69,13 +72,14 @@ Outcome run_program(const Program& program, const RunOptions& options, std::opti
 
 }  // namespace
 
-int run_command(std::span<abi::Unit* const> units, const RunOptions& options) {
+int run_command(std::span<abi::Unit* const> units, const RunOptions& options, const Library& library,
+                const Listener& on_end) {
   prepare_process();
   std::optional<Cluster> cluster;
   Outcome outcome;
   try {
-    outcome = run_program(Program(units), options, cluster);
-    const int status = print_outcome(outcome);
+    outcome = run_program(Program(units, library), options, cluster);
+    const int status = print_outcome(outcome, on_end);
     if (cluster) cluster->leave();
     return status;
   } catch (const Outcome& refusal) {
@@ -83,10 +87,10 @@ int run_command(std::span<abi::Unit* const> units, const RunOptions& options) {
   } catch (const Fault& fault) {
     outcome = {kExitFailed, std::string("error: ") + fault.what() + "\n"};
   } catch (const std::bad_alloc&) {
-    outcome = {kExitFailed, "error: out of memory\n"};
+    outcome = {kExitFailed, "error: out of memory\n", true};
   }
   // The other ranks may never call leave(). When this one exits, the launcher ends them.
-  return print_outcome(outcome);
+  return print_outcome(outcome, on_end);
 }
 
 }  // namespace kl1

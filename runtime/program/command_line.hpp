@@ -17,7 +17,10 @@ std::string_view run_options_help();
 /// Throws Fault if its value is missing or bad.
 std::size_t take_run_option(std::span<const std::string> words, RunOptions& options);
 
-/// Links the units, runs `main:main`, prints any report and gives the exit status.
-int run_command(std::span<abi::Unit* const> units, const RunOptions& options);
+/// Links the units, runs `main:main`, prints any report and gives the exit status. `on_end` comes just before
+/// the report.
+int run_command(std::span<abi::Unit* const> units, const RunOptions& options,
+                const Library& library = Library::standard(),
+                const std::function<void(const Outcome&)>& on_end = nullptr);
 
 }  // namespace kl1

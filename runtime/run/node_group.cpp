@@ -37,7 +37,7 @@ void NodeGroup::guard(const std::function<void()>& step) {
   } catch (Outcome& outcome) {
     end_early(std::move(outcome));
   } catch (const std::bad_alloc&) {
-    end_early({kExitFailed, "error: out of memory\n"});
+    end_early({kExitFailed, "error: out of memory\n", true});
   } catch (const std::exception& error) {
     end_early({kExitFailed, std::string("error: ") + error.what() + "\n"});
   }

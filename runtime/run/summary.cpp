@@ -69,6 +69,7 @@ std::vector<Word> Summary::to_words() const {
   if (early_end) {
     words.insert(words.end(), {to_word(early_end_time), static_cast<Word>(early_end->status)});
     wire::append_bytes(words, early_end->report);
+    words.push_back(early_end->is_out_of_memory ? 1 : 0);
   }
   words.insert(words.end(), {stuck_count, stuck_lines.size()});
   for (const std::string& line : stuck_lines) wire::append_bytes(words, line);
@@ -85,7 +86,8 @@ Summary Summary::from_words(std::span<const Word> words) {
   if (const Word time = reader.word(); time != 0) summary.postmortem_time = to_time(time);
   if (reader.word() != 0) {
     summary.early_end_time = to_time(reader.word());
-    summary.early_end = Outcome{static_cast<int>(reader.word()), std::string(reader.bytes())};
+    summary.early_end =
+        Outcome{static_cast<int>(reader.word()), std::string(reader.bytes()), reader.word() != 0};
   }
   summary.stuck_count = reader.word();
   for (Word lines = reader.word(); lines > 0; --lines) summary.stuck_lines.emplace_back(reader.bytes());

@@ -60,9 +60,10 @@ void Node::fail(const Predicate& predicate, std::span<const Term> arguments, std
     context +=
         (context.empty() ? "on node " : ", on node ") + std::to_string(static_cast<std::uint32_t>(id_));
   }
-  throw Outcome{kExitFailed, predicate.place.prefix() + "error: " + describe_goal(predicate, arguments) +
-                                 " failed: " + std::string(why) +
-                                 (context.empty() ? "" : " (" + context + ")") + "\n"};
+  throw Outcome{kExitFailed,
+                predicate.place.prefix() + "error: " + describe_goal(predicate, arguments) +
+                    " failed: " + std::string(why) + (context.empty() ? "" : " (" + context + ")") + "\n",
+                heap_.is_exhausted()};
 }
 
 }  // namespace kl1

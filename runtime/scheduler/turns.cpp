@@ -23,7 +23,7 @@ constexpr abi::Count kGrace = 200;
 void Node::end_with(const Fault& fault) const {
   const std::string where =
       node_count() > 1 ? " (on node " + std::to_string(static_cast<std::uint32_t>(id_)) + ")" : "";
-  throw Outcome{kExitFailed, std::string("error: ") + fault.what() + where + "\n"};
+  throw Outcome{kExitFailed, std::string("error: ") + fault.what() + where + "\n", heap_.is_exhausted()};
 }
 
 void Node::begin(const std::function<void(Node&)>& start) {

@@ -22,6 +22,7 @@ inline constexpr int kExitDeadlock = 3;
 struct Outcome {
   int status = kExitDone;
   std::string report;  ///< Whole lines for stderr, or nothing.
+  bool is_out_of_memory = false;
 };
 
 }  // namespace kl1

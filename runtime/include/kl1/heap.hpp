@@ -139,6 +139,8 @@ class Heap {
   [[nodiscard]] std::size_t peak_words() const { return std::max(peak_words_, used_words()); }
   /// What the last full collection left.
   [[nodiscard]] std::size_t live_words() const { return live_words_; }
+  /// Whether it has thrown for that limit.
+  [[nodiscard]] bool is_exhausted() const { return is_exhausted_; }
   [[nodiscard]] std::size_t largest_words() const { return largest_words_; }
 
  private:
@@ -154,6 +156,7 @@ class Heap {
   };
 
   void overflow(std::size_t words);
+  [[noreturn]] void exhaust();
   void remember(Term* slot);
   static void recycle_pages(Space& from, Space& to, std::size_t wanted);
 
@@ -172,6 +175,7 @@ class Heap {
   Space survivors_;
   Space spare_survivors_;
   bool full_requested_ = false;
+  bool is_exhausted_ = false;
   std::uint64_t full_collections_ = 0;
   std::size_t peak_words_ = 0;
   std::size_t live_words_ = 0;

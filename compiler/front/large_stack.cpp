@@ -1,0 +1,35 @@
+#include "front/large_stack.hpp"
+
+#include <pthread.h>
+
+#include <exception>
+
+namespace kl1::front {
+
+void with_large_stack(const std::function<void()>& work) {
+  constexpr std::size_t kStackBytes = std::size_t{512} << 20;
+  struct Task {
+    const std::function<void()>& work;
+    std::exception_ptr error;
+  } task{work};
+  const auto perform = [](void* argument) -> void* {
+    Task& its_task = *static_cast<Task*>(argument);
+    try {
+      its_task.work();
+    } catch (...) {
+      its_task.error = std::current_exception();
+    }
+    return nullptr;
+  };
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kStackBytes);
+  pthread_t thread{};
+  const bool has_started = pthread_create(&thread, &attributes, perform, &task) == 0;
+  pthread_attr_destroy(&attributes);
+  if (!has_started) return work();
+  pthread_join(thread, nullptr);
+  if (task.error) std::rethrow_exception(task.error);
+}
+
+}  // namespace kl1::front

@@ -1,0 +1,65 @@
+// mgtp: reads a problem, and runs the prover's KL1 on it.
+#include <unistd.h>
+
+#include <cstdio>
+
+#include "command/host.hpp"
+#include "command/watchdog.hpp"
+#include "front/large_stack.hpp"
+#include "program/command_line.hpp"
+#include "program/registry.hpp"
+
+namespace mgtp {
+namespace {
+
+/// Other threads use these objects until the process ends, so this does not return.
+[[noreturn]] void search(const Options& options, Report& report, std::atomic<std::uint64_t>& atoms) {
+  Problem problem = read_problem(options.file);
+  const Strategy strategy(problem, options);
+  const Term plan = encode(strategy.plan);
+  CompiledRules compiled(strategy.plan, strategy.ground_rules, options);
+  const Host host({options, problem, strategy, plan, compiled, report, atoms});
+  _exit(kl1::run_command(kl1::registered_units(), options.run, host, [&report](const kl1::Outcome& outcome) {
+    if (report.exit_status() || outcome.status == kl1::kExitDone || outcome.status == kl1::kExitBadInput)
+      return;
+    const bool is_interrupted = outcome.status > kl1::kExitDeadlock;
+    if (is_first_process())
+      report.unsolved(outcome.is_out_of_memory ? "MemoryOut" : is_interrupted ? "User" : "Error", "");
+  }));
+}
+
+[[noreturn]] void prove(const Options& options) {
+  Report report(options);
+  std::atomic<std::uint64_t> atoms = 0;
+  start_watchdog(options, report, atoms);
+  int status = kl1::kExitBadInput;
+  try {
+    kl1::front::with_large_stack([&] { search(options, report, atoms); });
+  } catch (const Refusal& refusal) {
+    std::fputs(refusal.report.c_str(), stderr);
+    if (is_first_process()) report.unsolved(refusal.status, "", status);
+  } catch (const std::bad_alloc&) {
+    status = report.unsolved("MemoryOut", "");
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "mgtp: error: %s\n", error.what());
+  }
+  _exit(status);
+}
+
+}  // namespace
+}  // namespace mgtp
+
+int main(int argc, char** argv) {
+  mgtp::Options options;
+  try {
+    options = mgtp::parse_options(std::vector<std::string>(argv + 1, argv + argc));
+  } catch (const kl1::Fault& fault) {
+    std::fprintf(stderr, "mgtp: error: %s\n", fault.what());
+    return kl1::kExitBadInput;
+  }
+  if (options.action == mgtp::Options::Action::Prove) mgtp::prove(options);
+  std::fputs(
+      options.action == mgtp::Options::Action::Help ? mgtp::help_text().c_str() : "mgtp " KL1_VERSION "\n",
+      stdout);
+  return kl1::kExitDone;
+}

@@ -136,8 +136,12 @@ class Collector final : public Tracer {
 
   /// Copies words of which [first, end) are terms. Gives the first of those to trace and stacks the rest.
   [[gnu::always_inline]] Term* copy(Term* slot, std::size_t words, std::size_t first, std::size_t end) {
+    return copy_to(destination(slot->cells(), words), slot, words, first, end);
+  }
+
+  [[gnu::always_inline]] Term* copy_to(Term* to, Term* slot, std::size_t words, std::size_t first,
+                                       std::size_t end) {
     Term* const from = slot->cells();
-    Term* const to = destination(from, words);
     if (end < words) std::memcpy(to + end, from + end, (words - end) * abi::kWordBytes);
     Term* next = nullptr;
     for (std::size_t index = end; index-- > first;) {
@@ -203,10 +207,21 @@ class Collector final : public Tracer {
     return copy(slot, words, 1, words);
   }
 
+  /// The newest version of a long vector stays young. Once old, it would keep every later version alive.
+  bool should_stay_young(Term object) const {
+    constexpr std::int64_t kLongVector = 1024;
+    return object.cells()->bits() == heap_.registers_.vector_class &&
+           object.cells()[abi::kVectorLengthWord].as_integer() >= kLongVector &&
+           young_to_ + 1 + object.object_class().fields() <=
+               heap_.spare_survivors_.start + heap_.policy_->nursery();
+  }
+
   [[gnu::noinline]] Term* move_object(Term* slot) {
     const ObjectClass& type = slot->object_class();
     std::size_t end = 1 + type.fields();
     std::size_t raw_words = 0;
+    if (should_stay_young(*slot))
+      return copy_to(reinterpret_cast<Term*>(std::exchange(young_to_, young_to_ + end)), slot, end, 1, end);
     const auto tail_length = [slot] { return static_cast<std::size_t>(slot->cells()[1].as_integer()); };
     switch (type.tail()) {
       case ObjectClass::Tail::None: break;

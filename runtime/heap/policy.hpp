@@ -38,6 +38,7 @@ class HeapPolicy {
         nursery_(smallest_nursery_),
         largest_(largest),
         full_threshold_(std::min(kFirstFullThreshold, largest)),
+        headroom_(options.headroom),
         is_stressed_(options.collect_always) {}
 
   static std::size_t first_nursery(const HeapOptions& options) {
@@ -55,7 +56,8 @@ class HeapPolicy {
 
   /// How large the old generation may grow, once a full collection has shrunk it from `before` to `old`.
   [[nodiscard]] std::size_t full_threshold_after(std::size_t old, std::size_t before) const {
-    const std::size_t growth = std::clamp(2 * old, kFirstFullThreshold, std::max(old, kModestOld));
+    const std::size_t growth = std::max(std::clamp(2 * old, kFirstFullThreshold, std::max(old, kModestOld)),
+                                        3 * old > before ? std::min(kGenerousGrowth * old, headroom_) : 0);
     // Filling the pages that it already has costs nothing.
     const std::size_t reused = std::min(before - before / 8, kModestOld);
     return std::min(std::max(old + growth, reused), largest_ + largest_ / 4);
@@ -106,6 +108,7 @@ class HeapPolicy {
   static constexpr std::size_t kGrownNursery = 16 * kMegabyteWords;
   static constexpr std::size_t kFirstFullThreshold = 4 * kMegabyteWords;
   static constexpr std::size_t kModestOld = 24 * kMegabyteWords;
+  static constexpr std::size_t kGenerousGrowth = 10;
   static constexpr int kPromotionsInRow = 14;
   static constexpr int kKeepsInRow = 256;
 
@@ -135,6 +138,7 @@ class HeapPolicy {
   std::size_t nursery_;
   std::size_t largest_;
   std::size_t full_threshold_;
+  std::size_t headroom_;
   bool is_stressed_;
   std::uint64_t collections_ = 0;
   int promotions_left_ = 0;

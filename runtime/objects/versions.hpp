@@ -6,10 +6,10 @@
 // constant time, amortised.
 #pragma once
 
+#include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "kl1/error.hpp"
 #include "kl1/heap.hpp"
@@ -129,7 +129,8 @@ class Versions {
 
   [[gnu::noinline]] static void revive(Heap& heap, Term version, bool may_reverse) {
     constexpr std::size_t kElementsCopiedPerReversal = 8;
-    std::vector<Term> path;
+    constexpr std::size_t kUsualPath = 64;
+    boost::container::small_vector<Term, kUsualPath> path;
     Term newest = version;
     for (; !Kind::newest().is_class_of(newest); newest = newest.cells()[kNext]) path.push_back(newest);
 

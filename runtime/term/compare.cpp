@@ -71,13 +71,35 @@ std::int64_t order_tops(Heap& heap, Term left, Term right) {
   }
 }
 
-std::uint64_t hash_top(Heap& heap, Term term) {
+[[gnu::always_inline]] inline std::uint64_t hash_top(Heap& heap, Term term) {
   if (term.is_integer()) return term.bits();
   if (term.is_atom()) return term.as_atom().hash();
   if (term.is_float()) return term.as_float() == 0 ? 1 : term.cells()->bits();
   if (term.has_functor()) return term.functor().name().hash() + term.functor().arity();
   if (term.is_object()) return hash_bytes(term.object_class().contents(heap, term).bytes);
   return abi::kListTag;
+}
+
+/// Hashes what most keys are: a few functors of atomic terms, each but the first the last argument of
+/// another.
+bool hash_quickly(Heap& heap, Term term, std::uint64_t& result) {
+  constexpr std::size_t kMostLevels = 4;
+  constexpr std::size_t kMostArguments = 64;
+  std::uint64_t state = 0;
+  for (std::size_t level = 0; level < kMostLevels; ++level) {
+    if (term.is_atomic()) {
+      result = mix_hash(state + 1, hash_top(heap, term));
+      return true;
+    }
+    if (!term.has_functor() || term.functor().arity() - 1 >= kMostArguments) break;
+    state = mix_hash(state + 1, hash_top(heap, term));
+    for (Term part : term.arguments().first(term.functor().arity() - 1)) {
+      if (part = part.deref(); !part.is_atomic()) return false;
+      state = mix_hash(state + 1, hash_top(heap, part));
+    }
+    term = term.arguments().back().deref();
+  }
+  return false;
 }
 
 /// Searches depth first for a structure inside itself.
@@ -182,10 +204,11 @@ Progress match(Heap& heap, Term left, Term right, bool& same) {
 Progress hash(Heap& heap, Term term, std::uint64_t& result) {
   // Stopping after a fixed number of parts gives equal cyclic terms one hash, however they are folded.
   constexpr int kMostParts = 1 << 20;
+  term = term.deref();
+  if (hash_quickly(heap, term, result)) return Progress::done();
   Walk walk;
   int parts = 0;
   result = 0;
-  term = term.deref();
   do {
     if (term.is_variable()) return Progress::wait(term);
     result = mix_hash(result + 1, hash_top(heap, term));

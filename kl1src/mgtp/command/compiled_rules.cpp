@@ -15,9 +15,9 @@ extern const char* const kGroundSupport;
 
 namespace {
 
-/// Compiling a trigger or a step takes about as long as interpreting the rules for this many atoms.
-constexpr std::int64_t kAtomsToStep = 1000;
-constexpr std::int64_t kLeastSteps = 15;
+/// Compiling a trigger or a step takes about as long as this many reductions.
+constexpr std::int64_t kReductionsToStep = 2'000'000;
+constexpr std::int64_t kLeastSteps = 5;
 constexpr std::int64_t kMostSteps = 3000;
 
 std::int64_t count_steps(const ground::Plan& plan, const ground::Rules& rules) {
@@ -31,6 +31,24 @@ std::int64_t count_steps(const ground::Plan& plan, const ground::Rules& rules) {
   return count;
 }
 
+void drop_unused(kl1::front::Program& source) {
+  std::map<kl1::front::Name, const kl1::front::Predicate*> unused;
+  for (const kl1::front::Predicate& predicate : source.predicates) unused.emplace(predicate.name, &predicate);
+  for (std::vector<kl1::front::Name> wanted{{"compiled", "match", 3}}; !wanted.empty();) {
+    const auto caller = unused.extract(wanted.back());
+    wanted.pop_back();
+    if (!caller) continue;
+    for (const kl1::front::Clause& clause : caller.mapped()->clauses) {
+      for (const kl1::front::Goal& goal : clause.body) {
+        wanted.push_back(goal.callee);
+        if (goal.callee.module.empty()) wanted.back().module = caller.key().module;
+      }
+    }
+  }
+  std::erase_if(source.predicates,
+                [&unused](const auto& predicate) { return unused.contains(predicate.name); });
+}
+
 }  // namespace
 
 CompiledRules::CompiledRules(const ground::Plan& plan, const ground::Rules& rules, const Options& options)
@@ -41,11 +59,11 @@ CompiledRules::CompiledRules(const ground::Plan& plan, const ground::Rules& rule
   if (options.jit == Options::Jit::Always) compile();
   // A simulation must not depend on when another thread finishes.
   if (KL1_JIT && options.jit == Options::Jit::Auto && steps <= kMostSteps && !options.run.simulation_seed)
-    patience_ = kAtomsToStep * (kLeastSteps + steps);
+    patience_ = kReductionsToStep * (kLeastSteps + steps);
 }
 
-void CompiledRules::note_work(std::size_t atoms) {
-  const auto work = static_cast<std::int64_t>(atoms);
+void CompiledRules::note_work(std::uint64_t reductions) {
+  const auto work = static_cast<std::int64_t>(reductions);
   if (patience_.load(std::memory_order_relaxed) <= 0) return;
   if (const std::int64_t before = patience_.fetch_sub(work); before <= 0 || before > work) return;
   std::thread([this] {
@@ -63,6 +81,7 @@ void CompiledRules::compile() {
     kl1::syntax::Diagnostics diagnostics;
     kl1::front::Program source;
     kl1::front::add_file(source, {"rules.kl1", translate(plan_, rules_) + kGroundSupport}, diagnostics);
+    drop_unused(source);
     if (!diagnostics.has_errors()) kl1::front::resolve_names(source, {}, diagnostics);
     const auto unit =
         diagnostics.has_errors() ? std::nullopt : kl1::lower::lower_program(source, true, diagnostics);
@@ -70,7 +89,7 @@ void CompiledRules::compile() {
     // Nodes may run this code until the process ends.
     static const auto* const loaded = new kl1::jit::LoadedUnit(kl1::jit::compile(*unit, true));
     static const auto* const program = new kl1::Program(std::array{&loaded->unit()});
-    match_ = program->find(kl1::Atom::named("compiled"), kl1::Atom::named("match"), 5);
+    match_ = program->find(kl1::Atom::named("compiled"), kl1::Atom::named("match"), 3);
   }
 }
 

@@ -14,17 +14,18 @@ class CompiledRules {
   /// demand what this build cannot do.
   CompiledRules(const ground::Plan& plan, const ground::Rules& rules, const Options& options);
 
-  /// compiled:match/5, or null so far.
+  /// compiled:match/3, or null so far.
   [[nodiscard]] const kl1::Predicate* match() const { return match_.load(std::memory_order_acquire); }
-  /// Says that a node has interpreted the rules for so many more atoms.
-  void note_work(std::size_t atoms);
+  /// Says that a node has made so many more reductions.
+  void note_work(std::uint64_t reductions);
 
  private:
   void compile();
 
   const ground::Plan& plan_;
   const ground::Rules& rules_;
-  std::atomic<std::int64_t> patience_ = 0;  ///< Atoms to go. Compiling starts when it stops being positive.
+  std::atomic<std::int64_t> patience_ =
+      0;  ///< Reductions to go. Compiling starts when it stops being positive.
   std::atomic<const kl1::Predicate*> match_ = nullptr;
 };
 

@@ -26,18 +26,18 @@ class Matcher final : public kl1::Service {
   void match(std::span<const kl1::Term> arguments) {
     if (++atoms_ % kReportPeriod == 0) {
       job_.atoms.fetch_add(kReportPeriod, std::memory_order_relaxed);
-      job_.compiled.note_work(kReportPeriod);
+      job_.compiled.note_work(node_.reductions - std::exchange(noted_, node_.reductions));
     }
     const kl1::Predicate* const compiled = job_.compiled.match();
-    if (compiled != nullptr && arguments[0] != job_.strategy.ground_rules.start)
+    if (compiled != nullptr && arguments[0].argument(0).deref() != job_.strategy.ground_rules.start)
       return node_.schedule(node_.make_goal(*compiled, arguments));
     if (interpreter_ == nullptr) prepare();
-    node_.schedule(node_.make_goal(*interpreter_, {arguments[0], arguments[1], arguments[2], arguments[3],
-                                                   arguments[4], terms_.get(rules_)}));
+    node_.schedule(
+        node_.make_goal(*interpreter_, {arguments[0], arguments[1], arguments[2], terms_.get(rules_)}));
   }
 
  private:
-  static constexpr std::size_t kReportPeriod = 1024;
+  static constexpr std::size_t kReportPeriod = 256;
 
   void prepare() {
     const auto find = [this](std::string_view name, std::size_t arity) {
@@ -46,7 +46,7 @@ class Matcher final : public kl1::Service {
     const kl1::Term rules = node_.heap().variable();
     rules_ = terms_.hold(rules);
     node_.schedule(node_.make_goal(*find("prepare", 2), {to_heap(node_.heap(), job_.encoded_plan), rules}));
-    interpreter_ = find("match", 6);
+    interpreter_ = find("match", 4);
   }
 
   kl1::Node& node_;
@@ -55,6 +55,7 @@ class Matcher final : public kl1::Service {
   kl1::Held rules_;
   const kl1::Predicate* interpreter_ = nullptr;
   std::size_t atoms_ = 0;
+  kl1::abi::Count noted_ = 0;
 };
 
 Progress give_job(Call& call) {
@@ -145,7 +146,7 @@ Progress conclude(Call& call) {
 
 Host::Host(const Job& its_job) : Library(standard()), job(its_job) {
   add("host", {{"job", "??", give_job},
-               {"match", "?????", match},
+               {"match", "+??", match},
                {"term_index", "i?", open_term_index},
                {"model", "g?", add_model},
                {"conclude", "g", conclude}});

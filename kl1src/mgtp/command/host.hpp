@@ -1,8 +1,7 @@
 // The module `host`, through which the prover's KL1 gets its problem and gives its results.
 //
 //   job(-Attempts, -Options)         Options is options(pool or copy, models or count, proof or plain)
-//   match(+Atom, +Why, +Stamp, +Table, -Matched)
-//                                    interpreter:match on this node's rules, or the compiled one
+//   match(+Fact, +Table, -Matched)   interpreter:match on this node's rules, or the compiled one
 //   term_index(+Rules, ?Requests)    serves the requests of term_index.hpp
 //   model(+Atoms, -Count)            on node 0: prints a model, and either ends the run or gives 1
 //   conclude(+Outcome)               on node 0: ends the run with refuted(Proof), models(Count) or gave_up

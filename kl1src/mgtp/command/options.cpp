@@ -20,6 +20,8 @@ constexpr auto kNames = std::to_array<std::string_view>({"--all", "--count", "--
                                                          "--memory-limit", "--engine", "--model", "--jit",
                                                          "--stats", "--simulate", "--help", "--version"});
 
+constexpr std::size_t kHeadroomWords = std::size_t{32} << 20;
+
 class Parser {
  public:
   explicit Parser(std::span<const std::string> words) : words_(words) {}
@@ -27,6 +29,7 @@ class Parser {
   Options parse() {
     // A branch that moves to another node needs all of its model there.
     options_.run.transfer.mode = kl1::Transfer::Mode::Eager;
+    options_.run.heap.headroom = kHeadroomWords;
     for (bool takes_options = true; !words_.empty() && options_.action == Options::Action::Prove;) {
       if (!takes_options || !words_[0].starts_with('-')) {
         if (!options_.file.empty())

@@ -53,7 +53,7 @@ Plan make_plan(const Rules& rules);
 /// For interpreter.kl1, which describes the form.
 Term encode(const Plan& plan);
 
-/// The KL1 module `compiled`, whose match/5 does for all but `rules.start` what the interpreter's does.
+/// The KL1 module `compiled`, whose match/3 does for all but `rules.start` what the interpreter's does.
 std::string translate(const Plan& plan, const Rules& rules);
 
 }  // namespace mgtp::ground

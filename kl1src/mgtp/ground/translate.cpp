@@ -1,6 +1,6 @@
 // Translates a plan to KL1. For `p(X, Y), e(Y, Z) --> p(X, Z)`, the trigger on p becomes
 //
-//   trigger1(p(X0, X1), Why, Stamp, Table, Out0, Out) :- Out0 \= closed(_, _) |
+//   trigger1(p(X0, X1), Why, Stamp, Table, Out0, Out) :-
 //       table:mix(Salt, X1, Hash), table:chain(Table, Hash, Chain), join2(Chain, Hash, Why, X0, X1, ...).
 //   join2(item(Found, fact(e(X2, X3), Why1, _), Chain), Hash, Why, X0, X1, ..., Out0, Out) :-
 //       Found =:= Hash, X2 = X1 |
@@ -58,7 +58,7 @@ class Translator {
   explicit Translator(const Plan& plan) : plan_(plan) {}
 
   void add_predicate(const Term& predicate, const std::vector<std::size_t>& shapes) {
-    Texts goals{"Fact = fact(Atom, Why, Stamp), Table0 = Table, Out0 = []"};
+    Texts goals{"Out0 = []"};
     std::size_t tables = 0;
     for (const std::size_t shape : shapes) {
       if (!plan_.shapes[shape].is_looked_up) continue;
@@ -78,16 +78,16 @@ class Translator {
     }
     const std::string name = new_name("predicate");
     goals.push_back(fmt::format("Matched = matched(Table{0}, {0}, Out{1})", tables, lists));
-    text_ +=
-        fmt::format("{}(Atom, Why, Stamp, Table, Matched) :-\n    {}.\n", name, fmt::join(goals, ",\n    "));
-    dispatch_ += fmt::format(
-        "match(Atom, Why, Stamp, Table, Matched) :- Atom = {} | {}(Atom, Why, Stamp, Table, Matched).\n",
-        quoted(predicate), name);
+    text_ += fmt::format("{}(Fact, Table0, Matched) :- Fact = fact(Atom, Why, Stamp) |\n    {}.\n", name,
+                         fmt::join(goals, ",\n    "));
+    dispatch_ +=
+        fmt::format("match(Fact, Table, Matched) :- Fact = fact({}, _, _) | {}(Fact, Table, Matched).\n",
+                    quoted(predicate), name);
   }
 
   [[nodiscard]] std::string finish() const {
     return ":- module compiled.\n" + dispatch_ + (dispatch_.empty() ? "" : "otherwise.\n") +
-           "match(_, _, _, Table, Matched) :- Matched = matched(Table, 0, []).\n" + text_;
+           "match(_, Table, Matched) :- Matched = matched(Table, 0, []).\n" + text_;
   }
 
  private:
@@ -200,7 +200,7 @@ class Translator {
                        : fmt::format("( Out1 = closed(_, _) -> Out = Out1 ; otherwise ; true -> {} )", again);
     const std::string inner = go_on(rule, rest, match.known, "Why2", "Out1");
     text_ += fmt::format(
-        "{0}([], _, Out0, Out, Why{1}) :- Out = Out0.\n"
+        "{0}(0, _, Out0, Out, Why{1}) :- Out = Out0.\n"
         "{0}(item(Found, fact({2}, Why1, Age), Chain), Hash, Out0, Out, Why{1}) :-\n    {3} |\n"
         "    why:both(Why, Why1, Why2), {4}, {5}.\n"
         "otherwise.\n{0}(item(_, _, Chain), Hash, Out1, Out, Why{1}) :- {6}.\n",
@@ -213,12 +213,13 @@ class Translator {
     for (const Guard& guard : trigger.rule->guards) add_variables(guard.goal(), all);
     next_variable_ = all.empty() ? 0 : *all.rbegin() + 1;
 
-    Match match{{}, {"Out0 \\= closed(0, 0)"}};
+    Match match{{}, {"wait(Out0)"}};
     const Term pattern = linear(*trigger.atom, match);
     const std::span<const Step> rest = take_tests(trigger.steps, match);
     const std::string body = go_on(*trigger.rule, rest, match.known, "Why", "Out");
     std::string name = new_name("trigger");
     text_ += fmt::format(
+        "{0}(_, _, _, _, Out0, Out) :- Out0 = closed(_, _) | Out = Out0.\n"
         "{0}({1}, Why, Stamp, Table, Out0, Out) :- {2} |\n    {3}.\n"
         "otherwise.\n{0}(_, _, _, _, Out0, Out) :- Out = Out0.\n",
         name, quoted(pattern), fmt::join(match.tests, ", "), body);

@@ -36,6 +36,8 @@ struct HeapOptions {
   std::size_t first = 0;        ///< The nursery; 0 chooses one that suits the cache.
   std::size_t largest = 0;      ///< Live data allowed; 0 is a share of the machine's memory.
   bool collect_always = false;  ///< Collect at every opportunity, to test the collector.
+  /// What may be spent on making full collections rarer, for a program whose data mostly lasts.
+  std::size_t headroom = 0;
 };
 
 /// What a collection shows to the owner of roots.

@@ -1,11 +1,12 @@
 # A thin front for CMake and Ninja. Each target first installs the Debian packages that it lacks.
 #
-#   make              builds build/bin/kl1c
+#   make              builds build/bin/kl1c and build/bin/mgtp
 #   make run          counts the words of Debian's licence texts on two nodes
 #   make test         runs every test; TESTS=regex picks some
 #   make bench        times the benchmarks; KLIC=path/to/klic adds KLIC, PROGRAMS="nrev tak" picks some
 #   make compare      times C++ and Erlang, start-up, memory, growth and nodes; takes KLIC=, KLIC_SOURCE= and TABLES=
-#   make papers       redraws the pool papers' experiments in build/papers; takes KLIC= and TABLES=
+#   make papers       redraws the papers' experiments in build/papers; takes KLIC= and TABLES=
+#   make prover       times mgtp beside clingo; TPTP_PROBLEMS=folder adds those problems, beside E
 #   make klic-tests   runs KLIC's own tests; KLIC_SOURCE=path/to/klic-3.014, and KLIC= to add its examples
 #   make lint         checks layout and runs the static analysers
 #   make fuzz         fuzzes the reader for FUZZ_SECONDS
@@ -24,13 +25,13 @@ WITH_KLIC := $(if $(KLIC),--klic "$(KLIC)")
 # Some of the names in that folder are links to the others.
 LICENCES = $(sort $(shell find /usr/share/common-licenses -type f))
 
-.PHONY: all run test bench compare papers klic-tests lint fuzz clean
+.PHONY: all run test bench compare papers prover klic-tests lint fuzz clean
 .NOTPARALLEL:
 
 all:
 	@scripts/install-packages build
 	@test -f $(BUILD)/build.ninja -a -z "$(CMAKE_FLAGS)" || $(CONFIGURE) -B $(BUILD) -DKL1_TESTS=OFF $(CMAKE_FLAGS)
-	@cmake --build $(BUILD) -j $(JOBS) --target kl1c
+	@cmake --build $(BUILD) -j $(JOBS) --target kl1c mgtp
 
 run: all
 	$(KL1C) run -p 2 examples/wordcount.kl1 -- $(LICENCES)
@@ -53,6 +54,11 @@ compare: all
 papers: all
 	@scripts/install-packages bench papers
 	@PYTHONPATH=tests python3 -m papers.run --kl1c $(KL1C) $(WITH_KLIC) --output $(BUILD)/papers $(TABLES)
+
+prover: all
+	@scripts/install-packages bench provers
+	@PYTHONPATH=tests python3 tests/bench/prover.py --mgtp $(BUILD)/bin/mgtp \
+	  $(if $(TPTP_PROBLEMS),--tptp "$(TPTP_PROBLEMS)") $(TABLES)
 
 klic-tests: all
 	@test -n "$(KLIC_SOURCE)" || { echo "Name KLIC's tree: make klic-tests KLIC_SOURCE=path/to/klic-3.014" >&2; exit 2; }

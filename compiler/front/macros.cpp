@@ -54,11 +54,18 @@ std::optional<Expr> hash_notation(Expr& expr) {
   return std::nullopt;
 }
 
+/// Later stages give `predicate#(...)` its meaning. A compound has no other use for its `integer`.
+void keep_as_data(Expr& expr, bool with_parts) {
+  if (expr.is_compound("#", 2)) expr.integer = 1;
+  for (Expr& part : with_parts ? expr.args : std::span<Expr>()) keep_as_data(part, true);
+}
+
 /// ``(T) is T untouched, and `(T) is T with only its parts expanded.
 void extract(Expr& expr, std::vector<Expr>& goals, std::size_t& temporaries) {
   const bool is_quoted = expr.is_compound("``", 1);
   const bool is_top_quoted = expr.is_compound("`", 1);
   if (is_quoted || is_top_quoted) expr = Expr(std::move(expr.args[0]));
+  if (is_quoted || is_top_quoted) keep_as_data(expr, is_quoted);
   if (is_quoted) return;
   for (Expr& part : expr.args) extract(part, goals, temporaries);
   if (is_top_quoted) return;
@@ -103,7 +110,8 @@ constexpr auto kComparisonGoals =
 }  // namespace
 
 std::optional<Name> predicate_constant(const Expr& expr) {
-  if (!expr.is_compound("#", 2) || !expr.args[0].is_atom("predicate") || !expr.args[1].is_compound(":", 2))
+  if (!expr.is_compound("#", 2) || expr.integer != 0 || !expr.args[0].is_atom("predicate") ||
+      !expr.args[1].is_compound(":", 2))
     return std::nullopt;
   const Expr& module = expr.args[1].args[0];
   const Expr& rest = expr.args[1].args[1];

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 TIME_LIMIT_SECONDS = 120.0
+HAS_JIT = "KL1_WITHOUT_JIT" not in os.environ
 
 Command = Sequence[str | Path]
 
@@ -18,6 +19,10 @@ Command = Sequence[str | Path]
 def kl1c_under_test() -> Path:
     """The compiler that KL1C names, or else the one that `make` builds."""
     return Path(os.environ.get("KL1C", Path(__file__).parents[2] / "build/bin/kl1c")).absolute()
+
+
+def mgtp_under_test() -> Path:
+    return kl1c_under_test().with_name("mgtp")
 
 
 def executable(name: str) -> Path:

@@ -1,10 +1,10 @@
-"""Redraws the experiments of the two pool papers as CSV and SVG, and prints the main figures."""
+"""Redraws the experiments of the papers as CSV and SVG, and prints the main figures."""
 
 import argparse
 from pathlib import Path
 
 from harness.sandbox import executable, sandbox
-from papers import access, scale
+from papers import access, prover, scale
 from papers.lab import Lab
 
 EXPERIMENTS = {
@@ -16,6 +16,7 @@ EXPERIMENTS = {
     "data-held": scale.data_held,
     "throughput": scale.throughput,
     "patterns": scale.patterns,
+    "mgtp": prover.models,
 }
 
 

@@ -25,8 +25,12 @@ Strategy::Strategy(Problem& problem, const Options& options) {
   }
   if (options.engine == Options::Engine::NonGround ||
       (may_choose && is_horn && !has_guards && !is_restricted)) {
-    add_horn(4, horn::forward_rules(problem, signature), true);
-    if (may_choose && may_take_turns) add_horn(2, horn::unit_rules(problem, signature), false);
+    // Working back from the goal too either pays at once or only distracts.
+    if (may_choose && may_take_turns) {
+      add_horn(1, horn::unit_rules(problem, signature), false);
+      attempts.back().args[1] = Term::function("once", {attempts.back().args[1]});
+    }
+    add_horn(1, horn::forward_rules(problem, signature), true);
     return;
   }
 

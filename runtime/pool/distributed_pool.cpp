@@ -32,6 +32,7 @@ class PoolStream final : public Client {
   [[gnu::noinline]] Progress dispatch(Node& node, Term message) {
     static const Operations kRequests{
         {"get_if_any_and_put", "+??", keyed<Verb::GetIfAnyAndPut>},
+        {"home", "g?", [](Call& call) { return of(call).home(call); }},
         {"carbon_copy", "+?", keyed<Verb::CarbonCopy>},
         {"put", "+??", keyed<Verb::Put>},
         {"empty", "+?", keyed<Verb::Empty>},
@@ -108,6 +109,11 @@ class PoolStream final : public Client {
   Progress sync(Call& call) {
     const Progress earlier = await_answers(call.heap());
     return earlier.is_done() ? call.answer(0, Term::atom("done")) : earlier;
+  }
+
+  Progress home(Call& call) {
+    const NodeId node = site_.home_of(keys_.make(call.heap(), call[0]).value());
+    return call.answer(1, Term::integer(static_cast<std::uint32_t>(node)));
   }
 
   Progress stats(Call& call) {

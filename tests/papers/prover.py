@@ -13,7 +13,7 @@ LENGTHS = {"5,000": 71, "10,000": 100, "20,000": 141, "1,000,000": 1000}
 LAYOUTS = ("pool", "copy")
 SIMULATED = (1, 2, 4, 8, 16, 32, 64)
 # A copy of a million atoms on each of more nodes would not fit one machine.
-MOST_ATOMS = 9_000_000
+MOST_ATOMS = 5_000_000
 
 
 @dataclass
@@ -24,9 +24,11 @@ class Measure:
 
 
 def problem(lab: Lab, length: int) -> str:
-    """As in the paper, the work grows faster than the model. For the largest that would take too long."""
+    """As in the paper, the work grows faster than the model. For the largest that would take too long, so it
+    follows edges, with shortcuts that keep the paths short."""
     name, step = f"cycle{length}.mg", "path" if length < 1000 else "edge"
-    edges = "".join(f"true --> {step}({n}, {(n + 1) % length}).\n" for n in range(length))
+    pairs = [(n, (factor * n + 1) % length) for n in range(length) for factor in (1, 21)]
+    edges = "".join(f"true --> edge{pair}.\n" for pair in pairs)
     rules = f"edge(X, Y) --> path(X, Y).\npath(X, Y), {step}(Y, Z) --> path(X, Z).\n"
     (lab.box.work / name).write_text(edges + rules)
     return name

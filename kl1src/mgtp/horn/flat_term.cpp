@@ -77,13 +77,16 @@ void Signature::decode(std::string_view bytes, Bank bank, Cells& cells) const {
 }
 
 void Signature::encode(const Cell* term, std::string& bytes) {
-  bytes.clear();
+  constexpr std::size_t kMostBytes = 5;
+  bytes.resize(kMostBytes * static_cast<std::size_t>(term->size));
+  char* next = bytes.data();
   for (const Cell& cell : cells_of(term)) {
     std::size_t number =
         cell.is_variable() ? 2 * (cell.slot() / kBanks) + 1 : 2 * static_cast<std::size_t>(cell.code);
-    for (; number >= kMore; number >>= kBitsInByte) bytes += static_cast<char>(number | kMore);
-    bytes += static_cast<char>(number);
+    for (; number >= kMore; number >>= kBitsInByte) *next++ = static_cast<char>(number | kMore);
+    *next++ = static_cast<char>(number);
   }
+  bytes.resize(static_cast<std::size_t>(next - bytes.data()));
 }
 
 }  // namespace mgtp::horn

@@ -71,6 +71,8 @@ class TermIndex final : public kl1::Consumer {
 
  private:
   using Sides = Filter<std::vector<const Side*>>;
+  static constexpr std::size_t kRecentAtoms = 1 << 15;
+  static constexpr std::size_t kLongestRecent = 64;
   static constexpr std::uint64_t kReportPeriod = 16;
   /// In reductions of 10 ns.
   static constexpr std::uint64_t kUnificationEffort = 6;
@@ -209,14 +211,25 @@ class TermIndex final : public kl1::Consumer {
       }
       unifier_.instantiate(side.consequent.data(), atom_);
       effort_ += atom_.size() / 2;
-      if (general_.subsumes(atom_.data(), false)) return;
-      add_found(atom_, reasons_.emplace_back(by(side.origin, call[1], partner)));
+      if (is_recent(atom_) || general_.subsumes(atom_.data(), false)) return;
+      const bool is_anonymous = call[1] == Value() && !reasons_.empty();
+      reasons_.push_back(is_anonymous ? reasons_.back() : by(side.origin, call[1], partner));
+      add_found(atom_, reasons_.back());
       derived_.insert(derived_.end(), atom_.begin(), atom_.end());
     });
     if (side.other) evict_instances(entry, side);
     look_ahead();
     if (std::exchange(has_dropped_, false)) add_result(names_.dropped);
     call.give(3, results_);
+  }
+
+  /// Most results are repeats, which need not cost a search or a message.
+  bool is_recent(const Cells& atom) {
+    Signature::encode(atom.data(), bytes_);
+    std::string& slot = recent_[std::hash<std::string>()(bytes_) % recent_.size()];
+    if (slot == bytes_) return true;
+    if (bytes_.size() <= kLongestRecent) slot = bytes_;
+    return false;
   }
 
   /// Tries the new atoms on the rules for `false` now, since they may wait long for their turn.
@@ -279,6 +292,7 @@ class TermIndex final : public kl1::Consumer {
   Sides rejections_;
   Filter<Bucket> entries_;
   Generalisations general_;
+  std::vector<std::string> recent_{kRecentAtoms};
   Unifier unifier_;
   std::uint64_t effort_ = 0;
   std::uint64_t unreported_ = 0;

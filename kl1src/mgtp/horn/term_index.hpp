@@ -13,6 +13,7 @@
 //   learn(+Atom)                    its instances are no longer results
 //   subsumed(+Atom, -YesOrNo)       whether a more general atom has been learnt
 //
+// An atom that has been a result lately is left out.
 // A result is found(Atom, Weight, IsGround, by(Rule, Origin1, Origin2)), refuted(by(...)), or `dropped` if
 // some had more than Limit symbols. An origin that is not needed is 0, and one that is itself a result is
 // {Atom, by(...)}. The origins of stored entries must be all 0 or none.

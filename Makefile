@@ -8,6 +8,9 @@
 #   make papers       redraws the papers' experiments in build/papers; takes KLIC= and TABLES=
 #   make prover       times mgtp beside clingo; TPTP_PROBLEMS=folder adds those problems, beside E
 #   make klic-tests   runs KLIC's own tests; KLIC_SOURCE=path/to/klic-3.014, and KLIC= to add its examples
+#   make install      installs under PREFIX, which is /usr/local
+#   make package      makes a Debian package in build/
+#   make check-release  tries that package and FetchContent, and tests the builds without LLVM and MPI
 #   make lint         checks layout and runs the static analysers
 #   make fuzz         fuzzes the reader for FUZZ_SECONDS
 #   make clean        removes the build folder
@@ -16,6 +19,7 @@ BUILD ?= build
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 600
+PREFIX ?= /usr/local
 
 KL1C := $(BUILD)/bin/kl1c
 CONFIGURE := cmake -S . -G Ninja --log-level=WARNING
@@ -25,7 +29,7 @@ WITH_KLIC := $(if $(KLIC),--klic "$(KLIC)")
 # Some of the names in that folder are links to the others.
 LICENCES = $(sort $(shell find /usr/share/common-licenses -type f))
 
-.PHONY: all run test bench compare papers prover klic-tests lint fuzz clean
+.PHONY: all run test bench compare papers prover klic-tests install package check-release lint fuzz clean
 .NOTPARALLEL:
 
 all:
@@ -64,6 +68,18 @@ klic-tests: all
 	@test -n "$(KLIC_SOURCE)" || { echo "Name KLIC's tree: make klic-tests KLIC_SOURCE=path/to/klic-3.014" >&2; exit 2; }
 	@scripts/install-packages test
 	@python3 tests/klic_tests.py --kl1c $(KL1C) $(WITH_KLIC) "$(KLIC_SOURCE)"
+
+install: all
+	cmake --install $(BUILD) --prefix "$(PREFIX)"
+
+package: all
+	@scripts/install-packages package
+	@rm -f $(BUILD)/kl1_*.deb
+	cd $(BUILD) && cpack
+
+check-release: package
+	scripts/check-release $(BUILD)/kl1_*.deb $(JOBS)
+	$(MAKE) test BUILD=$(BUILD)/plain CMAKE_FLAGS="-DKL1_JIT=OFF -DKL1_MPI=OFF"
 
 # clang-tidy reads Clang's own command lines, so this also reports Clang's warnings.
 lint:

@@ -1,10 +1,19 @@
 add_library(kl1 STATIC $<TARGET_OBJECTS:kl1_lib>)
+add_library(kl1::kl1 ALIAS kl1)
 kl1_sources(kl1 .)
-target_include_directories(kl1 PUBLIC include . ../lib)
-target_link_libraries(kl1 PUBLIC Threads::Threads tsl::robin_map Boost::headers)
+target_include_directories(kl1 PUBLIC include)
+target_compile_features(kl1 PUBLIC cxx_std_20)
+target_link_libraries(kl1 PUBLIC Threads::Threads PRIVATE kl1_internal ${KL1_BOOST_CONTEXT})
+target_link_options(kl1 INTERFACE -Wl,--as-needed)
 target_compile_options(kl1 PRIVATE -ffunction-sections -fdata-sections)
-target_precompile_headers(kl1 PRIVATE <algorithm> <atomic> <chrono> <functional> <map> <memory> <optional> <span>
+target_precompile_headers(kl1 PRIVATE <algorithm> <atomic> <chrono> <functional> <map> <memory> <mutex> <optional> <span>
                                       <stdexcept> <string> <vector>)
+set_property(SOURCE embed/runtime.cpp PROPERTY COMPILE_DEFINITIONS KL1_VERSION="${PROJECT_VERSION}")
+
+# The headers that only the project's own code may use.
+add_library(kl1_internal INTERFACE)
+target_include_directories(kl1_internal INTERFACE . ../lib)
+target_link_libraries(kl1_internal INTERFACE tsl::robin_map Boost::headers)
 
 # Only MPI's header is used here. The library is loaded when a program finds itself under mpirun.
 set_property(SOURCE cluster/mpi_link.cpp PROPERTY COMPILE_DEFINITIONS KL1_MPI=$<BOOL:${KL1_MPI}> OMPI_SKIP_MPICXX)
@@ -13,7 +22,8 @@ if(KL1_MPI)
   target_include_directories(kl1 SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
 endif()
 
-# kl1c looks for what generated code includes beside itself, in the build tree as when installed.
-foreach(header abi.hpp generated.hpp)
-  configure_file(include/kl1/${header} ${PROJECT_BINARY_DIR}/include/kl1/${header} COPYONLY)
+# kl1c looks for the public headers beside itself, in the build tree as when installed.
+file(GLOB headers CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} include/kl1/*.hpp)
+foreach(header IN LISTS headers)
+  configure_file(${header} ${PROJECT_BINARY_DIR}/${header} COPYONLY)
 endforeach()

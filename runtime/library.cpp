@@ -1,8 +1,16 @@
 #include "library.hpp"
 
+#include <utility>
+
 #include "kl1/program.hpp"
 
 namespace kl1 {
+
+namespace {
+constinit const Extension* newest_extension = nullptr;
+}
+
+Extension::Extension(void (*add)(Library&)) : add_(add), next_(std::exchange(newest_extension, this)) {}
 
 const Library& Library::standard() {
   static const Library library = [] {
@@ -16,6 +24,8 @@ const Library& Library::standard() {
     add_postmortem(parts);
     add_io_predicates(parts);
     add_pool_predicates(parts);
+    for (const Extension* extension = newest_extension; extension != nullptr; extension = extension->next_)
+      extension->add_(parts);
     return parts;
   }();
   return library;

@@ -31,10 +31,13 @@ foreach(area IN LISTS areas)
   target_precompile_headers(${area}_tests REUSE_FROM unit_main)
   gtest_discover_tests(${area}_tests TEST_PREFIX unit/${area}/ DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES TIMEOUT 300)
-  if(area MATCHES "^(nodes|network|pool)$")
+  if(area MATCHES "^(nodes|network|pool|embed)$")
     add_dependencies(threaded_tests ${area}_tests)
   endif()
 endforeach()
+
+kl1_target_sources(embed_tests unit/embed/guest.kl1)
+target_link_libraries(embed_tests PRIVATE $<TARGET_NAME_IF_EXISTS:kl1_jit>)
 
 # Fuzz targets need Clang's instrumentation: see `make fuzz`.
 if(KL1_SANITIZE MATCHES "fuzzer-no-link")
@@ -83,7 +86,7 @@ endif()
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 if(KL1_SANITIZE)
   # The program tests cover what the examples in the docs use, and instrumented programs compile slowly.
-  list(REMOVE_ITEM modules cli/test_reference.py)
+  list(REMOVE_ITEM modules cli/test_reference.py install/test_installed.py)
 endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})

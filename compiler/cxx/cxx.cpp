@@ -214,6 +214,9 @@ std::string emit(const ir::Unit& unit) {
   text +=
       R"(static kl1::abi::Unit kl1_unit{kl1_image, sizeof kl1_image - 1, kl1_constants, kl1_entries, nullptr};
 __attribute__((constructor)) static void kl1_register() { kl1_register_unit(&kl1_unit); }
+#ifdef KL1_UNIT_SYMBOL
+char KL1_UNIT_SYMBOL;  // For a linker to be asked for, since nothing else draws the unit from a library.
+#endif
 )";
   for (const ir::Function& function : unit.functions) emit_function(text, unit, function);
   return text;

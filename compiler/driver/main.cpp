@@ -75,17 +75,21 @@ void build_executable(const Options& options, Toolchain& toolchain, std::optiona
                       const std::string& output) {
   std::vector<std::string> objects{toolchain.scratch(".o")};
   std::vector<image::Image> images;
+  auto completeness = Completeness::Whole;
   for (const std::string& input : options.foreign) {
     if (access(input.c_str(), R_OK) != 0)
       throw Fault(fmt::format("cannot read '{}': {}", input, std::strerror(errno)));
     const std::string& object = objects.emplace_back(is_compiled(input) ? input : toolchain.scratch(".o"));
     if (!is_compiled(input)) toolchain.compile_foreign(input, object);
+    const std::size_t known = images.size();
     if (object.ends_with(".o") && (is_compiled(input) || !options.is_dry_run))
       std::ranges::move(images_in(object), std::back_inserter(images));
+    if (images.size() == known && !options.is_dry_run && uses_runtime(object))
+      completeness = Completeness::Extended;
   }
-  if (!translated) translated = translate_sources(options, options.sources, Completeness::Whole, images);
+  if (!translated) translated = translate_sources(options, options.sources, completeness, images);
   toolchain.compile_generated(cxx::emit(*translated), objects.front());
-  toolchain.link(objects, output);
+  toolchain.link(objects, output, completeness == Completeness::Extended);
 }
 
 /// Becomes the compiled program, having removed its file.

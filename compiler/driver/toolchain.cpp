@@ -104,11 +104,12 @@ void Toolchain::compile(std::vector<std::string> flags, const std::string& sourc
   run(std::move(flags), "the C++ compiler failed");
 }
 
-void Toolchain::link(const std::vector<std::string>& objects, const std::string& output) {
+void Toolchain::link(const std::vector<std::string>& objects, const std::string& output, bool may_embed) {
   std::vector<std::string> arguments{"-o", as_path(output)};
   for (const std::string& object : objects) arguments.push_back(as_path(object));
   arguments.insert(arguments.end(), options_.linker_flags.begin(), options_.linker_flags.end());
   arguments.insert(arguments.end(), {home_ / "lib" / "libkl1.a", "-pthread", "-Wl,--gc-sections"});
+  if (may_embed) arguments.insert(arguments.end(), {"-Wl,--as-needed", KL1_BOOST_CONTEXT});
   run(std::move(arguments), "linking failed");
 }
 

@@ -27,7 +27,7 @@ class Toolchain {
   /// To an object, or to assembly if the options ask for that.
   void compile_generated(std::string_view code, const std::string& output);
   void compile_foreign(const std::string& source, const std::string& output);
-  void link(const std::vector<std::string>& objects, const std::string& output);
+  void link(const std::vector<std::string>& objects, const std::string& output, bool may_embed);
 
  private:
   void compile(std::vector<std::string> flags, const std::string& source, const std::string& output);

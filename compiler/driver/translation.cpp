@@ -40,12 +40,23 @@ void check_compiled_units(std::span<const image::Image> images, const std::set<i
   }
 }
 
-}  // namespace
-
-std::vector<image::Image> images_in(const std::string& object) {
+std::string contents_of(const std::string& object) {
   const std::ifstream file(object, std::ios::binary);
   if (!file) throw Fault(fmt::format("cannot read '{}': {}", object, std::strerror(errno)));
-  const std::string bytes = (std::ostringstream() << file.rdbuf()).str();
+  return (std::ostringstream() << file.rdbuf()).str();
+}
+
+}  // namespace
+
+bool uses_runtime(const std::string& object) {
+  const std::string bytes = contents_of(object);
+  // The start of the mangled names of these classes' members.
+  return bytes.find("_ZN3kl19Extension") != std::string::npos ||
+         bytes.find("_ZN3kl17Runtime") != std::string::npos;
+}
+
+std::vector<image::Image> images_in(const std::string& object) {
+  const std::string bytes = contents_of(object);
   const std::string marker = image::marker();
   std::vector<image::Image> images;
   for (std::size_t at = bytes.find(marker); at != std::string::npos; at = bytes.find(marker, at + 1)) {
@@ -77,6 +88,8 @@ front::Program analyse(std::span<const std::string> sources, Completeness comple
   const bool has_main = defined.contains({"main", "main", 0});
   surroundings.is_complete =
       completeness == Completeness::Whole || (completeness == Completeness::Unknown && has_main);
+
+  surroundings.has_extensions = completeness == Completeness::Extended;
 
   // A clause that was lost to an error would make its callers look wrong too.
   if (!diagnostics.has_errors()) {

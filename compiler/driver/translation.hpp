@@ -15,10 +15,14 @@ enum class Completeness : std::uint8_t {
   Part,     ///< Other modules will be compiled separately.
   Unknown,  ///< The whole program if it has main:main.
   Whole,
+  Extended,  ///< Linked with C++, which may add predicates and classes, or have its own main().
 };
 
 /// The images of the KL1 units in an object file. Throws Fault.
 std::vector<image::Image> images_in(const std::string& object);
+
+/// Whether an object file or a library has C++ that calls the runtime.
+bool uses_runtime(const std::string& object);
 
 /// Reads the sources as one unit, to be linked with `others`. Prints any diagnostics, and throws Outcome if
 /// there are errors.

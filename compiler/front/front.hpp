@@ -16,6 +16,8 @@ struct Surroundings {
   /// False when other modules may be compiled later, so that a call to an unknown one is no error.
   bool is_complete = true;
   std::set<Name> predicates;
+  /// Whether C++ that the compiler cannot see may add classes.
+  bool has_extensions = false;
 };
 
 /// Decides what each goal calls, and reports those that call nothing.

@@ -109,6 +109,7 @@ class Resolver {
 
   void check(const Name& name, Position position) {
     if (known_.contains(name) || library_.find(name.module, name.name, name.arity) != nullptr) return;
+    if (name.module == "new" && surroundings_.has_extensions) return;
     if (!surroundings_.is_complete && !own_modules_.contains(name.module) && name.module != "new" &&
         name.module != "builtin")
       return;

@@ -159,7 +159,9 @@ class GuardCompiler {
   const Expr* add(const Expr& guard) {
     if (!guard.is_callable()) throw SourceError{guard.position, "a guard must be a built-in test"};
     if (guard.is_compound("=", 2)) return add_unification(guard.args[0], guard.args[1]);
-    if (guard.is_compound(":", 2) && guard.args[0].is_atom("generic")) return add_method(guard.args[1]);
+    if (guard.is_compound(":", 2) && guard.args[0].is_atom("generic"))
+      return add_method("generic", guard.args[1]);
+    if (guard.is_compound(":", 2) && guard.args[0].is_atom("host")) return add_method("guard", guard.args[1]);
     if (guard.is_compound(":", 2) && guard.args[0].is_atom("inline")) return add_inline(guard.args[1]);
     for (const Guard& known : kGuards) {
       if (!guard.is_compound(known.name, known.modes.size())) continue;
@@ -209,21 +211,22 @@ class GuardCompiler {
     return nullptr;
   }
 
-  /// `generic:Method(Object, Inputs...):Output:...`. Trailing arguments that are new variables are outputs
-  /// too.
-  const Expr* add_method(const Expr& written) {
+  /// `generic:Method(Object, Inputs...):Output:...`, or a host's guard. Trailing arguments that are new
+  /// variables are outputs too.
+  const Expr* add_method(const std::string& module, const Expr& written) {
+    const std::size_t objects = module == "generic" ? 1 : 0;
     std::vector<const Expr*> outputs = front::flatten(written, ":");
     const Expr& call = *outputs.front();
     outputs.erase(outputs.begin());
-    if (call.kind != Expr::Kind::Compound)
+    if (!call.is_callable() || call.args.size() < objects)
       throw SourceError{call.position, "a method needs an object as its first argument"};
     Args inputs = call.args;
-    for (;
-         inputs.size() > 1 && inputs.back().is_variable() && row_.unknown_variable(inputs.back()) != nullptr;
+    for (; inputs.size() > objects && inputs.back().is_variable() &&
+           row_.unknown_variable(inputs.back()) != nullptr;
          inputs = inputs.first(inputs.size() - 1)) {
       outputs.insert(outputs.begin(), &inputs.back());
     }
-    return add_library("generic", call, inputs, outputs);
+    return add_library(module, call, inputs, outputs);
   }
 
   const Expr* add_library(const std::string& module, const Expr& call, Args inputs,

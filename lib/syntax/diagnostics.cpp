@@ -42,6 +42,12 @@ std::string made_safe(std::string_view text) {
   return shown;
 }
 
+std::string_view name_of(Message::Severity severity) {
+  return severity == Message::Severity::Error     ? "error"
+         : severity == Message::Severity::Warning ? "warning"
+                                                  : "note";
+}
+
 std::string not_shown(std::size_t count, std::string_view noun) {
   if (count <= Diagnostics::kMaxShown) return {};
   const std::size_t hidden = count - Diagnostics::kMaxShown;
@@ -77,23 +83,28 @@ std::string render_excerpt(std::string_view line, std::uint32_t number, std::uin
 }
 
 void Diagnostics::error(const SourceFile& file, Position position, std::string message) {
-  if (admit(errors_)) add(file, position, "error", std::move(message));
+  if (admit(errors_)) add(file, position, Message::Severity::Error, std::move(message));
 }
 
 void Diagnostics::warning(const SourceFile& file, Position position, std::string message) {
-  if (admit(warnings_)) add(file, position, "warning", std::move(message));
+  if (admit(warnings_)) add(file, position, Message::Severity::Warning, std::move(message));
 }
 
 void Diagnostics::note(const SourceFile& file, Position position, std::string message) {
-  if (showing_) add(file, position, "note", std::move(message));
+  if (showing_) add(file, position, Message::Severity::Note, std::move(message));
 }
 
 void Diagnostics::error(std::string_view path, std::string message) {
-  if (admit(errors_)) text_ += render_heading(path, {}, "error", std::move(message));
+  if (admit(errors_))
+    messages_.push_back({Message::Severity::Error, std::string(path), {}, std::move(message)});
 }
 
 std::string Diagnostics::render() const {
-  return text_ + not_shown(errors_, "error") + not_shown(warnings_, "warning");
+  std::string text;
+  for (const Message& message : messages_)
+    text += render_heading(message.path, message.position, name_of(message.severity), message.text) +
+            message.excerpt;
+  return text + not_shown(errors_, "error") + not_shown(warnings_, "warning");
 }
 
 bool Diagnostics::admit(std::size_t& count) {
@@ -101,11 +112,11 @@ bool Diagnostics::admit(std::size_t& count) {
   return showing_;
 }
 
-void Diagnostics::add(const SourceFile& file, Position position, std::string_view severity,
+void Diagnostics::add(const SourceFile& file, Position position, Message::Severity severity,
                       std::string message) {
-  text_ += render_heading(file.path(), position, severity, std::move(message));
   const std::string_view line = file.line(position.line);
-  if (!line.empty()) text_ += render_excerpt(line, position.line, position.column);
+  messages_.push_back({severity, file.path(), position, std::move(message),
+                       line.empty() ? "" : render_excerpt(line, position.line, position.column)});
 }
 
 }  // namespace kl1::syntax

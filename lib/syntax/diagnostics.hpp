@@ -8,13 +8,24 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "syntax/expr.hpp"
 #include "syntax/source.hpp"
 
 namespace kl1::syntax {
 
-/// Each message is rendered when it is added, so a file need not outlive the Diagnostics.
+struct Message {
+  enum class Severity : std::uint8_t { Error, Warning, Note };
+
+  Severity severity = Severity::Error;
+  std::string path;
+  Position position;
+  std::string text;
+  std::string excerpt;  ///< As render_excerpt() gives it, or nothing.
+};
+
+/// A file need not outlive the messages about it.
 class Diagnostics {
  public:
   /// Errors past this many are only counted, and so are warnings.
@@ -29,14 +40,16 @@ class Diagnostics {
 
   [[nodiscard]] bool has_errors() const { return errors_ > 0; }
   [[nodiscard]] std::size_t error_count() const { return errors_; }
+  /// Those that are shown, each before its notes.
+  [[nodiscard]] const std::vector<Message>& messages() const { return messages_; }
   /// Whole lines, or nothing if nothing was reported.
   [[nodiscard]] std::string render() const;
 
  private:
   bool admit(std::size_t& count);
-  void add(const SourceFile& file, Position position, std::string_view severity, std::string message);
+  void add(const SourceFile& file, Position position, Message::Severity severity, std::string message);
 
-  std::string text_;
+  std::vector<Message> messages_;
   std::size_t errors_ = 0;
   std::size_t warnings_ = 0;
   bool showing_ = true;

@@ -10,7 +10,6 @@
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
 #include "library.hpp"
-#include "network/wire.hpp"
 #include "objects/sequence_classes.hpp"
 
 namespace kl1 {
@@ -26,7 +25,7 @@ class ModuleClass final : public ObjectClass {
  public:
   constexpr ModuleClass() : ObjectClass("module", 1) {}
   Term rebuild(Heap& heap, const Contents& contents) const override {
-    if (contents.terms.size() != 1 || !contents.terms[0].is_atom()) wire::malformed();
+    if (contents.terms.size() != 1 || !contents.terms[0].is_atom()) refuse_contents();
     return make(heap, contents.terms);
   }
   [[nodiscard]] std::string describe(Term object) const override {
@@ -58,7 +57,7 @@ class PredicateClass final : public ObjectClass {
   Term rebuild(Heap& heap, const Contents& contents) const override {
     if (contents.terms.size() != kAddress || !contents.terms[kModule].is_atom() ||
         !contents.terms[kName].is_atom() || !contents.terms[kArity].is_integer()) {
-      wire::malformed();
+      refuse_contents();
     }
     return make(heap,
                 std::array{contents.terms[kModule], contents.terms[kName], contents.terms[kArity], Term()});
@@ -171,7 +170,8 @@ void add_code_predicates(Library& library) {
 kl1::Word kl1_guard(kl1::abi::Registers* registers, kl1::Word site, kl1::Word inputs) {
   using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
   Node& node = Node::of(registers);
-  const auto& predicate = *reinterpret_cast<const Predicate*>(site);
+  const auto& written = *reinterpret_cast<const Predicate*>(site);
+  const Predicate& predicate = written.late_number != 0 ? late_target(node, written) : written;
   Arguments arguments(predicate.arity);
   for (std::size_t index = 0; index < inputs; ++index)
     arguments[index] = Term::from_bits(node.spilled[index]).deref();
@@ -184,7 +184,14 @@ kl1::Word kl1_guard(kl1::abi::Registers* registers, kl1::Word site, kl1::Word in
   }
   bool succeeded = false;
   const std::span all(arguments.data(), arguments.size());
-  const Progress progress = operation->test(node, all, succeeded);
+  Progress progress = Progress::done();
+  try {
+    if (predicate.operation != &kMethodCall && inputs != std::min(operation->modes.find('-'), all.size()))
+      throw Fault("a guard's inputs must have values, and its outputs must be new variables");
+    progress = operation->test(node, all, succeeded);
+  } catch (const Fault& fault) {
+    node.fail(predicate, all, fault.what());
+  }
   if (!progress.is_done()) return Term::pointer(progress.awaited().cells(), abi::kGoalTag).bits();
   if (!succeeded) return abi::kGuardFailed;
   return inputs == all.size() ? 0 : make_vector(node.heap(), all.subspan(inputs)).bits();

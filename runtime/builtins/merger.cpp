@@ -61,9 +61,7 @@ class Gate final : public Generator {
 void add_gate(Node& node, Term merger, Term input) {
   Heap& heap = node.heap();
   const Term rest = heap.variable();
-  auto& gate =
-      static_cast<Gate&>(Resource::of(heap.adopt(std::make_unique<Gate>(heap, merger, input, rest))));
-  send(node, merger, input, node.generated_variable(gate));
+  send(node, merger, input, node.generated_variable(heap.make<Gate>(merger, input, rest)));
   heap.overwrite(merger.cells() + kOutput, rest);
 }
 

@@ -35,6 +35,9 @@ constexpr bool kMayRemap = true;
 class ResourceClass final : public ObjectClass {
  public:
   constexpr ResourceClass() : ObjectClass("object", 1, Tail::Resource) {}
+  [[nodiscard]] std::string describe(Term handle) const override {
+    return Resource::of(handle).handle_text();
+  }
 };
 constexpr ResourceClass kResourceClass;
 

@@ -13,7 +13,6 @@
 
 #include "io/output.hpp"
 #include "io/watcher.hpp"
-#include "scheduler/hooks.hpp"
 
 namespace kl1::io {
 namespace {
@@ -173,7 +172,7 @@ void Events::finish() { watcher_.reset(); }
 
 bool is_awaited(Term variable) {
   variable = variable.deref();
-  return variable.is_variable() && (has_waiting_goal(variable) || Node::generator_of(variable) != nullptr);
+  return variable.is_variable() && (Node::is_awaited(variable) || Node::generator_of(variable) != nullptr);
 }
 
 }  // namespace kl1::io

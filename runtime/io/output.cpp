@@ -15,6 +15,9 @@ namespace {
 /// Makes a write fail rather than kill the process. Unlike an ignored signal, a handler is not inherited by
 /// the commands that the program runs.
 void disarm(int signal) {
+  // An embedded node has blocked the signal, since its host's handlers are not for it to change.
+  sigset_t blocked;
+  if (pthread_sigmask(SIG_BLOCK, nullptr, &blocked) == 0 && sigismember(&blocked, signal) == 1) return;
   struct sigaction action{};
   if (sigaction(signal, nullptr, &action) != 0 || action.sa_handler != SIG_DFL) return;
   action.sa_handler = [](int) {};

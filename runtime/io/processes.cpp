@@ -57,7 +57,10 @@ pid_t start_shell(std::string command) {
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setsigdefault(&attributes, &defaults);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
+  sigset_t none;
+  sigemptyset(&none);
+  posix_spawnattr_setsigmask(&attributes, &none);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK);
 
   std::string shell = "sh";
   std::string option = "-c";
@@ -151,6 +154,7 @@ class SignalsBlocked {
 pid_t fork_node(Node& node) {
   if (node.node_count() > 1) throw Fault("a program that runs on several nodes cannot fork");
   if (node.options().simulation_seed) throw Fault("a simulated program cannot fork");
+  if (node.options().is_embedded) throw Fault("a program that is embedded in C++ cannot fork");
   flush_outputs(node);
   auto& events = node.service<Events>();
   events.before_fork();

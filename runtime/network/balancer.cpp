@@ -21,8 +21,7 @@ constexpr std::size_t kLargestGift = 256;
 Balancer::Balancer(Node& node, Network& network)
     : node_(node),
       network_(network),
-      dimensions_(static_cast<std::size_t>(std::bit_width(node.node_count() - 1))),
-      may_ask_(node.program().has_movable_goals()) {}
+      dimensions_(static_cast<std::size_t>(std::bit_width(node.node_count() - 1))) {}
 
 void Balancer::send_wants() {
   may_ask_ = false;

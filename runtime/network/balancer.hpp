@@ -20,7 +20,7 @@ class Balancer {
 
   /// The node has no goal.
   void ask() {
-    if (may_ask_) send_wants();
+    if (may_ask_ && node_.program().has_movable_goals()) send_wants();
   }
   /// Meets the wants that it can. It may end the turn.
   void share() {
@@ -46,7 +46,7 @@ class Balancer {
   Node& node_;
   Network& network_;
   std::size_t dimensions_;
-  bool may_ask_;
+  bool may_ask_ = true;
   std::set<NodeId> asked_;  ///< Those that hold a want of this node's.
   NodeId donor_{};
   std::size_t appetite_ = 1;

@@ -197,7 +197,7 @@ void Network::let_go_of_unwanted_values(Alarms& alarms) {
 }
 
 void Network::pass_on_token() {
-  if (termination_.all_are_done()) return node_.stop();
+  if (termination_.all_are_done()) return node_.fall_quiet();
   const std::optional<TerminationDetector::Token> token = termination_.pass_on();
   if (!token) return;
   const NodeId next{

@@ -50,6 +50,7 @@ class Network final : public Service {
 
   RemoteVariables& variables() { return variables_; }
   Spawner& spawner() { return spawner_; }
+  TerminationDetector& termination() { return termination_; }
   Feeds& feeds() { return feeds_; }
   [[nodiscard]] const TermEncoder& encoder() const { return encoder_; }
   [[nodiscard]] const Counts& counts() const { return counts_; }

@@ -172,7 +172,7 @@ void RemoteVariables::cancel_request(Proxy& proxy) {
 
 void RemoteVariables::weaken_unawaited() {
   for (const auto& [ticket, proxy] : requests_) {
-    if (!proxy->root || has_waiting_goal(proxy->variable())) continue;
+    if (!proxy->root || Node::is_awaited(proxy->variable())) continue;
     roots_.take(*proxy->root);
     proxy->root.reset();
   }
@@ -181,7 +181,7 @@ void RemoteVariables::weaken_unawaited() {
 void RemoteVariables::cancel_unawaited(const std::function<bool(NodeId owner)>& is_meant) {
   std::vector<Proxy*> unawaited;
   for (const auto& [ticket, proxy] : requests_) {
-    if (!has_waiting_goal(proxy->variable()) && is_meant(proxy->reference.owner)) unawaited.push_back(proxy);
+    if (!Node::is_awaited(proxy->variable()) && is_meant(proxy->reference.owner)) unawaited.push_back(proxy);
   }
   for (Proxy* const proxy : unawaited) cancel_request(*proxy);
 }

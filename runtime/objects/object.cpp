@@ -6,7 +6,6 @@
 
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
-#include "network/wire.hpp"
 
 namespace kl1 {
 namespace {
@@ -63,7 +62,9 @@ void feed(abi::Registers* registers, Word consumer_bits, Word stream_bits, Word 
       } else {
         throw Fault(describe(node.heap(), stream) + " is not a list");
       }
-    } catch (const Fault& fault) {
+    } catch (const std::bad_alloc&) {
+      throw;
+    } catch (const std::exception& fault) {
       node.fail(kFeed, arguments, fault.what());
     }
     if (!progress.is_done()) node.suspend(node.make_goal(kFeed, arguments), progress.awaited());
@@ -92,13 +93,34 @@ Term ObjectClass::make(Heap& heap, std::span<const Term> fields) const {
   return Term::pointer(cells, abi::kObjectTag);
 }
 
+Term ObjectClass::make(Heap& heap, std::span<const Term> fields, std::string_view bytes) const {
+  Term* const cells = heap.allocate(1 + fields_ + (bytes.size() + abi::kWordBytes - 1) / abi::kWordBytes);
+  cells[0] = header();
+  cells[1] = Term::integer(std::ssize(bytes));
+  std::ranges::copy(bytes, reinterpret_cast<char*>(std::ranges::copy(fields, cells + 2).out));
+  return Term::pointer(cells, abi::kObjectTag);
+}
+
 Contents ObjectClass::contents(Heap& /*heap*/, Term object) const {
-  return {{object.cells() + 1, fields_}, {}};
+  const Term* const fields = object.cells() + 1;
+  if (tail_ == Tail::None || tail_ == Tail::Resource) return {{fields, fields_}, {}};
+  const auto length = static_cast<std::size_t>(fields->as_integer());
+  if (tail_ == Tail::Terms) return {{fields + 1, fields_ - 1 + length}, {}};
+  return {{fields + 1, fields_ - 1}, {reinterpret_cast<const char*>(fields + fields_), length}};
 }
 
 Term ObjectClass::rebuild(Heap& heap, const Contents& contents) const {
-  if (contents.terms.size() != fields_ || tail_ != Tail::None) wire::malformed();
-  return make(heap, contents.terms);
+  const std::size_t count = contents.terms.size();
+  if (tail_ == Tail::None && count == fields_) return make(heap, contents.terms);
+  if (tail_ == Tail::Bytes && count + 1 == fields_) return make(heap, contents.terms, contents.bytes);
+  if (tail_ != Tail::Terms || count + 1 < fields_) refuse_contents();
+  std::vector<Term> words{Term::integer(static_cast<std::int64_t>(count + 1 - fields_))};
+  words.insert(words.end(), contents.terms.begin(), contents.terms.end());
+  return make(heap, words);
+}
+
+void ObjectClass::refuse_contents() const {
+  throw Fault("an object of the class " + std::string(name_) + " has malformed contents");
 }
 
 std::string ObjectClass::describe(Term /*object*/) const { return '<' + std::string(name_) + '>'; }

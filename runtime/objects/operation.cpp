@@ -52,7 +52,9 @@ void perform(Node& node, const Predicate& predicate, std::span<Term> arguments) 
     const Progress progress = predicate.operation->invoke(node, arguments);
     if (!progress.is_done()) return node.suspend(node.make_goal(predicate, arguments), progress.awaited());
     ++node.reductions;
-  } catch (const Fault& fault) {
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception& fault) {
     node.fail(predicate, arguments, fault.what());
   }
 }
@@ -68,15 +70,16 @@ void perform(Node& node, const Predicate& predicate, std::span<Term> arguments) 
   perform(node, predicate, {arguments.data(), predicate.arity});
 }
 
-void run_built_in(abi::Registers* registers, Word first, Word second, Word third, Word fourth, Word fifth) {
+}  // namespace
+
+void Operation::enter(abi::Registers* registers, Word first, Word second, Word third, Word fourth,
+                      Word fifth) {
   gather_and_perform(Node::of(registers), first, second, third, fourth, fifth);
   if (registers->woken != abi::kNoGoal) Node::of(registers).run_woken();
 }
 
-}  // namespace
-
 Predicate Predicate::built_in(std::string_view module, const Operation& operation) {
-  return {.code = run_built_in,
+  return {.code = operation.entry != nullptr ? operation.entry : Operation::enter,
           .arity = static_cast<std::uint32_t>(operation.modes.size()),
           .module = Atom::named(module),
           .name = Atom::named(operation.name),
@@ -115,7 +118,7 @@ Progress Operation::invoke(Node& node, std::span<Term> arguments, Resource* rece
     throw Fault(describe(node.heap(), argument) + " is not " + std::string(wanted));
   });
   if (!inputs.is_done()) return inputs;
-  Call call(node, arguments, receiver, false);
+  Call call(node, arguments, receiver, false, context);
   return run(call);
 }
 
@@ -124,7 +127,7 @@ Progress Operation::test(Node& node, std::span<Term> arguments, bool& succeeded)
   const Progress inputs =
       prepare(node, modes, arguments, [&succeeded](Term, std::string_view) { succeeded = false; });
   if (!inputs.is_done() || !succeeded) return inputs;
-  Call call(node, arguments, nullptr, true);
+  Call call(node, arguments, nullptr, true, context);
   const Progress progress = run(call);
   succeeded = !call.rejected();
   return progress;

@@ -4,7 +4,6 @@
 #include <array>
 
 #include "kl1/inspect.hpp"
-#include "network/wire.hpp"
 
 namespace kl1::pool {
 namespace {
@@ -24,7 +23,7 @@ class HandleClass final : public ObjectClass {
   /// One that comes out of a key has no anchor.
   Term rebuild(Heap& heap, const Contents& contents) const override {
     std::array<Term, kFieldCount> fields;
-    if (contents.terms.size() != kAnchor && contents.terms.size() != kFieldCount) wire::malformed();
+    if (contents.terms.size() != kAnchor && contents.terms.size() != kFieldCount) refuse_contents();
     std::ranges::copy(contents.terms, fields.begin());
     return make(heap, fields);
   }
@@ -54,7 +53,8 @@ Handle Handle::from_term(Node& node, Term term) {
                 fields[kAnchor]};
   std::vector<NodeId>& homes = handle.options.homes;
   for (Term rest = fields[kHomes].deref(); rest.is_list(); rest = rest.tail().deref()) {
-    if (number(rest.head()) >= node.node_count() || homes.size() == node.node_count()) wire::malformed();
+    if (number(rest.head()) >= node.node_count() || homes.size() == node.node_count())
+      kHandleClass.refuse_contents();
     homes.push_back(static_cast<NodeId>(number(rest.head())));
   }
   return handle;

@@ -1,28 +1,51 @@
 // Linking units: making their predicates, resolving their references and building their constants.
+#include <algorithm>
 #include <deque>
 
 #include "builtins/code.hpp"
 #include "builtins/numbers.hpp"
-#include "kl1/error.hpp"
-#include "kl1/program.hpp"
+#include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
 #include "network/wire.hpp"
 #include "program/image.hpp"
+#include "syntax/spelling.hpp"
 #include "term/hashing.hpp"
 
 namespace kl1 {
 
-struct Program::Storage {
-  explicit Storage(std::size_t constant_words)
-      : constants(registers, {.first = 1, .largest = constant_words}) {}
+namespace {
+
+/// A heap that is never collected.
+struct Constants {
+  explicit Constants(std::size_t words) : heap(registers, {.first = 1, .largest = words}) {}
 
   abi::Registers registers{};
-  Heap constants;  ///< Never collected.
+  Heap heap;
+};
+
+void call_late(abi::Registers* registers, Word first, Word second, Word third, Word fourth, Word fifth) {
+  registers->callee = &late_target(Node::of(registers), *registers->callee);
+  registers->callee->code(registers, first, second, third, fourth, fifth);
+}
+
+}  // namespace
+
+const Predicate& late_target(Node& node, const Predicate& call) {
+  const Predicate* const target = node.program().target_of(call);
+  if (target == nullptr)
+    node.fail(call.place, "undefined predicate " + call.indicator() + node.program().suggestion(call));
+  return *target;
+}
+
+struct Program::Storage {
+  std::size_t inherited = 0;  ///< How many predicates the base has.
+  std::deque<Constants> constants;
   std::deque<std::string> files;
   std::deque<Predicate> predicates;
+  std::vector<const Predicate*> late_calls;
 
   Predicate& add(Predicate predicate) {
-    predicate.number = predicates.size() + 1;
+    predicate.number = inherited + predicates.size() + 1;
     return predicates.emplace_back(predicate);
   }
 };
@@ -48,9 +71,9 @@ class Linker {
       const Predicate*& known =
           program_.predicates_[{predicate.module.bits(), predicate.name.bits(), predicate.arity}];
       if (known != nullptr && known->operation == nullptr) {
-        throw Outcome{kExitBadInput, predicate.place.prefix() + "error: " + predicate.indicator() +
-                                         " is defined twice\n" + known->place.prefix() +
-                                         "note: the other definition\n"};
+        Outcome refusal = predicate.place.error(kExitBadInput, predicate.indicator() + " is defined twice");
+        refusal.report += known->place.prefix() + "note: the other definition\n";
+        throw refusal;
       }
       known = &predicate;
       set_slot(definition.slot, &predicate);
@@ -99,9 +122,14 @@ class Linker {
     const Predicate* found = look_up(reference.name);
     if (found != nullptr && found->operation == nullptr) return *found;
     if (found == nullptr) {
-      const Predicate& site = add({}, reference.name, reference.place);
-      throw Outcome{kExitBadInput,
-                    site.place.prefix() + "error: undefined predicate " + site.indicator() + "\n"};
+      Predicate& call = add({.code = call_late}, reference.name, reference.place);
+      if (program_.binding_ == Program::Binding::Early)
+        throw call.place.error(kExitBadInput,
+                               "undefined predicate " + call.indicator() + program_.suggestion(call));
+      call.caller = predicate_in(image_.definitions[reference.caller].slot);
+      storage_.late_calls.push_back(&call);
+      call.late_number = storage_.late_calls.size();
+      return call;
     }
     Predicate& site = storage_.add(*found);
     site.place = place_of(reference.place);
@@ -128,7 +156,7 @@ class Linker {
 
   Term build(const image::Item& item, std::span<const Term> parts) {
     using Kind = image::Item::Kind;
-    Heap& heap = storage_.constants;
+    Heap& heap = storage_.constants.back().heap;
     const auto count = static_cast<std::size_t>(item.number);
     switch (item.kind) {
       case Kind::Integer: break;
@@ -153,20 +181,70 @@ class Linker {
   std::map<image::Name, const Predicate*> found_;
 };
 
-Program::Program(std::span<abi::Unit* const> units, const Library& library) : library_(library) {
+Program::Program(std::span<abi::Unit* const> units, const Library& library, Binding binding)
+    : library_(library), binding_(binding), storage_(std::make_unique<Storage>()) {
+  link(units);
+}
+
+Program::Program(const Program& base, const Library& library)
+    : library_(library),
+      base_(&base),
+      storage_(std::make_unique<Storage>(Storage{base.storage_->predicates.size()})),
+      late_targets_(base.storage_->late_calls.size()),
+      predicates_(base.predicates_),
+      has_movable_goals_(base.has_movable_goals_) {}
+
+void Program::link(std::span<abi::Unit* const> units) {
   // An item takes at least three bytes of an image and at most nine words of the heap.
   std::size_t constant_words = 1;
   for (const abi::Unit* unit : units) constant_words += 3 * unit->image_bytes;
-  storage_ = std::make_unique<Storage>(constant_words);
+  if (!units.empty()) storage_->constants.emplace_back(constant_words);
 
-  for (const auto& [module, operation] : library.operations()) {
-    if (operation.modes.ends_with('*') || operation.name.starts_with('@') || module == "guard") continue;
-    const Predicate& predicate = storage_->add(Predicate::built_in(module, operation));
-    predicates_[{predicate.module.bits(), predicate.name.bits(), predicate.arity}] = &predicate;
+  auto before = predicates_;
+  try {
+    for (const auto& [module, operation] : library_.operations()) {
+      if (operation.modes.ends_with('*') || operation.name.starts_with('@') || module == "guard") continue;
+      const Predicate*& known = predicates_[{Atom::named(module).bits(), Atom::named(operation.name).bits(),
+                                             operation.modes.size()}];
+      if (known == nullptr) known = &storage_->add(Predicate::built_in(module, operation));
+    }
+    std::deque<Linker> linkers;
+    for (abi::Unit* unit : units) linkers.emplace_back(*this, *unit).define();
+    for (Linker& linker : linkers) linker.resolve();
+  } catch (const Outcome&) {
+    predicates_ = std::move(before);
+    if (!units.empty()) storage_->constants.pop_back();
+    throw;
   }
-  std::deque<Linker> linkers;
-  for (abi::Unit* unit : units) linkers.emplace_back(*this, *unit).define();
-  for (Linker& linker : linkers) linker.resolve();
+
+  for (std::size_t index = 0; index < late_targets_.size(); ++index) {
+    const Predicate& call = *base_->storage_->late_calls[index];
+    if (late_targets_[index] != nullptr) continue;
+    late_targets_[index] = find(call.module, call.name, call.arity);
+    const Operation* const operation = library_.find(call.module.name(), call.name.name(), call.arity);
+    if (operation == nullptr) continue;
+    Predicate& site = storage_->add(Predicate::built_in(call.module.name(), *operation));
+    site.arity = call.arity;
+    site.place = call.place;
+    site.caller = call.caller;
+    late_targets_[index] = &site;
+  }
+}
+
+std::string Program::suggestion(const Predicate& missing) const {
+  std::vector<std::string_view> neighbours;
+  for (const auto& [key, predicate] : predicates_) {
+    if (predicate->module == missing.module) neighbours.push_back(predicate->name.name());
+  }
+  std::ranges::sort(neighbours);
+  const std::string_view name =
+      syntax::nearest(missing.name.name(), neighbours).value_or(missing.name.name());
+  const Predicate* meant = nullptr;
+  for (const auto& [key, predicate] : predicates_) {
+    if (predicate->name.name() == name && (meant == nullptr || predicate->module == missing.module))
+      meant = predicate;
+  }
+  return meant != nullptr ? "; did you mean " + meant->indicator() + '?' : "";
 }
 
 Program::~Program() = default;
@@ -177,6 +255,8 @@ const Predicate* Program::find(Atom module, Atom name, std::size_t arity) const 
 }
 
 const Predicate* Program::numbered(std::size_t number) const {
+  if (number <= storage_->inherited && base_ != nullptr) return base_->numbered(number);
+  number -= storage_->inherited;
   return number - 1 < storage_->predicates.size() ? &storage_->predicates[number - 1] : nullptr;
 }
 

@@ -6,21 +6,6 @@
 #include <utility>
 
 namespace kl1 {
-namespace {
-
-void note_stuck_goals(Node& node, Summary& summary) {
-  const std::vector<Goal*> goals = node.stuck_goals();
-  const std::string where =
-      node.node_count() > 1 ? " on node " + std::to_string(static_cast<std::uint32_t>(node.id())) : "";
-  summary.stuck_count = goals.size();
-  for (Goal* goal : std::span(goals).first(std::min(goals.size(), Summary::kMostStuckLines))) {
-    summary.stuck_lines.push_back(goal->predicate->place.prefix() + "error: deadlock: " +
-                                  node.describe_goal(*goal->predicate, goal->arguments()) +
-                                  " waits for ever" + where + "\n");
-  }
-}
-
-}  // namespace
 
 void NodeGroup::make_nodes(const Program& program, const RunOptions& options, std::size_t process,
                            std::size_t processes) {
@@ -40,6 +25,8 @@ void NodeGroup::guard(const std::function<void()>& step) {
     end_early({kExitFailed, "error: out of memory\n", true});
   } catch (const std::exception& error) {
     end_early({kExitFailed, std::string("error: ") + error.what() + "\n"});
+  } catch (...) {
+    end_early({kExitFailed, "error: C++ code threw something that is not a std::exception\n"});
   }
 }
 
@@ -83,8 +70,8 @@ void NodeGroup::conclude(std::size_t index) {
   Summary summary;
   std::optional<PostmortemGoal> postmortem;
   guard([&] {
+    if (!has_ended_early()) summary = Summary::of_stuck_goals(node);
     summary.nodes = {NodeStats::of(node)};
-    if (!has_ended_early()) note_stuck_goals(node, summary);
     postmortem = PostmortemGoal::left_on(node);
   });
   {

@@ -39,6 +39,20 @@ std::chrono::nanoseconds shared_time(const Node& node) {
   return std::chrono::system_clock::now().time_since_epoch();
 }
 
+Summary Summary::of_stuck_goals(Node& node) {
+  const std::vector<Goal*> goals = node.stuck_goals();
+  const std::string where =
+      node.node_count() > 1 ? " on node " + std::to_string(static_cast<std::uint32_t>(node.id())) : "";
+  Summary summary{.stuck_count = goals.size()};
+  for (Goal* goal : std::span(goals).first(std::min(goals.size(), kMostStuckLines))) {
+    const SourcePlace& place = goal->predicate->place;
+    summary.stuck_lines.push_back(
+        {std::string(place.file), place.line, place.column,
+         "deadlock: " + node.describe_goal(*goal->predicate, goal->arguments()) + " waits for ever" + where});
+  }
+  return summary;
+}
+
 void Summary::add(Summary other) {
   if (other.early_end && (!early_end || other.early_end_time < early_end_time)) {
     early_end = std::move(other.early_end);
@@ -46,7 +60,7 @@ void Summary::add(Summary other) {
   }
   postmortem_time = std::max(postmortem_time, other.postmortem_time);
   stuck_count += other.stuck_count;
-  for (std::string& line : other.stuck_lines) {
+  for (Diagnostic& line : other.stuck_lines) {
     if (stuck_lines.size() < kMostStuckLines) stuck_lines.push_back(std::move(line));
   }
   std::ranges::move(other.nodes, std::back_inserter(nodes));
@@ -56,7 +70,9 @@ void Summary::add(Summary other) {
 Outcome Summary::outcome() const {
   if (early_end) return *early_end;
   Outcome outcome{stuck_count > 0 ? kExitDeadlock : kExitDone};
-  for (const std::string& line : stuck_lines) outcome.report += line;
+  outcome.diagnostics = stuck_lines;
+  for (const Diagnostic& line : stuck_lines)
+    outcome.report += SourcePlace{line.file, line.line, line.column}.error(0, line.message).report;
   if (const std::size_t more = stuck_count - stuck_lines.size(); more > 0)
     outcome.report += "note: " + std::to_string(more) +
                       (more == 1 ? " more goal waits" : " more goals wait") + " for ever\n";
@@ -72,7 +88,11 @@ std::vector<Word> Summary::to_words() const {
     words.push_back(early_end->is_out_of_memory ? 1 : 0);
   }
   words.insert(words.end(), {stuck_count, stuck_lines.size()});
-  for (const std::string& line : stuck_lines) wire::append_bytes(words, line);
+  for (const Diagnostic& line : stuck_lines) {
+    wire::append_bytes(words, line.file);
+    words.insert(words.end(), {line.line, line.column});
+    wire::append_bytes(words, line.message);
+  }
   for (const NodeStats& node : nodes) {
     for (const auto counter : kNodeCounters) words.push_back(node.*counter);
     wire::append_message(words, node.messages);
@@ -90,7 +110,10 @@ Summary Summary::from_words(std::span<const Word> words) {
         Outcome{static_cast<int>(reader.word()), std::string(reader.bytes()), reader.word() != 0};
   }
   summary.stuck_count = reader.word();
-  for (Word lines = reader.word(); lines > 0; --lines) summary.stuck_lines.emplace_back(reader.bytes());
+  for (Word lines = reader.word(); lines > 0; --lines) {
+    summary.stuck_lines.push_back({std::string(reader.bytes()), static_cast<std::uint32_t>(reader.word()),
+                                   static_cast<std::uint32_t>(reader.word()), std::string(reader.bytes())});
+  }
   while (reader.remaining() > 0) {
     NodeStats& node = summary.nodes.emplace_back();
     for (const auto counter : kNodeCounters) node.*counter = reader.word();

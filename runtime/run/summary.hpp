@@ -41,10 +41,11 @@ struct Summary {
   std::chrono::nanoseconds early_end_time{};
   std::optional<std::chrono::nanoseconds> postmortem_time;  ///< When a postmortem goal was last registered.
   std::size_t stuck_count = 0;
-  std::vector<std::string> stuck_lines;  ///< The first few.
+  std::vector<Diagnostic> stuck_lines;  ///< The first few.
   std::vector<NodeStats> nodes;
   std::chrono::nanoseconds duration{};  ///< In a simulation, virtual.
 
+  static Summary of_stuck_goals(Node& node);
   /// Takes in the summary of later nodes.
   void add(Summary other);
   /// Without the statistics.

@@ -23,14 +23,6 @@ inline bool is_stale_wait(const Goal& record) {
   return record.predicate == &kWaitRecord && !Goal::of(record.priority)->is_suspended();
 }
 
-/// Whether binding an unbound variable would wake a goal.
-inline bool has_waiting_goal(Term variable) {
-  for (Term hooks = *variable.cells(); hooks.is_goal() && hooks != kNoGoal; hooks = Goal::of(hooks)->link) {
-    if (Goal::of(hooks)->predicate != &kGeneratorRecord && !is_stale_wait(*Goal::of(hooks))) return true;
-  }
-  return false;
-}
-
 /// Takes from an unbound variable the first record that `is_meant` accepts.
 template <class Test>
 void unhook(Heap& heap, Term variable, Test is_meant) {

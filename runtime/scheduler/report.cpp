@@ -23,9 +23,16 @@ std::string SourcePlace::prefix() const {
   return std::string(file) + ':' + std::to_string(line) + ':' + std::to_string(column) + ": ";
 }
 
+Outcome SourcePlace::error(int status, std::string message) const {
+  return {.status = status,
+          .report = prefix() + "error: " + message + '\n',
+          .diagnostics = {{std::string(file), line, column, std::move(message)}}};
+}
+
 std::string Predicate::indicator() const {
   if (std::string title = conditional_title(*this); !title.empty()) return title;
-  return std::string(module.name()) + ':' + std::string(name.name()) + '/' + std::to_string(arity);
+  return std::string(module.name() == "guard" ? "host" : module.name()) + ':' + std::string(name.name()) +
+         '/' + std::to_string(arity);
 }
 
 std::string Node::describe_goal(const Predicate& predicate, std::span<const Term> arguments) {
@@ -54,16 +61,18 @@ std::string Node::describe_goal(const Predicate& predicate, std::span<const Term
 }
 
 void Node::fail(const Predicate& predicate, std::span<const Term> arguments, std::string_view why) {
-  std::string context;
-  if (predicate.caller != nullptr) context = "in " + predicate.caller->indicator();
-  if (node_count() > 1) {
-    context +=
-        (context.empty() ? "on node " : ", on node ") + std::to_string(static_cast<std::uint32_t>(id_));
-  }
-  throw Outcome{kExitFailed,
-                predicate.place.prefix() + "error: " + describe_goal(predicate, arguments) +
-                    " failed: " + std::string(why) + (context.empty() ? "" : " (" + context + ")") + "\n",
-                heap_.is_exhausted()};
+  fail(predicate.place, describe_goal(predicate, arguments) + " failed: " + std::string(why),
+       predicate.caller != nullptr ? "in " + predicate.caller->indicator() : "");
+}
+
+void Node::fail(const SourcePlace& place, std::string message, std::string_view context) const {
+  std::string where(context);
+  if (node_count() > 1)
+    where += (where.empty() ? "on node " : ", on node ") + std::to_string(static_cast<std::uint32_t>(id_));
+  if (!where.empty()) message += " (" + where + ')';
+  Outcome outcome = place.error(kExitFailed, std::move(message));
+  outcome.is_out_of_memory = heap_.is_exhausted();
+  throw outcome;
 }
 
 }  // namespace kl1

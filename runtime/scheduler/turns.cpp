@@ -20,19 +20,13 @@ constexpr abi::Count kGrace = 200;
 
 }  // namespace
 
-void Node::end_with(const Fault& fault) const {
-  const std::string where =
-      node_count() > 1 ? " (on node " + std::to_string(static_cast<std::uint32_t>(id_)) + ")" : "";
-  throw Outcome{kExitFailed, std::string("error: ") + fault.what() + where + "\n", heap_.is_exhausted()};
-}
-
 void Node::begin(const std::function<void(Node&)>& start) {
   stack_floor_ = abi::stack_pointer() - kStackBudget;
   set_limits(kNoLimit);
   try {
     if (start) start(*this);
   } catch (const Fault& fault) {
-    end_with(fault);
+    fail({}, fault.what());
   }
 }
 
@@ -74,12 +68,12 @@ bool Node::take_turn(abi::Count most_reductions) try {
   is_attentive_ = is_attentive_ && !must_yield();
   return true;
 } catch (const Fault& fault) {
-  end_with(fault);
+  fail({}, fault.what());
 }
 
 void Node::run(const std::function<void(Node&)>& start) {
   doorbell_ = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-  if (doorbell_ < 0) end_with(Fault(std::string("cannot start a node: ") + std::strerror(errno)));
+  if (doorbell_ < 0) fail({}, std::string("cannot start a node: ") + std::strerror(errno));
   begin(start);
   bool may_spin = true;
   for (Time spin_deadline; !stopped_;) {
@@ -88,7 +82,7 @@ void Node::run(const std::function<void(Node&)>& start) {
       spin_deadline = {};
       continue;
     }
-    if (node_count() == 1 && !expects_events()) return;
+    if (node_count() == 1 && !expects_events()) fall_quiet();
     const Time idle_since = options_.stats != StatsFormat::None ? now() : Time();
     if (may_spin && node_count() > 1) {
       may_spin = is_attentive_ = await_news(spin_deadline);
@@ -127,7 +121,7 @@ bool Node::prepare_to_sleep(Alarms& alarms) try {
     services_[index].second->before_sleep(alarms);
   return woken == abi::kNoGoal && other_ready_.empty();
 } catch (const Fault& fault) {
-  end_with(fault);
+  fail({}, fault.what());
 }
 
 void Node::sleep() {

@@ -157,6 +157,13 @@ Generator* Node::generator_of(Term variable) {
   return &static_cast<Generator&>(Resource::of(Goal::of(hooks)->priority));
 }
 
+bool Node::is_awaited(Term variable) {
+  for (Term hooks = hooks_of(variable); hooks != kNoGoal; hooks = Goal::of(hooks)->link) {
+    if (Goal::of(hooks)->predicate != &kGeneratorRecord && !is_stale_wait(*Goal::of(hooks))) return true;
+  }
+  return false;
+}
+
 bool Generator::unify(Node& node, Term variable, Term other) {
   if (other.is_variable() && Node::generator_of(other) == nullptr) {
     node.bind(other, variable);

@@ -153,6 +153,15 @@ class Comparisons:
             megabytes, _ = peak(box, self.build(box, box.copy(FOLDER / "scale" / "stream.kl1")))
             yield f"| a stream of 100 million elements | {megabytes:.1f} MB at the peak |"
 
+    def embedding(self) -> Iterator[str]:
+        with sandbox() as box:
+            host, loops, apart = (
+                box.copy(FOLDER / "embedding" / name) for name in ("host.cpp", "loops.kl1", "apart.kl1")
+            )
+            must_succeed(box, [self.kl1c, "-c", apart])
+            must_succeed(box, [self.kl1c, host, loops, "apart.o"])
+            yield must_succeed(box, ["./a.out"]).rstrip()
+
     def growth(self) -> Iterator[str]:
         yield "| Ten times the size | Time grows by | Memory (MB) |\n|---|--:|--:|"
         for name, changes in TENFOLD.items():
@@ -189,6 +198,7 @@ def main() -> None:
         "start-up": Comparisons.start_up,
         "memory": Comparisons.memory,
         "growth": Comparisons.growth,
+        "embedding": Comparisons.embedding,
         "nodes": lambda comparisons: node_tables(comparisons.kl1c),
     }
     parser = argparse.ArgumentParser(description=__doc__)

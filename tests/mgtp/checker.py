@@ -121,13 +121,21 @@ def falsify(clause: Clause, units: Clause, guards: Sequence[Term], bindings: Bin
     """Whether some instance of the clause contradicts a unit with each of its literals."""
     if not clause:
         return guards_hold(guards, bindings)
-    (sign, atom), rest = clause[0], clause[1:]
-    for unit_sign, unit in units:
-        if unit_sign != sign and unit[0] == atom[0]:
-            more = unify(atom, substitute(unit, lambda name: f"{name}#{len(rest)}"), bindings)
-            if more is not None and falsify(rest, units, guards, more):
-                return True
-    return False
+
+    def matches(literal: Literal) -> list[Bindings]:
+        atom = apply(literal[1], bindings)
+        renamed = (
+            substitute(unit, lambda name: f"{name}#{len(clause)}")
+            for sign, unit in units
+            if sign != literal[0] and unit[0] == atom[0]
+        )
+        return [more for unit in renamed if (more := unify(atom, unit, bindings)) is not None]
+
+    # Taking the literal with the fewest choices keeps a long clause from taking exponential time.
+    choices = [matches(literal) for literal in clause]
+    best = choices.index(min(choices, key=len))
+    rest = [literal for index, literal in enumerate(clause) if index != best]
+    return any(falsify(rest, units, guards, more) for more in choices[best])
 
 
 def follows(conclusion: Clause, parents: Sequence[Clause]) -> bool:

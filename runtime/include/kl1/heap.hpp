@@ -95,6 +95,14 @@ class Heap {
   }
   /// Hands a C++ object to the heap, which destroys it once the term is unreachable.
   Term adopt(std::unique_ptr<Resource> resource);
+  /// Adopts `R(heap, arguments...)`.
+  template <class R, class... Arguments>
+  R& make(Arguments&&... arguments) {
+    auto resource = std::make_unique<R>(*this, std::forward<Arguments>(arguments)...);
+    R& made = *resource;
+    adopt(std::move(resource));
+    return made;
+  }
 
   /// Stores into a slot of a term that may be old.
   [[gnu::always_inline]] void write(Term* slot, Term value) {

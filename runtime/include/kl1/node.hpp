@@ -115,6 +115,8 @@ class Node : public abi::Registers {
   Term generated_variable(Generator& generator);
   /// The generator behind an unbound variable, or null.
   static Generator* generator_of(Term variable);
+  /// Whether binding an unbound variable would wake a goal.
+  static bool is_awaited(Term variable);
   /// Makes sure that unifying this unbound variable with a generated one asks the generator.
   static void mark_shared(Term variable) {
     if (*variable.cells() == variable) *variable.cells() = Term::from_bits(abi::kNoGoal);
@@ -166,6 +168,8 @@ class Node : public abi::Registers {
   std::string describe_goal(const Predicate& predicate, std::span<const Term> arguments);
   /// Ends the run with an error that names the goal and its place.
   [[noreturn]] void fail(const Predicate& predicate, std::span<const Term> arguments, std::string_view why);
+  /// The same for an error that is about no goal.
+  [[noreturn]] void fail(const SourcePlace& place, std::string message, std::string_view context = {}) const;
   /// The goals that are suspended and may not idle, oldest first.
   std::vector<Goal*> stuck_goals();
 
@@ -196,6 +200,10 @@ class Node : public abi::Registers {
   /// Makes run() return soon.
   void stop();
   [[nodiscard]] bool is_stopped() const { return stopped_; }
+  /// On node 0: when no node has anything left to do, the run goes on and this is called, perhaps many times.
+  void outlast_goals(std::function<void()> on_quiet) { on_quiet_ = std::move(on_quiet); }
+  /// Says that the time has come for that.
+  void fall_quiet() { on_quiet_ ? on_quiet_() : stop(); }
   /// Calls `start` and takes turns until stop(), or, if it is the only node, until nothing is left to do.
   /// Throws Outcome on an error or `unix:exit`.
   void run(const std::function<void(Node&)>& start);
@@ -246,7 +254,6 @@ class Node : public abi::Registers {
   void set_limits(abi::Count most_reductions);
   void open_turn(abi::Count most_reductions);
   void join_queues(Term& front, Term back);
-  [[noreturn]] void end_with(const Fault& fault) const;
   void settle();
   bool select_priority();
   void run_ready();
@@ -275,6 +282,7 @@ class Node : public abi::Registers {
   Word stack_floor_ = 0;
   std::vector<std::pair<const void*, std::unique_ptr<Service>>> services_;
   std::function<Time()> clock_;
+  std::function<void()> on_quiet_;
   std::chrono::nanoseconds idle_time_{};
   bool is_active_ = false;
   /// An attentive node keeps its turns short and leaves `interrupted_` set, so senders need not disturb it.

@@ -48,7 +48,13 @@ class alignas(16) ObjectClass {
   /// An object with these fields and no tail.
   Term make(Heap& heap, std::span<const Term> fields) const;
 
-  /// By default, the fields. Valid until the object or another version of it is next changed.
+  /// One with a tail of bytes. `fields` are those after the length.
+  Term make(Heap& heap, std::span<const Term> fields, std::string_view bytes) const;
+  /// For rebuild() to throw.
+  [[noreturn]] void refuse_contents() const;
+
+  /// By default, the fields and the tail, without its length. Valid until the object or another version of it
+  /// is next changed.
   virtual Contents contents(Heap& heap, Term object) const;
   /// What is sent to another node: the contents, and perhaps more terms that are no part of the value.
   virtual Contents cargo(Heap& heap, Term object) const { return contents(heap, object); }
@@ -71,7 +77,8 @@ class alignas(16) ObjectClass {
 };
 
 /// A C++ object that lives while its handle, made by Heap::adopt, is reachable. It stays on its node.
-/// Its destructor runs just after a collection or at the end of the run, and must not touch terms.
+/// Its destructor runs on its node, just after a collection or at the end of the run, and must not touch
+/// terms.
 class Resource {
  public:
   explicit Resource(Heap& heap) : terms_(heap, TermStore::Lifetime::Owned) {}
@@ -83,6 +90,8 @@ class Resource {
   [[nodiscard]] Term handle() const { return handle_; }
   /// The only place where the object may keep terms.
   TermStore& terms() { return terms_; }
+  /// How the handle prints.
+  [[nodiscard]] virtual std::string handle_text() const { return "<object>"; }
 
  private:
   friend class Heap;

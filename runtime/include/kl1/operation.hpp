@@ -18,11 +18,13 @@ class Node;
 /// One use of an operation. Its inputs are dereferenced and match their modes.
 class Call {
  public:
-  Call(Node& node, std::span<Term> arguments, Resource* receiver, bool in_guard)
-      : node_(node), arguments_(arguments), receiver_(receiver), in_guard_(in_guard) {}
+  Call(Node& node, std::span<Term> arguments, Resource* receiver, bool in_guard, void* context = nullptr)
+      : node_(node), arguments_(arguments), receiver_(receiver), context_(context), in_guard_(in_guard) {}
 
   [[nodiscard]] Node& node() const { return node_; }
   [[nodiscard]] Heap& heap() const;
+  /// The operation's.
+  [[nodiscard]] void* context() const { return context_; }
   /// The consumer that was sent the message.
   template <class Receiver>
   [[nodiscard]] Receiver& receiver() const {
@@ -51,6 +53,7 @@ class Call {
   Node& node_;
   std::span<Term> arguments_;
   Resource* receiver_;
+  void* context_;
   bool in_guard_;
   bool rejected_ = false;
 };
@@ -63,6 +66,12 @@ struct Operation {
   std::string_view modes;
   /// Throws Fault on bad input. It is called again, from the start, after a wait.
   Progress (*run)(Call&);
+  void* context = nullptr;
+  /// A quicker way for a goal to do the same, which falls back on enter().
+  abi::Code entry = nullptr;
+
+  /// The code of a predicate that is an operation.
+  static void enter(abi::Registers* registers, Word first, Word second, Word third, Word fourth, Word fifth);
 
   [[nodiscard]] bool accepts(std::size_t arity) const {
     return modes.ends_with('*') ? arity + 1 >= modes.size() : arity == modes.size();

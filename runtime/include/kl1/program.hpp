@@ -1,4 +1,4 @@
-// A program: the built-in library and compiled units, linked. It is immutable, and shared by the nodes.
+// A program: the built-in library and compiled units, linked. The nodes share it, and never change it.
 #pragma once
 
 #include <cstdint>
@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "kl1/abi.hpp"
+#include "kl1/error.hpp"
 #include "kl1/operation.hpp"
 #include "kl1/term.hpp"
 
@@ -26,6 +27,8 @@ struct SourcePlace {
 
   /// "file:line:column: ", or nothing.
   [[nodiscard]] std::string prefix() const;
+  /// The end of a run, with an error here.
+  [[nodiscard]] Outcome error(int status, std::string message) const;
 };
 
 /// What a predicate has to do with `@node(any)`.
@@ -53,7 +56,8 @@ struct alignas(16) Predicate {
   std::string (*describe)(Heap&, const Predicate&, std::span<const Term>) = nullptr;
   /// If set, this is called for a goal that becomes ready and cannot run at once. It must not touch terms.
   void (*instead_of_queueing)(Node&, Goal&) = nullptr;
-  std::size_t number = 0;  ///< From 1 in a Program, and the same in every process that runs it.
+  std::size_t number = 0;       ///< From 1 in a Program, and the same in every process that runs it.
+  std::size_t late_number = 0;  ///< From 1, for a call that is bound late.
 
   /// A predicate whose goals run `operation`, which must outlive it.
   static Predicate built_in(std::string_view module, const Operation& operation);
@@ -64,7 +68,7 @@ struct alignas(16) Predicate {
 /// The predicates that are written in C++.
 class Library {
  public:
-  /// Everything that KL1 programs can call without defining it.
+  /// Everything that KL1 programs can call without defining it, with what the executable's Extensions add.
   static const Library& standard();
 
   /// Adds predicates to a module. In module "new", operation C is `generic:new(C, ...)`.
@@ -81,16 +85,44 @@ class Library {
   std::vector<const Protocol*> protocols_;
 };
 
+/// Adds to the standard library of the executable that it is linked into. Define one at namespace scope.
+class Extension {
+ public:
+  explicit Extension(void (*add)(Library&));
+
+ private:
+  friend class Library;
+  void (*add_)(Library&);
+  const Extension* next_;
+};
+
 class Program {
  public:
+  enum class Binding : std::uint8_t {
+    Early,
+    Late,  ///< A call of what is not defined goes to the program that is built on this one.
+  };
+
   /// Links the units, which must not be in another Program. Throws Outcome if a predicate is missing or
   /// defined twice.
-  explicit Program(std::span<abi::Unit* const> units, const Library& library = Library::standard());
+  explicit Program(std::span<abi::Unit* const> units, const Library& library = Library::standard(),
+                   Binding binding = Binding::Early);
+  /// Everything in `base`, which must outlive it.
+  Program(const Program& base, const Library& library);
   ~Program();
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
 
+  /// Adds units, and what the library has gained. No node may be running. If it throws, nothing is added.
+  void link(std::span<abi::Unit* const> units);
+
   [[nodiscard]] const Predicate* find(Atom module, Atom name, std::size_t arity) const;
+  /// What a call that is bound late goes to, or null.
+  [[nodiscard]] const Predicate* target_of(const Predicate& call) const {
+    return call.late_number <= late_targets_.size() ? late_targets_[call.late_number - 1] : nullptr;
+  }
+  /// "; did you mean ...?" for a predicate that is not defined, or nothing.
+  [[nodiscard]] std::string suggestion(const Predicate& missing) const;
   [[nodiscard]] bool has_module(Atom module) const;
   [[nodiscard]] const Library& library() const { return library_; }
   /// Null if no predicate has the number.
@@ -104,7 +136,10 @@ class Program {
   struct Storage;
 
   const Library& library_;
+  const Program* base_ = nullptr;
+  Binding binding_ = Binding::Early;
   std::unique_ptr<Storage> storage_;
+  std::vector<const Predicate*> late_targets_;
   std::map<std::tuple<Word, Word, std::size_t>, const Predicate*> predicates_;
   bool has_movable_goals_ = false;
   std::uint64_t source_digest_ = 0;

@@ -52,6 +52,7 @@ struct RunOptions {
   std::optional<std::uint64_t> simulation_seed;  ///< If set, the nodes take turns on one thread.
   Costs costs;
   StatsFormat stats = StatsFormat::None;  ///< They end the outcome's report.
+  bool is_embedded = false;               ///< The process is a host's, and may not be forked.
 };
 
 /// Calls `start` on node 0, to make the first goals, and runs until no node has anything to do.

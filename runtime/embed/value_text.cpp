@@ -1,0 +1,100 @@
+// Values as text.
+#include <algorithm>
+#include <deque>
+
+#include "embed/parts.hpp"
+#include "syntax/writer.hpp"
+
+namespace kl1 {
+namespace {
+
+using detail::Access;
+using Names = std::vector<std::pair<std::string, Value>>;
+using Shape = syntax::Outline::Kind;
+
+class Outliner final : public syntax::TermSource {
+ public:
+  explicit Outliner(Names& names) : names_(names) {}
+
+  syntax::TermHandle handle(const Value& value, std::size_t skipped = 0) {
+    places_.push_back({&value, skipped});
+    return places_.size() - 1;
+  }
+
+  syntax::Outline outline(syntax::TermHandle handle) override {
+    last_ = places_[handle];
+    const Value& value = *last_.value;
+    switch (value.kind()) {
+      case Value::Kind::Integer: return {.kind = Shape::Integer, .integer = value.as_integer()};
+      case Value::Kind::Float: return {.kind = Shape::Float, .real = value.as_float()};
+      case Value::Kind::Atom: return {Shape::Atom, value.name()};
+      case Value::Kind::String: return {Shape::String, value.bytes()};
+      case Value::Kind::List: return {.kind = Shape::ListCell, .arity = 2, .identity = handle + 1};
+      case Value::Kind::Vector:
+        return {.kind = Shape::Vector, .arity = value.arguments().size(), .identity = handle + 1};
+      case Value::Kind::Compound:
+        return {Shape::Compound, value.name(), 0, 0, value.arguments().size(), handle + 1};
+      case Value::Kind::Variable: return {Shape::Verbatim, name_of(value)};
+      default: return {Shape::Verbatim, Access::parts(value)->description};
+    }
+  }
+
+  syntax::TermHandle part(std::size_t index) override {
+    const std::vector<Value>& items = Access::parts(*last_.value)->items;
+    const std::size_t position = last_.skipped + index;
+    const bool is_more =
+        last_.value->kind() == Value::Kind::List && index == 1 && position + 1 < items.size();
+    return is_more ? handle(*last_.value, position) : handle(items[position]);
+  }
+
+  // A value is whole, so the writer never pauses.
+  void park(syntax::TermHandle /*term*/) override {}
+  syntax::TermHandle unpark() override { return 0; }
+
+ private:
+  struct Place {
+    const Value* value = nullptr;
+    std::size_t skipped = 0;  ///< Of a list's elements.
+  };
+
+  std::string_view name_of(const Value& variable) {
+    for (const auto& [name, value] : names_) {
+      if (value.kind() == Value::Kind::Variable && Access::root(value) == Access::root(variable)) return name;
+    }
+    const auto is_numbered = [](const auto& entry) { return entry.first.starts_with('_'); };
+    return names_.emplace_back('_' + std::to_string(std::ranges::count_if(names_, is_numbered) + 1), variable)
+        .first;
+  }
+
+  Names& names_;
+  std::deque<Place> places_;
+  Place last_;
+};
+
+std::string text_of(const Value& value, Names& names, std::size_t enough) {
+  Outliner outliner(names);
+  syntax::Writer writer(outliner, syntax::OperatorTable::standard());
+  writer.start(outliner.handle(value));
+  std::string text;
+  return writer.write(text, enough) == syntax::Writer::Stop::Done ? text : text.substr(0, enough) + "...";
+}
+
+}  // namespace
+
+std::string detail::to_string(const Value& value, Names& names, std::size_t enough) {
+  return text_of(value, names, enough);
+}
+
+std::string Value::to_string() const {
+  Names names;
+  return text_of(*this, names, std::string::npos);
+}
+
+void Value::refuse(std::string_view wanted) const {
+  constexpr std::size_t kLongest = 80;
+  Names names;
+  throw Error(text_of(*this, names, kLongest) + " is not " + std::string(wanted) +
+              (kind_ == Kind::Variable ? "; wait() or get() gives a variable's value" : ""));
+}
+
+}  // namespace kl1

@@ -5,6 +5,7 @@
 #   kl1_target_sources(NAME SOURCE...)   adds to a target that exists
 #
 # A SOURCE is KL1, or anything that CMake itself compiles. The KL1 files of one call are compiled together.
+# Set KL1_TRACED_CODE to keep the code that -t and --profile need.
 
 function(kl1_target_sources target)
   set(modules ${ARGN})
@@ -22,9 +23,13 @@ function(kl1_target_sources target)
     set(unit "${CMAKE_CURRENT_BINARY_DIR}/${target}_${stem}.kl1.cpp")
     # As kl1c itself compiles it.
     set(flags -w -fpermissive -fno-math-errno -ffp-contract=off -fno-stack-protector -fno-tree-vectorize)
+    set(tracing -n)
+    if(KL1_TRACED_CODE)
+      set(tracing)
+    endif()
     add_custom_command(
       OUTPUT "${unit}"
-      COMMAND kl1::kl1c -C -o "${unit}" ${modules}
+      COMMAND kl1::kl1c -C ${tracing} -o "${unit}" ${modules}
       DEPENDS kl1::kl1c ${paths}
       WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
       COMMENT "Translating the KL1 of ${target}"

@@ -168,7 +168,7 @@ std::string statement(const ir::Terminator& exit) {
 
 std::string signature(const ir::Function& function) {
   std::string text = fmt::format("static {}{}{} {}(kl1::abi::Registers* kl1_node",
-                                 function.is_too_long ? "__attribute__((optimize(0), noinline)) " : "",
+                                 function.is_plain ? "__attribute__((optimize(0), noinline, cold)) " : "",
                                  function.prefers_inlining ? "inline __attribute__((always_inline)) " : "",
                                  function.has_result ? "Word" : "void", function.name);
   for (std::size_t index = 0; index < function.parameters; ++index)
@@ -176,18 +176,19 @@ std::string signature(const ir::Function& function) {
   return text + ')';
 }
 
-/// The function goes on one line of the KL1 source, as far as debuggers and the C++ compiler's errors know.
+/// Debuggers, and the C++ compiler's errors, see the lines of the KL1 source.
 void emit_function(std::string& text, const ir::Unit& unit, const ir::Function& function) {
   auto out = std::back_inserter(text);
-  const std::string line = fmt::format("\n#line {}\n", function.line);
+  std::uint32_t line = function.line;
   fmt::format_to(out, "\n#line {} {}\n{} {{", function.line, literal(function.file, false),
                  signature(function));
   for (std::size_t index = function.parameters; index < function.locals.size(); ++index) {
     fmt::format_to(out, " {} kl1_{};", spell(function.locals[index]), index);
   }
   for (std::size_t index = 0; index < function.blocks.size(); ++index) {
-    fmt::format_to(out, "{}kl1_block{}:", line, index);
+    fmt::format_to(out, "\n#line {}\nkl1_block{}:", line, index);
     for (const ir::Instruction& instruction : function.blocks[index].instructions) {
+      if (instruction.line != line) fmt::format_to(out, "\n#line {}\n", line = instruction.line);
       fmt::format_to(out, " {}{};", instruction.result ? spell(*instruction.result) + " = " : "",
                      expression(unit, instruction));
     }

@@ -17,16 +17,28 @@
 #include "jit/cache.hpp"
 #include "jit/jit.hpp"
 #include "program/command_line.hpp"
+#include "repl/repl.hpp"
 
 namespace kl1::driver {
 namespace {
 
 using front::with_large_stack;
 
+/// Prints the diagnostics, and throws Outcome if there are errors.
+ir::Unit translate(const front::Program& program, const Options& options, syntax::Diagnostics& diagnostics) {
+  std::optional<ir::Unit> unit = check_and_lower(program, options, diagnostics);
+  print(diagnostics, options);
+  if (!unit) throw Outcome{kExitBadInput};
+  return std::move(*unit);
+}
+
 ir::Unit translate_sources(const Options& options, std::span<const std::string> sources,
                            Completeness completeness, std::span<const image::Image> others = {}) {
   ir::Unit unit;
-  with_large_stack([&] { unit = translate(analyse(sources, completeness, others), options.optimise); });
+  with_large_stack([&] {
+    syntax::Diagnostics diagnostics = make_diagnostics(options);
+    unit = translate(analyse(sources, completeness, diagnostics, others), options, diagnostics);
+  });
   return unit;
 }
 
@@ -113,17 +125,29 @@ int run_through_cxx(const Options& options, std::optional<ir::Unit> translated) 
 
 /// Gives machine code for the sources, or their unit if that needs the C++ back end.
 std::variant<std::vector<std::string>, ir::Unit> compile_in_memory(const Options& options) {
-  const front::Program program = analyse(options.sources, Completeness::Whole);
+  syntax::Diagnostics diagnostics = make_diagnostics(options);
+  const front::Program program = analyse(options.sources, Completeness::Whole, diagnostics);
   if constexpr (KL1_JIT) {
-    const jit::Cache cache(program.files, options.optimise);
-    if (std::optional<std::vector<std::string>> objects = cache.load()) return std::move(*objects);
-    ir::Unit unit = translate(program, options.optimise);
+    const jit::Cache cache(
+        program.files, fmt::format("{} {} {} {}", options.optimise, options.keeps_traced_code, options.warns,
+                                   options.has_lines ? std::filesystem::current_path().string() : ""));
+    if (std::optional<std::vector<std::string>> objects =
+            diagnostics.has_errors() ? std::nullopt : cache.load()) {
+      // An entry's last item says whether the later checks had anything to say.
+      if (objects->back() == "warned") add_warnings(program, options, diagnostics);
+      objects->pop_back();
+      print(diagnostics, options);
+      return std::move(*objects);
+    }
+    ir::Unit unit = translate(program, options, diagnostics);
     if (unit.has_inline_c) return unit;
-    std::vector<std::string> objects = jit::compile(unit, options.optimise);
+    std::vector<std::string> objects = jit::compile(unit, options.optimise, options.has_lines);
+    objects.emplace_back(diagnostics.messages().empty() ? "clean" : "warned");
     cache.store(objects);
+    objects.pop_back();
     return objects;
   }
-  return translate(program, options.optimise);
+  return translate(program, options, diagnostics);
 }
 
 int run(const Options& options) {
@@ -132,16 +156,29 @@ int run(const Options& options) {
   with_large_stack([&] { compiled = compile_in_memory(options); });
   if constexpr (KL1_JIT) {
     if (const auto* objects = std::get_if<std::vector<std::string>>(&compiled)) {
-      const jit::LoadedUnit loaded(*objects);
+      using enum jit::Audience;
+      const jit::LoadedUnit loaded(*objects, options.tells_perf  ? Profiler
+                                             : options.has_lines ? Debugger
+                                                                 : Nobody);
       return run_command(std::array{&loaded.unit()}, options.run);
     }
   }
   return run_through_cxx(options, std::get<ir::Unit>(std::move(compiled)));
 }
 
+int start_repl(const Options& options) {
+  if constexpr (KL1_JIT) {
+    int status = kExitDone;
+    with_large_stack([&] { status = repl::run(options); });
+    return status;
+  }
+  throw Fault("kl1c repl needs a build with LLVM");
+}
+
 int perform(const Options& options) {
   switch (options.action) {
     case Action::Run: return run(options);
+    case Action::Repl: return start_repl(options);
     case Action::Help: fmt::print("{}", help_text()); break;
     case Action::Version: fmt::print("kl1c {}\n", KL1_VERSION); break;
     case Action::Check:

@@ -13,7 +13,7 @@
 namespace kl1::driver {
 namespace {
 
-constexpr std::array<std::string_view, 2> kCommands{"run", "check"};
+constexpr std::array<std::string_view, 3> kCommands{"run", "check", "repl"};
 
 bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
   return std::ranges::find(words, word) != words.end();
@@ -25,12 +25,13 @@ class Parser {
 
   Options parse() {
     if (!words_.empty() && std::ranges::count(kCommands, words_[0]) > 0) {
-      options_.action = take() == "run" ? Action::Run : Action::Check;
+      const std::string& command = take();
+      options_.action = command == "run" ? Action::Run : command == "check" ? Action::Check : Action::Repl;
     }
     while (!words_.empty()) {
       if (words_[0] == "--help") return {Action::Help};
       if (words_[0] == "--version") return {Action::Version};
-      if (options_.action == Action::Run && take_for_program()) continue;
+      if (runs() && words_[0] != "-g" && take_for_program()) continue;
       const std::string& word = take();
       if (word.size() > 1 && word[0] == '-') {
         add_option(word);
@@ -39,11 +40,17 @@ class Parser {
       }
     }
     check();
+    if (runs()) options_.keeps_traced_code = options_.run.code() == Program::Code::Traced;
+    if (options_.action == Action::Check) options_.optimise = options_.keeps_traced_code = false;
     return std::move(options_);
   }
 
  private:
   const std::string& take() { return std::exchange(words_, words_.subspan(1)).front(); }
+
+  [[nodiscard]] bool runs() const {
+    return options_.action == Action::Run || options_.action == Action::Repl;
+  }
 
   bool take_for_program() {
     if (words_[0] == "--") {
@@ -63,8 +70,8 @@ class Parser {
   }
 
   void stop_at(Action action, const std::string& option) {
-    if (options_.action == Action::Run || options_.action == Action::Check) {
-      throw Fault(fmt::format("the option {} does not go with run or check", option));
+    if (runs() || options_.action == Action::Check) {
+      throw Fault(fmt::format("the option {} does not go with run, check or repl", option));
     }
     options_.action = std::max(options_.action, action);
   }
@@ -82,18 +89,29 @@ class Parser {
     } else if (word == "-v" || word == "-d") {
       options_.is_verbose = true;
       options_.is_dry_run |= letter == 'd';
-    } else if (word == "-g" || letter == 'I') {
-      options_.compiler_flags.push_back(letter == 'g' ? word : "-I" + value_of(word));
+    } else if (word == "-g" || (word == "--perf" && options_.action == Action::Run)) {
+      options_.has_lines = true;
+      options_.tells_perf |= word == "--perf";
+      options_.compiler_flags.emplace_back("-g");
+    } else if (word == "-w" || word == "-n") {
+      (word == "-w" ? options_.warns : options_.keeps_traced_code) = false;
+    } else if (word.starts_with("--diagnostics")) {
+      if (!is_among(word, {"--diagnostics=json", "--diagnostics=text"}))
+        throw Fault("the option --diagnostics takes =json or =text");
+      options_.wants_json = word.ends_with("json");
+    } else if (letter == 'I') {
+      options_.compiler_flags.push_back("-I" + value_of(word));
     } else if (letter == 'L' || letter == 'l') {
       options_.linker_flags.push_back(word.substr(0, 2) + value_of(word));
     } else if (letter == 'P' || letter == 'D' || letter == 'K') {
       value_of(word);  // Like the options below, these direct parts of KLIC that kl1c does without.
-    } else if (!is_among(word, {"-n", "-dp", "-shm", "-R"}) && letter != 'x' && letter != 'X') {
-      const bool is_run_option = std::string_view("pEehH").find(letter) != std::string_view::npos ||
+    } else if (!is_among(word, {"-dp", "-shm", "-R"}) && letter != 'x' && letter != 'X') {
+      const bool is_run_option = std::string_view("pEehHts").find(letter) != std::string_view::npos ||
                                  word == "--lazy" || word.starts_with("--stats") ||
-                                 word.starts_with("--simulate") || word.starts_with("--costs");
+                                 word.starts_with("--simulate") || word.starts_with("--costs") ||
+                                 word == "--profile" || word.starts_with("--timeline");
       throw Fault(fmt::format("unknown option {}; {}", word,
-                              is_run_option && options_.action != Action::Run
+                              is_run_option && !runs()
                                   ? "run options go to kl1c run or to the compiled program"
                                   : "see kl1c --help"));
     }
@@ -116,7 +134,9 @@ class Parser {
 
   void check() const {
     const std::size_t inputs = options_.sources.size() + options_.foreign.size();
-    if (inputs == 0) throw Fault("no input files; see kl1c --help");
+    if (options_.action == Action::Repl && !options_.foreign.empty())
+      throw Fault("kl1c repl loads only KL1 files");
+    if (inputs == 0 && options_.action != Action::Repl) throw Fault("no input files; see kl1c --help");
     if (inputs > 1 && !options_.foreign.empty() && !options_.output.empty() &&
         options_.action != Action::Link) {
       throw Fault("with -c, -C or -S, the option -o needs a single input file, or only KL1 files");
@@ -142,7 +162,8 @@ Options parse_options(std::span<const std::string> words) { return Parser(words)
 std::string help_text() {
   return fmt::format(R"(usage: kl1c [options] FILE...                          compile to an executable
        kl1c run [run options] FILE... [-- ARGUMENTS]   compile in memory and run
-       kl1c check FILE...                              only report mistakes
+       kl1c check FILE...                              only report mistakes, with mode analysis
+       kl1c repl [run options] [FILE...]               run goals as they are typed
 
 A FILE is KL1 (.kl1), C (.c), C++ (.cpp) or an object (.o).
 
@@ -150,7 +171,10 @@ Options:
   -o FILE           the output (default a.out)
   -c, -S, -C        stop at an object, assembly or C++ file for each input
   -O0               do not optimise
-  -g                keep information for a debugger
+  -g                keep information for a debugger; with run, --perf does so for perf too
+  -n                leave out the code that -t and --profile need
+  -w                show no warnings
+  --diagnostics=json
   -I DIR            where C and C++ find their headers
   -L DIR, -l NAME   link with a library
   -v, -d            show the commands that are run; -d runs none

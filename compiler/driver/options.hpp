@@ -11,7 +11,7 @@
 
 namespace kl1::driver {
 
-enum class Action : std::uint8_t { Link, Compile, Assemble, Translate, Run, Check, Help, Version };
+enum class Action : std::uint8_t { Link, Compile, Assemble, Translate, Run, Check, Repl, Help, Version };
 
 struct Options {
   Action action = Action::Link;
@@ -19,6 +19,11 @@ struct Options {
   std::vector<std::string> foreign;  ///< C, C++, objects and libraries.
   std::string output;
   bool optimise = true;
+  bool warns = true;
+  bool wants_json = false;  ///< Of diagnostics.
+  bool keeps_traced_code = true;
+  bool has_lines = false;  ///< For a debugger.
+  bool tells_perf = false;
   bool is_verbose = false;
   bool is_dry_run = false;
   std::vector<std::string> compiler_flags;

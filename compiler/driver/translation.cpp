@@ -1,12 +1,14 @@
 #include "driver/translation.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
 #include <fstream>
 #include <sstream>
 
+#include "check/check.hpp"
 #include "front/front.hpp"
 #include "kl1/error.hpp"
 #include "kl1/program.hpp"
@@ -70,8 +72,7 @@ std::vector<image::Image> images_in(const std::string& object) {
 }
 
 front::Program analyse(std::span<const std::string> sources, Completeness completeness,
-                       std::span<const image::Image> others) {
-  syntax::Diagnostics diagnostics;
+                       syntax::Diagnostics& diagnostics, std::span<const image::Image> others) {
   front::Program program;
   for (const std::string& path : sources) {
     if (std::optional<syntax::SourceFile> file = syntax::load_source(path, diagnostics))
@@ -89,6 +90,7 @@ front::Program analyse(std::span<const std::string> sources, Completeness comple
   surroundings.is_complete =
       completeness == Completeness::Whole || (completeness == Completeness::Unknown && has_main);
 
+  surroundings.may_have_host = completeness == Completeness::Unknown;
   surroundings.has_extensions = completeness == Completeness::Extended;
 
   // A clause that was lost to an error would make its callers look wrong too.
@@ -102,19 +104,32 @@ front::Program analyse(std::span<const std::string> sources, Completeness comple
       diagnostics.error(program.files.front(), {1, 1}, message);
     }
   }
-  // With errors, lowering goes only as far as finding more.
-  if (diagnostics.has_errors()) lower::lower_program(program, false, diagnostics);
-  fmt::print(stderr, "{}", diagnostics.render());
-  if (diagnostics.has_errors()) throw Outcome{kExitBadInput};
   return program;
 }
 
-ir::Unit translate(const front::Program& program, bool optimise) {
-  syntax::Diagnostics diagnostics;
-  std::optional<ir::Unit> unit = lower::lower_program(program, optimise, diagnostics);
-  fmt::print(stderr, "{}", diagnostics.render());
-  if (!unit) throw Outcome{kExitBadInput};
-  return std::move(*unit);
+void add_warnings(const front::Program& program, const Options& options, syntax::Diagnostics& diagnostics) {
+  if (diagnostics.has_errors() || !options.warns) return;
+  check::check_reachability(program, diagnostics);
+  check::check_modes(program, options.action == Action::Check, diagnostics);
+}
+
+std::optional<ir::Unit> check_and_lower(const front::Program& program, const Options& options,
+                                        syntax::Diagnostics& diagnostics) {
+  add_warnings(program, options, diagnostics);
+  // With errors, lowering goes only as far as finding more.
+  return lower::lower_program(program, options.optimise, diagnostics, options.keeps_traced_code);
+}
+
+syntax::Diagnostics make_diagnostics(const Options& options, bool may_warn) {
+  constexpr std::size_t kMostForProgram = 1000;
+  const std::size_t most = options.wants_json ? kMostForProgram : syntax::Diagnostics::kMaxShown;
+  return syntax::Diagnostics(most, options.warns && may_warn ? most : 0);
+}
+
+void print(const syntax::Diagnostics& diagnostics, const Options& options) {
+  fmt::print(stderr, "{}",
+             options.wants_json ? diagnostics.render_json()
+                                : diagnostics.render(syntax::wants_colour(STDERR_FILENO)));
 }
 
 }  // namespace kl1::driver

@@ -5,9 +5,11 @@
 #include <string>
 #include <vector>
 
+#include "driver/options.hpp"
 #include "front/normal_form.hpp"
 #include "lower/ir.hpp"
 #include "program/image.hpp"
+#include "syntax/diagnostics.hpp"
 
 namespace kl1::driver {
 
@@ -24,12 +26,19 @@ std::vector<image::Image> images_in(const std::string& object);
 /// Whether an object file or a library has C++ that calls the runtime.
 bool uses_runtime(const std::string& object);
 
-/// Reads the sources as one unit, to be linked with `others`. Prints any diagnostics, and throws Outcome if
-/// there are errors.
-front::Program analyse(std::span<const std::string> sources, Completeness completeness,
-                       std::span<const image::Image> others = {});
+syntax::Diagnostics make_diagnostics(const Options& options, bool may_warn = true);
+/// On stderr, in the form that the options ask for.
+void print(const syntax::Diagnostics& diagnostics, const Options& options);
 
-/// The same for the errors in guards and arithmetic.
-ir::Unit translate(const front::Program& program, bool optimise);
+/// Reads the sources as one unit, to be linked with `others`.
+front::Program analyse(std::span<const std::string> sources, Completeness completeness,
+                       syntax::Diagnostics& diagnostics, std::span<const image::Image> others = {});
+
+/// Those that need the whole program.
+void add_warnings(const front::Program& program, const Options& options, syntax::Diagnostics& diagnostics);
+
+/// Adds those too, and the errors in guards and arithmetic. Nothing if there are errors.
+std::optional<ir::Unit> check_and_lower(const front::Program& program, const Options& options,
+                                        syntax::Diagnostics& diagnostics);
 
 }  // namespace kl1::driver

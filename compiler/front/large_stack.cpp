@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include <csignal>
 #include <exception>
 
 namespace kl1::front {
@@ -28,7 +29,14 @@ void with_large_stack(const std::function<void()>& work) {
   const bool has_started = pthread_create(&thread, &attributes, perform, &task) == 0;
   pthread_attr_destroy(&attributes);
   if (!has_started) return work();
+  // Ctrl-C should interrupt the work, not this wait.
+  sigset_t interrupt;
+  sigset_t earlier;
+  sigemptyset(&interrupt);
+  sigaddset(&interrupt, SIGINT);
+  pthread_sigmask(SIG_BLOCK, &interrupt, &earlier);
   pthread_join(thread, nullptr);
+  pthread_sigmask(SIG_SETMASK, &earlier, nullptr);
   if (task.error) std::rethrow_exception(task.error);
 }
 

@@ -28,11 +28,16 @@ WrittenClause split_clause(Expr expr) {
 
 class FileReader {
  public:
-  FileReader(Program& program, syntax::Diagnostics& diagnostics)
-      : program_(program), file_(program.files.back()), diagnostics_(diagnostics) {}
+  FileReader(Program& program, syntax::Diagnostics& diagnostics, const Reading& reading)
+      : program_(program),
+        file_(program.files.back()),
+        diagnostics_(diagnostics),
+        reading_(reading),
+        module_(reading.module) {}
 
   void read() {
     for (Expr& expr : syntax::read_source(file_, diagnostics_)) {
+      if (reading_.prepare) reading_.prepare(expr);
       try {
         if (expr.is_compound(":-", 1)) {
           obey(expr.args[0]);
@@ -61,7 +66,8 @@ class FileReader {
         throw SourceError{directive.args[1].position, "inline C code must be a string"};
       program_.inline_preludes.push_back(directive.args[1].text);
     } else if (!directive.is_compound("public", 1) && !directive.is_compound("mode", 1)) {
-      diagnostics_.warning(file_, directive.position, "unknown directive, ignored");
+      diagnostics_.warning(file_, directive.position,
+                           "unknown directive, ignored; there are :- module, :- with and :- inline");
     }
   }
 
@@ -104,6 +110,7 @@ class FileReader {
 
   void add(WrittenClause clause) {
     for (Expr* part : {&clause.head, &clause.guard, &clause.body}) expand_constants(*part, constants_);
+    const std::vector<SourceError> singletons = find_singletons(clause);
     expand_pairs(clause);
     check_head(clause.head);
     if (module_.empty()) {
@@ -117,12 +124,16 @@ class FileReader {
     if (is_new) program_.predicates.push_back({name, program_.files.size() - 1, clause.position});
     if (predicate != last_) check_no_separator();
     if (!is_new && predicate != last_) {
-      diagnostics_.warning(file_, clause.position,
-                           fmt::format("the clauses of {} are not together", indicator(name)));
+      diagnostics_.warning(
+          file_, clause.position,
+          fmt::format(
+              "the clauses of {} are not together; move this one to the others, or check its name and arity",
+              indicator(name)));
     }
     last_ = predicate;
     const std::optional<Expr> separator = std::exchange(separator_, std::nullopt);
     add_clause(program_, predicate, std::move(clause), separator && separator->text == "otherwise");
+    for (const auto& [position, message] : singletons) diagnostics_.warning(file_, position, message);
   }
 
   static void check_head(const Expr& head) {
@@ -142,6 +153,7 @@ class FileReader {
   Program& program_;
   const syntax::SourceFile& file_;
   syntax::Diagnostics& diagnostics_;
+  const Reading& reading_;
   std::string module_;
   Constants constants_;
   std::map<Name, std::size_t> predicates_;
@@ -151,9 +163,10 @@ class FileReader {
 
 }  // namespace
 
-void add_file(Program& program, syntax::SourceFile file, syntax::Diagnostics& diagnostics) {
+void add_file(Program& program, syntax::SourceFile file, syntax::Diagnostics& diagnostics,
+              const Reading& reading) {
   program.files.push_back(std::move(file));
-  FileReader(program, diagnostics).read();
+  FileReader(program, diagnostics, reading).read();
 }
 
 }  // namespace kl1::front

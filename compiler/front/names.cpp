@@ -28,6 +28,20 @@ bool is_guard_only(const Name& name) {
   return std::ranges::find(kTests, name.name) != kTests.end();
 }
 
+/// What those who know Prolog write.
+using Habit = std::pair<std::string_view, std::string_view>;
+constexpr auto kHabits = std::to_array<Habit>({
+    {"is", "arithmetic is written X := Expression"},
+    {"!", "KL1 has no cut: a clause commits at its '|'"},
+    {"write", "builtin:print(X) prints a term and a newline"},
+    {"writeln", "builtin:print(X) prints a term and a newline"},
+    {"nl", "builtin:print(X) prints a term and a newline"},
+    {"fail", "KL1 does not backtrack; return a result such as no, or end the run with unix:exit(1)"},
+    {"\\+", "KL1 has no negation as failure; put the other case after 'otherwise.'"},
+    {"==", "compare in the guard, before '|': = for terms, or =:= for integers"},
+    {"halt", "a run ends when no goal is left, or at unix:exit(Status)"},
+});
+
 class Resolver {
  public:
   Resolver(Program& program, const Surroundings& surroundings, syntax::Diagnostics& diagnostics)
@@ -109,7 +123,9 @@ class Resolver {
 
   void check(const Name& name, Position position) {
     if (known_.contains(name) || library_.find(name.module, name.name, name.arity) != nullptr) return;
-    if (name.module == "new" && surroundings_.has_extensions) return;
+    if (name.module == "host" && surroundings_.may_have_host && !own_modules_.contains(name.module)) return;
+    if (name.module == "new" ? surroundings_.has_extensions : surroundings_.is_open && !is_guard_only(name))
+      return;
     if (!surroundings_.is_complete && !own_modules_.contains(name.module) && name.module != "new" &&
         name.module != "builtin")
       return;
@@ -122,7 +138,8 @@ class Resolver {
 
   [[nodiscard]] std::string advice(const Name& name) const {
     if (is_guard_only(name)) return "; this test belongs in the guard, before '|'";
-    if (name.name == "is" && name.arity == 2) return "; arithmetic is written X := Expression";
+    if (const auto habit = std::ranges::find(kHabits, name.name, &Habit::first); habit != kHabits.end())
+      return "; " + std::string(habit->second);
     std::vector<std::string_view> modules;
     std::vector<std::string_view> neighbours;
     const Name* elsewhere = nullptr;
@@ -136,10 +153,10 @@ class Resolver {
     if (neighbours.empty()) {
       const auto module = syntax::nearest(name.module, modules);
       return module ? fmt::format("; did you mean the module {}?", *module)
-                    : "; no file given defines that module";
+                    : "; no file given defines that module, so add its file to the command";
     }
     const auto nearest = syntax::nearest(name.name, neighbours);
-    if (!nearest) return "";
+    if (!nearest) return "; define it, or name its module as in module:" + syntax::quote_atom(name.name);
     const Name same_arity{name.module, std::string(*nearest), name.arity};
     return suggest(known_.contains(same_arity) ? same_arity
                                                : *known_.lower_bound({name.module, same_arity.name, 0}));

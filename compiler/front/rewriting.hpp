@@ -23,6 +23,9 @@ using Constants = std::map<std::string, Expr>;
 /// Replaces constants and the notations with `#`.
 void expand_constants(Expr& expr, const Constants& constants);
 
+/// Warnings about the variables that the clause names only once.
+std::vector<SourceError> find_singletons(const WrittenClause& clause);
+
 /// Replaces argument pairs and their macros.
 void expand_pairs(WrittenClause& clause);
 

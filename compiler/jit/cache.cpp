@@ -70,11 +70,11 @@ void prune(const fs::path& folder) {
 
 }  // namespace
 
-Cache::Cache(const std::deque<syntax::SourceFile>& sources, bool optimise) {
+Cache::Cache(const std::deque<syntax::SourceFile>& sources, std::string_view options) {
   struct stat self{};
   if (stat("/proc/self/exe", &self) != 0) return;
   std::string inputs = fmt::format("{} {} {} {} {}", self.st_size, self.st_mtim.tv_sec, self.st_mtim.tv_nsec,
-                                   optimise, sized(target_description()));
+                                   sized(options), sized(target_description()));
   // The code has the files' names in it, for reports.
   for (const syntax::SourceFile& source : sources) inputs += sized(source.path()) + sized(source.text());
   key_ = "code-" + digest(inputs);

@@ -15,7 +15,7 @@ namespace kl1::jit {
 /// The entry for these sources and options, this build of kl1c and this processor.
 class Cache {
  public:
-  Cache(const std::deque<syntax::SourceFile>& sources, bool optimise);
+  Cache(const std::deque<syntax::SourceFile>& sources, std::string_view options);
 
   [[nodiscard]] std::optional<std::vector<std::string>> load() const;
   void store(const std::vector<std::string>& objects) const;

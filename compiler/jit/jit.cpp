@@ -1,8 +1,11 @@
 #include "jit/jit.hpp"
 
 #include <llvm/ADT/StringExtras.h>
+#include <llvm/ExecutionEngine/JITEventListener.h>
 #include <llvm/ExecutionEngine/Orc/CompileUtils.h>
 #include <llvm/ExecutionEngine/Orc/LLJIT.h>
+#include <llvm/ExecutionEngine/Orc/RTDyldObjectLinkingLayer.h>
+#include <llvm/ExecutionEngine/SectionMemoryManager.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Passes/StandardInstrumentations.h>
 #include <llvm/Support/TargetSelect.h>
@@ -80,7 +83,7 @@ std::size_t count_blocks(const ir::Unit& unit) {
 }
 
 std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
-                         bool optimise) {
+                         bool optimise, bool with_lines) {
   const bool is_large = count_blocks(unit) > kLargeBlocks;
   const auto level = is_large ? llvm::CodeGenOptLevel::Less : llvm::CodeGenOptLevel::Default;
   const std::unique_ptr<llvm::TargetMachine> machine = checked(
@@ -90,7 +93,7 @@ std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> part
   llvm::Module module("kl1", context);
   module.setDataLayout(machine->createDataLayout());
   module.setTargetTriple(machine->getTargetTriple().str());
-  translate(unit, parts, part, module);
+  translate(unit, parts, part, module, with_lines);
   run_passes(module, *machine, !optimise ? "function(mem2reg)" : is_large ? kLargePipeline : kPipeline);
   return checked(orc::SimpleCompiler(*machine)(module))->getBuffer().str();
 }
@@ -118,14 +121,14 @@ std::vector<std::size_t> partition(const ir::Unit& unit) {
 
 }  // namespace
 
-std::vector<std::string> compile(const ir::Unit& unit, bool optimise) {
+std::vector<std::string> compile(const ir::Unit& unit, bool optimise, bool with_lines) {
   const std::vector<std::size_t> parts = partition(unit);
   std::vector<std::future<std::string>> others;
   for (std::size_t part = 1; part <= std::ranges::max(parts); ++part) {
-    others.push_back(
-        std::async(std::launch::async, [&, part] { return compile_part(unit, parts, part, optimise); }));
+    others.push_back(std::async(std::launch::async,
+                                [&, part] { return compile_part(unit, parts, part, optimise, with_lines); }));
   }
-  std::vector<std::string> objects{compile_part(unit, parts, 0, optimise)};
+  std::vector<std::string> objects{compile_part(unit, parts, 0, optimise, with_lines)};
   for (std::future<std::string>& other : others) objects.push_back(other.get());
   return objects;
 }
@@ -142,11 +145,24 @@ struct LoadedUnit::Session {
   std::unique_ptr<orc::LLJIT> jit;
 };
 
-LoadedUnit::LoadedUnit(const std::vector<std::string>& objects) : session_(std::make_unique<Session>()) {
-  session_->jit = checked(orc::LLJITBuilder()
-                              .setJITTargetMachineBuilder(host())
-                              .setPlatformSetUp(orc::setUpInactivePlatform)
-                              .create());
+LoadedUnit::LoadedUnit(const std::vector<std::string>& objects, Audience audience)
+    : session_(std::make_unique<Session>()) {
+  orc::LLJITBuilder builder;
+  builder.setJITTargetMachineBuilder(host()).setPlatformSetUp(orc::setUpInactivePlatform);
+  // JITLink's plugins find their other halves among the executable's dynamic symbols, which a static LLVM
+  // lacks.
+  const auto with_listeners = [audience](orc::ExecutionSession& session, const llvm::Triple& /*triple*/) {
+    auto layer = std::make_unique<orc::RTDyldObjectLinkingLayer>(
+        session, [] { return std::make_unique<llvm::SectionMemoryManager>(); });
+    layer->setProcessAllSections(true);
+    layer->registerJITEventListener(*llvm::JITEventListener::createGDBRegistrationListener());
+    if (auto* const perf =
+            audience == Audience::Profiler ? llvm::JITEventListener::createPerfJITEventListener() : nullptr)
+      layer->registerJITEventListener(*perf);
+    return layer;
+  };
+  if (audience != Audience::Nobody) builder.setObjectLinkingLayerCreator(with_listeners);
+  session_->jit = checked(builder.create());
   orc::LLJIT& jit = *session_->jit;
   orc::SymbolMap helpers;
 #define KL1_ADD_HELPER(name, arguments, result)                                          \

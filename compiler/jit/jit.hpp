@@ -11,16 +11,23 @@
 namespace kl1::jit {
 
 /// Object files for this processor. The unit must have no inline C. Throws std::runtime_error.
-std::vector<std::string> compile(const ir::Unit& unit, bool optimise);
+std::vector<std::string> compile(const ir::Unit& unit, bool optimise, bool with_lines = false);
 
 /// Names all besides the unit that compile()'s result depends on: LLVM's version and the processor.
 std::string target_description();
+
+/// Who is told where the code is.
+enum class Audience : std::uint8_t {
+  Nobody,
+  Debugger,
+  Profiler,  ///< As well, through the files that perf looks for.
+};
 
 /// Code in memory, for as long as this lives.
 class LoadedUnit {
  public:
   /// Throws std::runtime_error.
-  explicit LoadedUnit(const std::vector<std::string>& objects);
+  explicit LoadedUnit(const std::vector<std::string>& objects, Audience audience = Audience::Nobody);
   ~LoadedUnit();
   LoadedUnit(const LoadedUnit&) = delete;
   LoadedUnit& operator=(const LoadedUnit&) = delete;

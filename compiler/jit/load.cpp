@@ -1,4 +1,5 @@
 // The members of Runtime that need the compiler.
+#include "check/check.hpp"
 #include "embed/runtime_state.hpp"
 #include "front/front.hpp"
 #include "front/large_stack.hpp"
@@ -26,6 +27,10 @@ std::vector<Diagnostic> load(Runtime::State& state, std::optional<syntax::Source
     front::Program program;
     if (file) front::add_file(program, std::move(*file), diagnostics);
     if (!diagnostics.has_errors()) front::resolve_names(program, {false, state.defined, true}, diagnostics);
+    if (!diagnostics.has_errors()) {
+      check::check_reachability(program, diagnostics);
+      check::check_modes(program, false, diagnostics);
+    }
     const std::optional<ir::Unit> unit = lower::lower_program(program, true, diagnostics);
     if (unit && unit->has_inline_c)
       diagnostics.error(program.files[0].path(), "inline C must be compiled ahead of time");

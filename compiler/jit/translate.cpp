@@ -1,5 +1,6 @@
 #include "jit/translate.hpp"
 
+#include <llvm/IR/DIBuilder.h>
 #include <llvm/IR/IRBuilder.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
@@ -7,6 +8,8 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <filesystem>
+#include <optional>
 
 #include "term/arithmetic.hpp"
 
@@ -19,8 +22,10 @@ using llvm::Value;
 
 class Translator {
  public:
-  Translator(const ir::Unit& unit, llvm::Module& module)
-      : unit_(unit), module_(module), context_(module.getContext()), code_(context_), metadata_(context_) {}
+  Translator(const ir::Unit& unit, llvm::Module& module, bool with_lines)
+      : unit_(unit), module_(module), context_(module.getContext()), code_(context_), metadata_(context_) {
+    if (with_lines) debug_.emplace(module);
+  }
 
   void translate(std::span<const std::size_t> parts, std::size_t part) {
     auto* table = llvm::ArrayType::get(word_, unit_.slots + 1);
@@ -39,6 +44,7 @@ class Translator {
         functions_[index]->setLinkage(llvm::GlobalValue::InternalLinkage);
     }
     if (part == 0) describe_unit();
+    if (debug_) debug_->finalize();
   }
 
  private:
@@ -55,6 +61,25 @@ class Translator {
         false);
     descriptor->setLinkage(llvm::GlobalValue::ExternalLinkage);
     descriptor->setName(kUnitSymbol);
+  }
+
+  void describe_function(const ir::Function& function, llvm::Function& target) {
+    std::error_code ignored;
+    llvm::DIFile* const file =
+        debug_->createFile(function.file, std::filesystem::current_path(ignored).string());
+    if (module_.debug_compile_units().empty()) {
+      module_.addModuleFlag(llvm::Module::Warning, "Debug Info Version", llvm::DEBUG_METADATA_VERSION);
+      debug_->createCompileUnit(llvm::dwarf::DW_LANG_C, file, "kl1c", true, "", 0);
+    }
+    target.setSubprogram(
+        debug_->createFunction(file, function.name, "", file, function.line,
+                               debug_->createSubroutineType(debug_->getOrCreateTypeArray({})), function.line,
+                               llvm::DINode::FlagZero, llvm::DISubprogram::SPFlagDefinition));
+  }
+
+  void set_line(std::uint32_t line, const llvm::Function& target) {
+    if (debug_)
+      code_.SetCurrentDebugLocation(llvm::DILocation::get(context_, line, 0, target.getSubprogram()));
   }
 
   llvm::GlobalVariable* add_global(llvm::Constant* value, bool is_constant) {
@@ -81,7 +106,7 @@ class Translator {
     declared->setUWTableKind(llvm::UWTableKind::Sync);
     declared->addDereferenceableParamAttr(0, sizeof(abi::Registers));
     if (function.prefers_inlining) declared->addFnAttr(llvm::Attribute::AlwaysInline);
-    if (function.is_too_long) {
+    if (function.is_plain) {
       declared->addFnAttr(llvm::Attribute::OptimizeNone);
       declared->addFnAttr(llvm::Attribute::NoInline);
     }
@@ -94,6 +119,8 @@ class Translator {
     for (std::size_t index = 0; index < function.blocks.size(); ++index)
       blocks_.push_back(llvm::BasicBlock::Create(context_, "", &target));
     code_.SetInsertPoint(blocks_.front());
+    if (debug_) describe_function(function, target);
+    set_line(function.line, target);
     node_ = target.getArg(0);
     for (const ir::Type type : function.locals) locals_.push_back(code_.CreateAlloca(type_of(type)));
     for (unsigned index = 0; index < function.parameters; ++index)
@@ -101,6 +128,7 @@ class Translator {
     for (std::size_t index = 0; index < function.blocks.size(); ++index) {
       code_.SetInsertPoint(blocks_[index]);
       for (const ir::Instruction& instruction : function.blocks[index].instructions) {
+        set_line(instruction.line, target);
         Value* value = perform(instruction);
         if (instruction.result) code_.CreateStore(value, locals_[instruction.result->value]);
       }
@@ -283,6 +311,7 @@ class Translator {
   llvm::LLVMContext& context_;
   llvm::IRBuilder<> code_;
   llvm::MDBuilder metadata_;
+  std::optional<llvm::DIBuilder> debug_;
   llvm::Type* word_ = code_.getInt64Ty();
   llvm::Type* real_ = code_.getDoubleTy();
   llvm::PointerType* pointer_ = code_.getPtrTy();
@@ -300,8 +329,8 @@ class Translator {
 }  // namespace
 
 void translate(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
-               llvm::Module& module) {
-  Translator(unit, module).translate(parts, part);
+               llvm::Module& module, bool with_lines) {
+  Translator(unit, module, with_lines).translate(parts, part);
 }
 
 }  // namespace kl1::jit

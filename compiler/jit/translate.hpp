@@ -16,6 +16,6 @@ inline constexpr const char* kUnitSymbol = "kl1_unit";
 
 /// Translates the functions whose entry in `parts` is `part`. Part 0 has the unit's data too.
 void translate(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
-               llvm::Module& module);
+               llvm::Module& module, bool with_lines);
 
 }  // namespace kl1::jit

@@ -45,8 +45,13 @@ class BodyLowering {
     }
     bind(bindings, goals);
     for (const Goal* step : steps) {
+      builder_.set_line(step->position.line);
       if (step->pragma) {
         builder_.call_predicate(pragma_site(*step), placed(*step));
+        effects_.binds = true;
+      } else if (builder_.version().is_traced &&
+                 passes::computation_of(*step).kind == passes::Computation::Kind::None) {
+        builder_.call_helper("trace_goal", {builder_.goal_record(predicate_of(*step), terms(step->args))});
         effects_.binds = true;
       } else if (step->target) {
         if (call(*step, step == steps.back())) return effects_;
@@ -82,6 +87,7 @@ class BodyLowering {
     // Without an inline path, the last unification always reaches the runtime, which can then run the goals.
     const bool last_runs_woken = (bindings.size() == 1 || builder_.is_compact()) && !queues;
     for (const Goal* goal : bindings) {
+      builder_.set_line(goal->position.line);
       const Datum left = scope_.datum(goal->args[0]);
       const Datum right = scope_.datum(goal->args[1]);
       lower_unification(builder_, left, right, builder_.site({"builtin", "=", 2}, goal->position),
@@ -113,7 +119,10 @@ class BodyLowering {
     const Operand record = builder_.goal_record(predicate_of(goal), terms(goal.args));
     builder_.store(record, 0, 1, number(abi::kNoGoal));
     builder_.store(record, 0, 2, number(0));
-    return {where, builder_.compute(Op::Add, {record, number(abi::kGoalTag)})};
+    const Operand tagged = builder_.compute(Op::Add, {record, number(abi::kGoalTag)});
+    return {where, builder_.version().is_traced
+                       ? builder_.call_helper("trace_placed", {where, tagged, pragma_site(goal)})
+                       : tagged};
   }
 
   void call_outside(const Goal& goal) {

@@ -26,16 +26,16 @@ ir::Type Builder::result_type(Op op, const std::vector<Operand>& operands) const
 
 Operand Builder::compute(Op op, std::vector<Operand> operands, std::int64_t detail) {
   const Operand result = local(result_type(op, operands));
-  function_.blocks[current_].instructions.push_back({op, result, std::move(operands), detail});
+  function_.blocks[current_].instructions.push_back({op, result, std::move(operands), detail, line_});
   return result;
 }
 
 void Builder::perform(Op op, std::vector<Operand> operands, std::int64_t detail) {
-  function_.blocks[current_].instructions.push_back({op, std::nullopt, std::move(operands), detail});
+  function_.blocks[current_].instructions.push_back({op, std::nullopt, std::move(operands), detail, line_});
 }
 
 void Builder::move(Operand to, Operand from) {
-  if (to != from) function_.blocks[current_].instructions.push_back({Op::Move, to, {from}});
+  if (to != from) function_.blocks[current_].instructions.push_back({Op::Move, to, {from}, 0, line_});
 }
 
 Operand Builder::call_helper(std::string_view name, std::vector<Operand> arguments) {

@@ -34,6 +34,9 @@ class Builder {
   void enter(BlockId block) { current_ = block; }
   [[nodiscard]] BlockId current() const { return current_; }
 
+  /// The line of source that the next instructions come from.
+  void set_line(std::uint32_t line) { line_ = line; }
+
   /// Gives a new local with the result.
   Operand compute(Op op, std::vector<Operand> operands, std::int64_t detail = 0);
   void perform(Op op, std::vector<Operand> operands, std::int64_t detail = 0);
@@ -70,6 +73,7 @@ class Builder {
 
   ir::Function& function_;
   BlockId current_ = 0;
+  std::uint32_t line_ = 0;
 };
 
 }  // namespace kl1::lower

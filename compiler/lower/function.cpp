@@ -36,11 +36,17 @@ class FunctionLowering {
     function_.name = function_name(predicate.name, version_);
     function_.file = unit_.program().files[predicate.file].path();
     function_.line = predicate.position.line;
-    function_.is_too_long = std::ranges::any_of(predicate.clauses, [](const front::Clause& clause) {
-      return clause.body.size() > kMostOptimisedGoals;
-    });
+    builder_.set_line(predicate.position.line);
+    function_.is_plain =
+        version_.is_traced || std::ranges::any_of(predicate.clauses, [](const front::Clause& clause) {
+          return clause.body.size() > kMostOptimisedGoals;
+        });
     add_parameters();
-    if (version_.is_general()) try_special_version(predicate.position);
+    if (version_.is_traced) {
+      ask_tracer();
+    } else if (version_.is_general()) {
+      try_special_version(predicate.position);
+    }
     frame_.loop = builder_.block();
     builder_.jump(frame_.loop);
     builder_.enter(frame_.loop);
@@ -59,6 +65,7 @@ class FunctionLowering {
     for (std::size_t commit = 0; commit < analysis_.selection.commits.size(); ++commit) {
       add_commit(selection, commit, guards_allocate, checks_first);
     }
+    builder_.set_line(predicate.position.line);
     if (version_.whole != nullptr) {
       add_call_of_whole(selection);
     } else {
@@ -67,7 +74,7 @@ class FunctionLowering {
     builder_.finish();
     function_.prefers_inlining = version_.whole != nullptr || (!version_.is_general() && is_leaf_ &&
                                                                function_.blocks.size() <= kMostInlinedBlocks);
-    function_.prefers_inlining &= !function_.is_too_long;
+    function_.prefers_inlining &= !function_.is_plain;
     return std::move(function_);
   }
 
@@ -94,6 +101,16 @@ class FunctionLowering {
                                : builder_.local(mode == Mode::Float ? ir::Type::Float : ir::Type::Bits));
     }
     function_.parameters = function_.locals.size();
+  }
+
+  void ask_tracer() {
+    const Operand record =
+        builder_.goal_record(UnitBuilder::definition(version_.predicate), frame_.arguments);
+    const BlockId reduce = builder_.block();
+    builder_.leave_unless(equal(builder_.call_helper("trace_enter", {record}), number(0)), reduce,
+                          Odds::Even);
+    builder_.terminate({});
+    builder_.enter(reduce);
   }
 
   /// A goal that was put off, or whose caller has shown its outputs to others, comes back to speed here.
@@ -163,6 +180,7 @@ class FunctionLowering {
       builder_.enter(*start);
       return builder_.jump(selection.stop_block());
     }
+    builder_.set_line(commit.clause->position.line);
     const BlockId body = builder_.block();
     builder_.enter(body);
     const Effects effects = lower_body(builder_, frame_, *commit.clause, selection.origins(commit));
@@ -171,6 +189,7 @@ class FunctionLowering {
     // A clause that only gives its caller a result cannot run out of order, and needs no check.
     const bool allocates = builder_.take_allocated() || guards_allocate;
     const bool needs_order = effects.loops || effects.binds || analysis_.tree.is_timing_dependent;
+    builder_.set_line(commit.clause->position.line);
     builder_.enter(*start);
     if (!is_checked && (allocates || effects.calls || needs_order)) add_checks(allocates, effects.calls);
     // A caller counts for the base cases that it has inlined, since most such calls are base cases.
@@ -196,6 +215,10 @@ class FunctionLowering {
     builder_.jump(selection.stop_block());
 
     builder_.enter(selection.stop_block());
+    if (version_.is_traced) {
+      builder_.call_helper("trace_stop", {selection.awaited()});
+      return builder_.terminate({});
+    }
     std::vector<Operand> arguments = frame_.arguments;
     ir::Terminator exit;
     for (std::size_t index = 0; index < arguments.size(); ++index) {

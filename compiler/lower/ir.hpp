@@ -92,6 +92,7 @@ struct Instruction {
   std::optional<Operand> result;
   std::vector<Operand> operands;
   std::int64_t detail = 0;
+  std::uint32_t line = 0;  ///< In the function's file.
 };
 
 enum class Relation : std::uint8_t {
@@ -133,7 +134,8 @@ struct Function {
   std::size_t parameters = 0;  ///< The first locals.
   bool has_result = false;
   bool prefers_inlining = false;
-  bool is_too_long = false;  ///< To optimise: that takes time quadratic in the length of a body.
+  /// Not to be optimised: it is for the tracer, or so long that the time, which is quadratic, would tell.
+  bool is_plain = false;
   std::vector<Type> locals;
   std::vector<Block> blocks;  ///< It starts at the first, which nothing jumps to.
 };

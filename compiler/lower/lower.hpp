@@ -9,8 +9,9 @@
 
 namespace kl1::lower {
 
-/// Without `optimise`, every argument is a term and every built-in is a call. Nothing if there are errors.
+/// Without `optimise`, every argument is a term and every built-in is a call. `with_traced_code` adds a
+/// second entry for each predicate, as runtime/debug/tracer.hpp describes. Nothing if there are errors.
 std::optional<ir::Unit> lower_program(const front::Program& program, bool optimise,
-                                      syntax::Diagnostics& diagnostics);
+                                      syntax::Diagnostics& diagnostics, bool with_traced_code = false);
 
 }  // namespace kl1::lower

@@ -43,7 +43,9 @@ class TermBuilder : public Builder {
   UnitBuilder& unit() { return unit_; }
   [[nodiscard]] const Version& version() const { return version_; }
   /// Whether to call the runtime for what could be done inline.
-  [[nodiscard]] bool is_compact() const { return unit_.analysis(version_.predicate).allowance == 0; }
+  [[nodiscard]] bool is_compact() const {
+    return version_.is_traced || unit_.analysis(version_.predicate).allowance == 0;
+  }
   Operand site(const front::Name& name, front::Position position, image::Items expression = {}) {
     return unit_.reference(name, version_.predicate, position, std::move(expression));
   }

@@ -51,9 +51,20 @@ std::vector<front::SourceError> errors_in(const front::Predicate& predicate,
   return errors;
 }
 
+/// The first few, which are all that a failure's report shows, and one to say that there are more.
+std::string clauses_of(const front::Predicate& predicate) {
+  std::vector<image::Clause> clauses;
+  for (const front::Clause& clause : predicate.clauses) {
+    if (clauses.size() <= image::kMostExplainedClauses)
+      clauses.push_back({clause.position, clause.head, clause.guards});
+  }
+  return image::encode_clauses(clauses);
+}
+
 }  // namespace
 
-UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise)
+UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise,
+                         bool with_traced_code)
     : program_(program), analyses_(std::move(analyses)), optimise_(optimise) {
   for (const syntax::SourceFile& file : program.files) {
     image_.files.push_back(file.path());
@@ -65,10 +76,14 @@ UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> an
     image_.definitions.push_back({index,
                                   predicate.name,
                                   {predicate.file, predicate.position.line, predicate.position.column},
-                                  mobilities[index]});
+                                  mobilities[index],
+                                  clauses_of(predicate)});
     analyses_[index].versions = {
         &versions_.emplace_back(Version{index, index, Modes(predicate.name.arity, Mode::Term)})};
   }
+  image_.has_traced_code = with_traced_code;
+  for (std::size_t index = 0; with_traced_code && index < program.predicates.size(); ++index)
+    versions_.push_back({versions_.size(), index, versions_[index].modes, nullptr, true});
 }
 
 const Version& UnitBuilder::version(std::size_t predicate, const Modes& offered) {
@@ -128,7 +143,7 @@ ir::Operand UnitBuilder::constant(image::Items items) {
 }
 
 std::optional<ir::Unit> lower_program(const front::Program& program, bool optimise,
-                                      syntax::Diagnostics& diagnostics) {
+                                      syntax::Diagnostics& diagnostics, bool with_traced_code) {
   std::vector<Analysis> analyses;
   for (const front::Predicate& predicate : program.predicates) {
     const Analysis& analysis = analyses.emplace_back(Analysis{passes::select_clauses(predicate)});
@@ -151,8 +166,8 @@ std::optional<ir::Unit> lower_program(const front::Program& program, bool optimi
         optimise ? std::move(preferences[index]) : passes::Preference{Modes(preferences[index].modes.size())};
   }
 
-  UnitBuilder builder(program, std::move(analyses), optimise);
-  ir::Unit unit{.entries = program.predicates.size(), .inline_preludes = program.inline_preludes};
+  UnitBuilder builder(program, std::move(analyses), optimise, with_traced_code);
+  ir::Unit unit{.entries = builder.versions().size(), .inline_preludes = program.inline_preludes};
   // Lowering a version may ask for more.
   while (unit.functions.size() < builder.versions().size()) {
     const ir::Function& function =

@@ -25,8 +25,9 @@ struct Version {
   Modes modes;
   /// If set, this is only that version's base cases, for inlining; it leaves all else to that one.
   const Version* whole = nullptr;
+  bool is_traced = false;
 
-  [[nodiscard]] bool is_general() const { return function == predicate; }
+  [[nodiscard]] bool is_general() const { return function == predicate || is_traced; }
 };
 
 struct Analysis {
@@ -39,7 +40,8 @@ struct Analysis {
 
 class UnitBuilder {
  public:
-  UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise);
+  UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise,
+              bool with_traced_code);
 
   [[nodiscard]] const front::Program& program() const { return program_; }
   [[nodiscard]] const Analysis& analysis(std::size_t predicate) const { return analyses_[predicate]; }

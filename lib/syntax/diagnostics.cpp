@@ -1,10 +1,14 @@
 // Renders diagnostics. Nothing from the source reaches the terminal as a control code or as broken UTF-8.
 #include "syntax/diagnostics.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
+#include <cstdlib>
 #include <utility>
 
 #include "syntax/encoding.hpp"
+#include "syntax/json.hpp"
 #include "syntax/position.hpp"
 
 namespace kl1::syntax {
@@ -36,26 +40,47 @@ std::string_view show_column(std::string_view& text, std::string& shown) {
   return is_wide(character.code) ? "  " : " ";
 }
 
-std::string made_safe(std::string_view text) {
-  std::string shown;
-  while (!text.empty()) show_column(text, shown);
-  return shown;
-}
-
 std::string_view name_of(Message::Severity severity) {
   return severity == Message::Severity::Error     ? "error"
          : severity == Message::Severity::Warning ? "warning"
                                                   : "note";
 }
 
-std::string not_shown(std::size_t count, std::string_view noun) {
-  if (count <= Diagnostics::kMaxShown) return {};
-  const std::size_t hidden = count - Diagnostics::kMaxShown;
+std::string coloured(const Message& message) {
+  const std::string colour = message.severity == Message::Severity::Error     ? "\x1B[1;31m"
+                             : message.severity == Message::Severity::Warning ? "\x1B[1;35m"
+                                                                              : "\x1B[1;36m";
+  const std::string bold = "\x1B[0;1m";
+  const std::string plain = "\x1B[0m";
+  std::string heading = render_heading(message.path, message.position, name_of(message.severity), "");
+  heading.resize(heading.rfind(name_of(message.severity)));
+  std::string excerpt = message.excerpt;
+  if (!excerpt.empty()) excerpt.replace(excerpt.size() - 2, 1, colour + '^' + plain);
+  return bold + heading + colour + std::string(name_of(message.severity)) + ": " + bold +
+         made_safe(message.text) + plain + '\n' + excerpt;
+}
+
+std::string not_shown(std::size_t count, std::size_t most, std::string_view noun) {
+  if (count <= most || most == 0) return {};
+  const std::size_t hidden = count - most;
   return std::to_string(hidden) + " more " + std::string(noun) + (hidden == 1 ? " is" : "s are") +
          " not shown\n";
 }
 
 }  // namespace
+
+std::string made_safe(std::string_view text) {
+  std::string shown;
+  while (!text.empty()) show_column(text, shown);
+  return shown;
+}
+
+bool wants_colour(int descriptor) {
+  const char* const refusal = std::getenv("NO_COLOR");
+  const char* const terminal = std::getenv("TERM");
+  return isatty(descriptor) != 0 && (refusal == nullptr || *refusal == '\0') &&
+         (terminal == nullptr || terminal != std::string_view("dumb"));
+}
 
 std::string render_heading(std::string_view path, Position position, std::string_view severity,
                            std::string message) {
@@ -83,11 +108,11 @@ std::string render_excerpt(std::string_view line, std::uint32_t number, std::uin
 }
 
 void Diagnostics::error(const SourceFile& file, Position position, std::string message) {
-  if (admit(errors_)) add(file, position, Message::Severity::Error, std::move(message));
+  if (admit(errors_, most_errors_)) add(file, position, Message::Severity::Error, std::move(message));
 }
 
 void Diagnostics::warning(const SourceFile& file, Position position, std::string message) {
-  if (admit(warnings_)) add(file, position, Message::Severity::Warning, std::move(message));
+  if (admit(warnings_, most_warnings_)) add(file, position, Message::Severity::Warning, std::move(message));
 }
 
 void Diagnostics::note(const SourceFile& file, Position position, std::string message) {
@@ -95,20 +120,37 @@ void Diagnostics::note(const SourceFile& file, Position position, std::string me
 }
 
 void Diagnostics::error(std::string_view path, std::string message) {
-  if (admit(errors_))
+  if (admit(errors_, most_errors_))
     messages_.push_back({Message::Severity::Error, std::string(path), {}, std::move(message)});
 }
 
-std::string Diagnostics::render() const {
+std::string Diagnostics::render(bool in_colour) const {
   std::string text;
-  for (const Message& message : messages_)
-    text += render_heading(message.path, message.position, name_of(message.severity), message.text) +
-            message.excerpt;
-  return text + not_shown(errors_, "error") + not_shown(warnings_, "warning");
+  for (const Message& message : messages_) {
+    text += in_colour
+                ? coloured(message)
+                : render_heading(message.path, message.position, name_of(message.severity), message.text) +
+                      message.excerpt;
+  }
+  return text + not_shown(errors_, most_errors_, "error") + not_shown(warnings_, most_warnings_, "warning");
 }
 
-bool Diagnostics::admit(std::size_t& count) {
-  showing_ = ++count <= kMaxShown;
+std::string Diagnostics::render_json() const {
+  std::string text = "[";
+  for (const Message& message : messages_) {
+    const bool is_note = message.severity == Message::Severity::Note;
+    if (text.size() > 1 && !is_note) text += "]}";
+    if (text.back() != '[') text += ',';
+    text += R"({"severity":")" + std::string(name_of(message.severity)) + R"(","file":)" +
+            json_string(message.path) + R"(,"line":)" + std::to_string(message.position.line) +
+            R"(,"column":)" + std::to_string(message.position.column) + R"(,"message":)" +
+            json_string(message.text) + (is_note ? "}" : R"(,"notes":[)");
+  }
+  return text + (messages_.empty() ? "]\n" : "]}]\n");
+}
+
+bool Diagnostics::admit(std::size_t& count, std::size_t most) {
+  showing_ = ++count <= most;
   return showing_;
 }
 

@@ -212,4 +212,11 @@ void Writer::put_punctuation(char punctuation) {
   parenthesis_is_risky_ = false;
 }
 
+std::string WholeTermSource::text_of(TermHandle term, std::size_t enough) {
+  Writer writer(*this, OperatorTable::standard());
+  writer.start(term);
+  std::string text;
+  return writer.write(text, enough) == Writer::Stop::Done ? text : text.substr(0, enough) + "...";
+}
+
 }  // namespace kl1::syntax

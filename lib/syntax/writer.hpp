@@ -52,6 +52,19 @@ class TermSource {
   ~TermSource() = default;
 };
 
+/// A source whose terms are all there.
+class WholeTermSource : public TermSource {
+ public:
+  /// With the standard operators. It ends with "..." if it is cut short, after `enough` bytes or in a cycle.
+  std::string text_of(TermHandle term, std::size_t enough = std::string::npos);
+
+  void park(TermHandle /*term*/) final {}
+  TermHandle unpark() final { return 0; }
+
+ protected:
+  ~WholeTermSource() = default;
+};
+
 class Writer {
  public:
   enum class Stop : std::uint8_t {

@@ -192,6 +192,13 @@ Progress new_random_numbers(Call& call) {
 
 }  // namespace
 
+Term apply_operator(Heap& heap, Operator op, Term left, Term right) {
+  if (op == Operator::Truncate) return Term::integer(truncate(left.as_float()));
+  if (op == Operator::ToFloat) return heap.real(static_cast<double>(left.as_integer()));
+  return info(op).result == Number::Integer ? Term::integer(apply(op, left.as_integer(), right.as_integer()))
+                                            : heap.real(apply(op, left.as_float(), right.as_float()));
+}
+
 std::string describe_arithmetic(Heap& heap, const Predicate& predicate, std::span<const Term> arguments) {
   return describe(heap, arguments[0]) + ' ' + std::string(predicate.name.name()) + ' ' +
          expression_text(heap, predicate.constant, arguments, 0);

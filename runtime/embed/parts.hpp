@@ -66,9 +66,4 @@ struct Access {
   static Root* root(const Value& value) { return value.parts_ ? value.parts_->root.get() : nullptr; }
 };
 
-/// As Value::to_string(), but a variable that is one of the values goes by its name. It is cut short
-/// after about `enough` bytes.
-std::string to_string(const Value& value, std::vector<std::pair<std::string, Value>>& names,
-                      std::size_t enough);
-
 }  // namespace kl1::detail

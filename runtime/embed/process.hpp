@@ -27,6 +27,8 @@ class alignas(16) Process {
 
   [[nodiscard]] Port& port() const { return port_; }
 
+  [[nodiscard]] bool is_unwinding() const { return is_unwinding_; }
+
   // These are called from inside, and may throw Unwinding. No Term survives them.
 
   /// Repeats `attempt`, which says what it needs, until it is done. False at the deadline.

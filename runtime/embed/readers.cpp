@@ -86,7 +86,7 @@ class ThreadSource final : public Source {
   ThreadSource(const Value& stream, Until until) {
     const Root* const root = Access::root(stream);
     if (root == nullptr) {
-      batch_ = stream.elements();
+      batch_ = stream.as<std::vector<Value>>();
       return;
     }
     session_ = root->session;

@@ -230,19 +230,19 @@ Report Session::await_goals(Deadline deadline) {
 }
 
 Report Session::find_stuck_goals() {
-  const auto summaries = std::make_shared<std::vector<std::optional<Summary>>>(mail_.size());
+  const auto graphs = std::make_shared<std::vector<std::optional<debug::WaitGraph>>>(mail_.size());
   for (std::size_t node = 0; node < mail_.size(); ++node) {
-    post(node, [this, summaries, node](Port& port) {
-      Summary summary = Summary::of_stuck_goals(port.node());
-      update([&] { (*summaries)[node] = std::move(summary); });
+    post(node, [this, graphs, node](Port& port) {
+      debug::WaitGraph graph = debug::WaitGraph::of(port.node());
+      update([&] { (*graphs)[node] = std::move(graph); });
     });
   }
   const auto have_all = [&] {
-    return std::ranges::all_of(*summaries, [](const auto& each) { return each.has_value(); });
+    return std::ranges::all_of(*graphs, [](const auto& each) { return each.has_value(); });
   };
   if (Report report = block(have_all, std::nullopt, false); !report) return report;
-  Summary all;
-  for (std::optional<Summary>& summary : *summaries) all.add(std::move(*summary));
+  debug::WaitGraph all;
+  for (std::optional<debug::WaitGraph>& graph : *graphs) all.add(std::move(*graph));
   const Outcome outcome = all.outcome();
   return outcome.status == kExitDone ? Report() : report_of(outcome, Status::Deadlock);
 }

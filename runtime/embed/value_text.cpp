@@ -1,6 +1,6 @@
 // Values as text.
-#include <algorithm>
 #include <deque>
+#include <map>
 
 #include "embed/parts.hpp"
 #include "syntax/writer.hpp"
@@ -9,13 +9,10 @@ namespace kl1 {
 namespace {
 
 using detail::Access;
-using Names = std::vector<std::pair<std::string, Value>>;
 using Shape = syntax::Outline::Kind;
 
-class Outliner final : public syntax::TermSource {
+class Outliner final : public syntax::WholeTermSource {
  public:
-  explicit Outliner(Names& names) : names_(names) {}
-
   syntax::TermHandle handle(const Value& value, std::size_t skipped = 0) {
     places_.push_back({&value, skipped});
     return places_.size() - 1;
@@ -47,10 +44,6 @@ class Outliner final : public syntax::TermSource {
     return is_more ? handle(*last_.value, position) : handle(items[position]);
   }
 
-  // A value is whole, so the writer never pauses.
-  void park(syntax::TermHandle /*term*/) override {}
-  syntax::TermHandle unpark() override { return 0; }
-
  private:
   struct Place {
     const Value* value = nullptr;
@@ -58,42 +51,26 @@ class Outliner final : public syntax::TermSource {
   };
 
   std::string_view name_of(const Value& variable) {
-    for (const auto& [name, value] : names_) {
-      if (value.kind() == Value::Kind::Variable && Access::root(value) == Access::root(variable)) return name;
-    }
-    const auto is_numbered = [](const auto& entry) { return entry.first.starts_with('_'); };
-    return names_.emplace_back('_' + std::to_string(std::ranges::count_if(names_, is_numbered) + 1), variable)
-        .first;
+    return names_.try_emplace(Access::root(variable), '_' + std::to_string(names_.size() + 1)).first->second;
   }
 
-  Names& names_;
+  std::map<const detail::Root*, std::string> names_;
   std::deque<Place> places_;
   Place last_;
 };
 
-std::string text_of(const Value& value, Names& names, std::size_t enough) {
-  Outliner outliner(names);
-  syntax::Writer writer(outliner, syntax::OperatorTable::standard());
-  writer.start(outliner.handle(value));
-  std::string text;
-  return writer.write(text, enough) == syntax::Writer::Stop::Done ? text : text.substr(0, enough) + "...";
+std::string text_of(const Value& value, std::size_t enough) {
+  Outliner outliner;
+  return outliner.text_of(outliner.handle(value), enough);
 }
 
 }  // namespace
 
-std::string detail::to_string(const Value& value, Names& names, std::size_t enough) {
-  return text_of(value, names, enough);
-}
-
-std::string Value::to_string() const {
-  Names names;
-  return text_of(*this, names, std::string::npos);
-}
+std::string Value::to_string() const { return text_of(*this, std::string::npos); }
 
 void Value::refuse(std::string_view wanted) const {
   constexpr std::size_t kLongest = 80;
-  Names names;
-  throw Error(text_of(*this, names, kLongest) + " is not " + std::string(wanted) +
+  throw Error(text_of(*this, kLongest) + " is not " + std::string(wanted) +
               (kind_ == Kind::Variable ? "; wait() or get() gives a variable's value" : ""));
 }
 

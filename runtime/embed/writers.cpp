@@ -44,7 +44,7 @@ class ProcessSink final : public Sink {
  public:
   ProcessSink(Process& process, const Value& stream) : process_(process), tail_(stream) {}
   ~ProcessSink() override {
-    if (is_closed_ || Process::current() != &process_ || std::uncaught_exceptions() > 0) return;
+    if (is_closed_ || Process::current() != &process_ || process_.is_unwinding()) return;
     // A failure must not leave a destructor, so it is left to a goal.
     Port& port = process_.port();
     Node& node = port.node();

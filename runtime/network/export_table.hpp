@@ -38,6 +38,13 @@ class ExportTable {
   [[nodiscard]] Term get(ExportId id) const { return terms_.get(entries_[checked_index(id)].term).deref(); }
   /// Records weight that was minted (positive) or returned (negative). True if that freed the entry.
   bool adjust(ExportId id, std::uint64_t generation, std::int64_t weight);
+  /// Calls `visit` with each entry's id and term.
+  template <class Visit>
+  void for_each(const Visit& visit) const {
+    for (std::size_t index = 0; index < entries_.size(); ++index) {
+      if (!entries_[index].is_free()) visit(ExportId{index}, terms_.get(entries_[index].term).deref());
+    }
+  }
   [[nodiscard]] std::size_t size() const { return entries_.size() - free_.size(); }
 
  private:

@@ -6,6 +6,8 @@
 #include <chrono>
 #include <utility>
 
+#include "debug/records.hpp"
+
 namespace kl1 {
 
 OutgoingMessage& OutgoingMessage::terms(std::span<const Term> terms, Transfer transfer) {
@@ -57,6 +59,8 @@ Network::Network(Node& node, std::unique_ptr<Transport> transport)
       decoder_(node.heap(), variables_),
       termination_(node.id() == NodeId{0}),
       deliver_([this](NodeId from, std::span<const Word> words) {
+        if (debug::Recorder* const recorder = node_.recorder())
+          recorder->add_message(debug::Event::kReceive, from, words);
         IncomingMessage message(from, words, decoder_, names_for(from));
         receive(message);
       }),
@@ -105,6 +109,8 @@ void Network::transmit(NodeId to, std::span<const Word> message) {
   if (may_bring_goals(message[0])) termination_.count_sent();
   ++counts_.messages[message[0]];
   counts_.bytes += message.size_bytes();
+  if (debug::Recorder* const recorder = node_.recorder())
+    recorder->add_message(debug::Event::kSend, to, message);
   transport_->send(to, message);
   if (std::exchange(is_batching_, true)) return node_.end_turn_within(kBatchReductions);
   transport_->flush();

@@ -60,6 +60,11 @@ RemoteVariables::Proxy* RemoteVariables::proxy_of(Term term) {
 
 // References and their weights.
 
+const RemoteReference* RemoteVariables::reference_of(Term variable) {
+  const Proxy* const proxy = proxy_of(variable);
+  return proxy != nullptr ? &proxy->reference : nullptr;
+}
+
 RemoteReference RemoteVariables::export_term(Term term, NodeId to) {
   if (Proxy* proxy = proxy_of(term)) {
     RemoteReference& reference = proxy->reference;

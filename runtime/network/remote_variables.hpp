@@ -26,6 +26,8 @@ class RemoteVariables final : public References {
 
   RemoteReference export_term(Term term, NodeId to) override;
   Term import_term(const RemoteReference& reference) override;
+  /// Null unless the unbound variable stands for one of another node.
+  static const RemoteReference* reference_of(Term variable);
   /// Throws Fault if the value is a C++ object's handle.
   void check_can_travel(Term value, NodeId to) const;
 

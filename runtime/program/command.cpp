@@ -78,7 +78,7 @@ int run_command(std::span<abi::Unit* const> units, const RunOptions& options, co
   std::optional<Cluster> cluster;
   Outcome outcome;
   try {
-    outcome = run_program(Program(units, library), options, cluster);
+    outcome = run_program(Program(units, library, Program::Binding::Early, options.code()), options, cluster);
     const int status = print_outcome(outcome, on_end);
     if (cluster) cluster->leave();
     return status;

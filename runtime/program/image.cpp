@@ -7,7 +7,7 @@ namespace kl1::image {
 namespace {
 
 /// Changes with the image's layout and with anything in kl1/abi.hpp or kl1/generated.hpp.
-constexpr std::uint64_t kFormat = 2;
+constexpr std::uint64_t kFormat = 3;
 constexpr unsigned kMoreBit = 0x80;
 constexpr unsigned kBitsPerByte = 7;
 
@@ -22,13 +22,18 @@ void visit_fields(Archive& archive, Record& record) {
   } else if constexpr (std::is_same_v<Type, Item>) {
     archive.all(record.kind, record.number, record.text);
   } else if constexpr (std::is_same_v<Type, Definition>) {
-    archive.all(record.slot, record.name, record.place, record.mobility);
+    archive.all(record.slot, record.name, record.place, record.mobility, record.clauses);
+  } else if constexpr (std::is_same_v<Type, Clause>) {
+    archive.all(record.position.line, record.position.column, record.head, record.guards);
+  } else if constexpr (std::is_same_v<Type, syntax::Expr>) {
+    archive.all(record.kind, record.text, record.integer, record.real, record.args);
   } else if constexpr (std::is_same_v<Type, Reference>) {
     archive.all(record.slot, record.name, record.place, record.caller, record.expression);
   } else if constexpr (std::is_same_v<Type, Constant>) {
     archive.all(record.slot, record.items);
   } else {
-    archive.all(record.files, record.definitions, record.references, record.constants, record.source_digest);
+    archive.all(record.files, record.definitions, record.references, record.constants, record.source_digest,
+                record.has_traced_code);
   }
 }
 
@@ -36,6 +41,7 @@ struct Writer {
   std::string bytes;
 
   void all(const auto&... fields) { (one(fields), ...); }
+  void one(double real) { one(std::bit_cast<std::uint64_t>(real)); }
   void one(const std::string& text) {
     one(text.size());
     bytes += text;
@@ -62,6 +68,7 @@ struct Reader {
   bool is_intact = true;
 
   void all(auto&... fields) { (one(fields), ...); }
+  void one(double& real) { real = std::bit_cast<double>(number()); }
   void one(std::string& text) {
     const std::size_t size = count();
     text = bytes.substr(0, size);
@@ -106,6 +113,18 @@ std::string marker() {
   std::string text = "\177KL1";
   text += " unit image\n";
   return text;
+}
+
+std::string encode_clauses(const std::vector<Clause>& clauses) {
+  Writer writer;
+  writer.one(clauses);
+  return std::move(writer.bytes);
+}
+
+std::vector<Clause> decode_clauses(std::string_view bytes) {
+  std::vector<Clause> clauses;
+  Reader{bytes}.one(clauses);
+  return clauses;
 }
 
 std::string encode(const Image& image) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "kl1/program.hpp"
+#include "syntax/expr.hpp"
 
 namespace kl1::image {
 
@@ -49,12 +50,25 @@ struct Item {
 using Items = std::vector<Item>;
 inline constexpr std::int64_t kNewVariable = -1;
 
-/// Definition i has the unit's entry i.
+/// What decides whether a clause commits. A variable's `integer` is its number.
+struct Clause {
+  syntax::Position position;
+  std::vector<syntax::Expr> head;
+  std::vector<std::vector<syntax::Expr>> guards;  ///< Alternatives.
+};
+
+inline constexpr std::size_t kMostExplainedClauses = 8;
+
+std::string encode_clauses(const std::vector<Clause>& clauses);
+std::vector<Clause> decode_clauses(std::string_view bytes);
+
+/// Definition i has the unit's entry i. If there is traced code, its entries follow those.
 struct Definition {
   std::size_t slot = 0;
   Name name;
   Place place;
   Mobility mobility = Mobility::Fixed;
+  std::string clauses;  ///< Encoded apart, since only a failure needs them.
 };
 
 /// A use of a predicate that the unit does not define. Module "generic" has the methods, "new" the
@@ -78,6 +92,7 @@ struct Image {
   std::vector<Reference> references;
   std::vector<Constant> constants;
   std::uint64_t source_digest = 0;
+  bool has_traced_code = false;
 };
 
 std::string encode(const Image& image);

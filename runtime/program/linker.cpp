@@ -41,6 +41,7 @@ struct Program::Storage {
   std::size_t inherited = 0;  ///< How many predicates the base has.
   std::deque<Constants> constants;
   std::deque<std::string> files;
+  std::deque<std::string> clauses;
   std::deque<Predicate> predicates;
   std::vector<const Predicate*> late_calls;
 
@@ -63,9 +64,14 @@ class Linker {
   }
 
   void define() {
+    const bool is_traced = program_.code_ == Program::Code::Traced && image_.has_traced_code;
+    program_.has_traced_code_ |= is_traced;
+    const abi::Code* const entries = unit_.entries + (is_traced ? image_.definitions.size() : 0);
     for (std::size_t index = 0; index < image_.definitions.size(); ++index) {
-      const image::Definition& definition = image_.definitions[index];
-      Predicate& predicate = add({.code = unit_.entries[index], .mobility = definition.mobility},
+      image::Definition& definition = image_.definitions[index];
+      Predicate& predicate = add({.code = entries[index],
+                                  .mobility = definition.mobility,
+                                  .clauses = storage_.clauses.emplace_back(std::move(definition.clauses))},
                                  definition.name, definition.place);
       program_.has_movable_goals_ |= definition.mobility == Mobility::Movable;
       const Predicate*& known =
@@ -181,9 +187,12 @@ class Linker {
   std::map<image::Name, const Predicate*> found_;
 };
 
-Program::Program(std::span<abi::Unit* const> units, const Library& library, Binding binding)
-    : library_(library), binding_(binding), storage_(std::make_unique<Storage>()) {
+Program::Program(std::span<abi::Unit* const> units, const Library& library, Binding binding, Code code)
+    : library_(library), binding_(binding), code_(code), storage_(std::make_unique<Storage>()) {
   link(units);
+  if (code == Code::Traced && !has_traced_code_)
+    throw SourcePlace().error(
+        kExitBadInput, "-t and --profile need the traced code that -n left out; compile again without it");
 }
 
 Program::Program(const Program& base, const Library& library)

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "debug/console.hpp"
 #include "program/command_line.hpp"
 #include "syntax/spelling.hpp"
 
@@ -107,6 +108,13 @@ bool apply_long_option(std::string_view word, RunOptions& options) {
     const auto result = std::from_chars(value.data(), end, options.simulation_seed.emplace());
     if (result.ec != std::errc() || result.ptr != end)
       throw Fault("the option --simulate needs a seed that is a whole number, as in --simulate=1");
+  } else if (word == "--profile") {
+    options.profiles = true;
+  } else if (name == "--timeline") {
+    if (value.empty()) throw Fault("the option --timeline needs a file, as in --timeline=run.json");
+    if (value.ends_with(".kl1"))
+      throw Fault("the timeline '" + std::string(value) + "' would replace a source file");
+    options.timeline = value;
   } else if (name == "--costs") {
     do {
       const std::string_view setting = value.substr(0, value.find(','));
@@ -128,6 +136,10 @@ std::string_view run_options_help() {
   -e                send all of a term that is bound
   -h SIZE           the first heap of a node, in words; SIZE may end with k or m
   -H SIZE           the most live data that a node may have, in words
+  -t                trace the goals; ? lists the tracer's commands
+  -s                count each predicate's suspensions
+  --profile         list each predicate's time and reductions
+  --timeline=FILE   write what each node did when, for Perfetto
   --stats[=json]    print each node's counts on stderr at the end
   --simulate=SEED   run all nodes on one thread with a virtual clock; a seed always gives the same run
   --costs=LIST      change the simulated costs, which are
@@ -142,6 +154,10 @@ std::size_t take_run_option(std::span<const std::string> words, RunOptions& opti
     options.transfer = {Transfer::Mode::Levels, 1};
   } else if (word == "-e") {
     options.transfer = {Transfer::Mode::Eager};
+  } else if (word == "-t") {
+    options.console = std::make_shared<debug::Console>();
+  } else if (word == "-s") {
+    options.counts_suspensions = true;
   } else if (word == "--collect-always") {
     options.heap.collect_always = true;
   } else if (word.size() >= 2 && word[0] == '-' &&

@@ -70,7 +70,8 @@ void NodeGroup::conclude(std::size_t index) {
   Summary summary;
   std::optional<PostmortemGoal> postmortem;
   guard([&] {
-    if (!has_ended_early()) summary = Summary::of_stuck_goals(node);
+    if (!has_ended_early()) summary.stuck = debug::WaitGraph::of(node);
+    if (node.recorder() != nullptr) summary.records = node.recorder()->take();
     summary.nodes = {NodeStats::of(node)};
     postmortem = PostmortemGoal::left_on(node);
   });

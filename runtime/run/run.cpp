@@ -8,6 +8,9 @@
 #include <array>
 #include <atomic>
 #include <cstdio>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
 #include <memory>
 #include <optional>
 #include <string>
@@ -172,8 +175,17 @@ class Run {
     runs_postmortem_ = own_postmortem == summary.postmortem_time && !has_exited && !was_signalled();
     if (first_node_ != 0) return {};
     Outcome outcome = summary.outcome();
-    if (!is_postmortem) outcome.report += describe_stats(summary, program_, options_);
+    if (is_postmortem) return outcome;
+    if (!options_.timeline.empty()) write_timeline(summary, outcome);
+    outcome.report += summary.records.tables(options_) + describe_stats(summary, program_, options_);
     return outcome;
+  }
+
+  void write_timeline(const Summary& summary, Outcome& outcome) const {
+    std::ofstream file(timeline_path_);
+    if (file << summary.records.timeline(program_, summary.nodes.size()) << std::flush) return;
+    outcome.report += "error: cannot write '" + options_.timeline + "': " + std::strerror(errno) + '\n';
+    if (outcome.status == kExitDone) outcome.status = kExitFailed;
   }
 
   const Program& program_;
@@ -187,6 +199,9 @@ class Run {
   NodeGroup nodes_;
   std::atomic<std::size_t> finished_threads_ = 0;
   pid_t process_ = getpid();
+  /// The program may change its folder.
+  std::filesystem::path timeline_path_ =
+      options_.timeline.empty() ? "" : std::filesystem::absolute(options_.timeline);
   bool runs_postmortem_ = false;
 };
 
@@ -221,6 +236,11 @@ Outcome run(const Program& program, const RunOptions& options, const Start& star
 }
 
 Outcome run_main(const Program& program, const RunOptions& options) { return run_main(program, options, {}); }
+
+Outcome run(const Program& program, const RunOptions& options, const Start& start,
+            const Supervision& supervision) {
+  return run_supervised(program, options, start, supervision);
+}
 
 Outcome run_main(const Program& program, const RunOptions& options, const Supervision& supervision) {
   const Atom name = Atom::named("main");

@@ -25,6 +25,7 @@ void note_signal(int signal) {
 }  // namespace
 
 StopSignals::StopSignals() : arrived_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+  caught_signal = 0;
   arrival_descriptor = arrived_.number();
   supervised_process = getpid();
   struct sigaction action{};

@@ -39,45 +39,19 @@ std::chrono::nanoseconds shared_time(const Node& node) {
   return std::chrono::system_clock::now().time_since_epoch();
 }
 
-Summary Summary::of_stuck_goals(Node& node) {
-  const std::vector<Goal*> goals = node.stuck_goals();
-  const std::string where =
-      node.node_count() > 1 ? " on node " + std::to_string(static_cast<std::uint32_t>(node.id())) : "";
-  Summary summary{.stuck_count = goals.size()};
-  for (Goal* goal : std::span(goals).first(std::min(goals.size(), kMostStuckLines))) {
-    const SourcePlace& place = goal->predicate->place;
-    summary.stuck_lines.push_back(
-        {std::string(place.file), place.line, place.column,
-         "deadlock: " + node.describe_goal(*goal->predicate, goal->arguments()) + " waits for ever" + where});
-  }
-  return summary;
-}
-
 void Summary::add(Summary other) {
   if (other.early_end && (!early_end || other.early_end_time < early_end_time)) {
     early_end = std::move(other.early_end);
     early_end_time = other.early_end_time;
   }
   postmortem_time = std::max(postmortem_time, other.postmortem_time);
-  stuck_count += other.stuck_count;
-  for (Diagnostic& line : other.stuck_lines) {
-    if (stuck_lines.size() < kMostStuckLines) stuck_lines.push_back(std::move(line));
-  }
+  stuck.add(std::move(other.stuck));
+  records.add(other.records);
   std::ranges::move(other.nodes, std::back_inserter(nodes));
   duration = std::max(duration, other.duration);
 }
 
-Outcome Summary::outcome() const {
-  if (early_end) return *early_end;
-  Outcome outcome{stuck_count > 0 ? kExitDeadlock : kExitDone};
-  outcome.diagnostics = stuck_lines;
-  for (const Diagnostic& line : stuck_lines)
-    outcome.report += SourcePlace{line.file, line.line, line.column}.error(0, line.message).report;
-  if (const std::size_t more = stuck_count - stuck_lines.size(); more > 0)
-    outcome.report += "note: " + std::to_string(more) +
-                      (more == 1 ? " more goal waits" : " more goals wait") + " for ever\n";
-  return outcome;
-}
+Outcome Summary::outcome() const { return early_end ? *early_end : stuck.outcome(); }
 
 std::vector<Word> Summary::to_words() const {
   std::vector<Word> words{to_word(duration), to_word(postmortem_time.value_or(std::chrono::nanoseconds())),
@@ -87,12 +61,8 @@ std::vector<Word> Summary::to_words() const {
     wire::append_bytes(words, early_end->report);
     words.push_back(early_end->is_out_of_memory ? 1 : 0);
   }
-  words.insert(words.end(), {stuck_count, stuck_lines.size()});
-  for (const Diagnostic& line : stuck_lines) {
-    wire::append_bytes(words, line.file);
-    words.insert(words.end(), {line.line, line.column});
-    wire::append_bytes(words, line.message);
-  }
+  stuck.write(words);
+  records.write(words);
   for (const NodeStats& node : nodes) {
     for (const auto counter : kNodeCounters) words.push_back(node.*counter);
     wire::append_message(words, node.messages);
@@ -109,11 +79,8 @@ Summary Summary::from_words(std::span<const Word> words) {
     summary.early_end =
         Outcome{static_cast<int>(reader.word()), std::string(reader.bytes()), reader.word() != 0};
   }
-  summary.stuck_count = reader.word();
-  for (Word lines = reader.word(); lines > 0; --lines) {
-    summary.stuck_lines.push_back({std::string(reader.bytes()), static_cast<std::uint32_t>(reader.word()),
-                                   static_cast<std::uint32_t>(reader.word()), std::string(reader.bytes())});
-  }
+  summary.stuck = debug::WaitGraph::read(reader);
+  summary.records = debug::Records::read(reader);
   while (reader.remaining() > 0) {
     NodeStats& node = summary.nodes.emplace_back();
     for (const auto counter : kNodeCounters) node.*counter = reader.word();

@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "debug/records.hpp"
+#include "debug/wait_graph.hpp"
 #include "kl1/node.hpp"
 
 namespace kl1 {
@@ -35,17 +37,14 @@ inline constexpr std::array kNodeCounters{
     &NodeStats::pool_entries, &NodeStats::idle_nanoseconds};
 
 struct Summary {
-  static constexpr std::size_t kMostStuckLines = 10;
-
   std::optional<Outcome> early_end;
   std::chrono::nanoseconds early_end_time{};
   std::optional<std::chrono::nanoseconds> postmortem_time;  ///< When a postmortem goal was last registered.
-  std::size_t stuck_count = 0;
-  std::vector<Diagnostic> stuck_lines;  ///< The first few.
+  debug::WaitGraph stuck;
+  debug::Records records;
   std::vector<NodeStats> nodes;
   std::chrono::nanoseconds duration{};  ///< In a simulation, virtual.
 
-  static Summary of_stuck_goals(Node& node);
   /// Takes in the summary of later nodes.
   void add(Summary other);
   /// Without the statistics.

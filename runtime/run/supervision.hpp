@@ -17,6 +17,9 @@ struct Supervision {
   std::function<void(const Outcome&)> abandon;
 };
 
+Outcome run(const Program& program, const RunOptions& options, const std::function<void(Node&)>& start,
+            const Supervision& supervision);
+
 /// Runs `main:main`. In a cluster, one process gets the run's outcome and the others an empty one.
 Outcome run_main(const Program& program, const RunOptions& options, const Supervision& supervision);
 

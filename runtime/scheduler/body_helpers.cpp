@@ -79,12 +79,7 @@ class Wakeups {
     goal.priority = Term::from_bits(node.priority);
     // Goals put off before this one may yet bind what it needs, or print before it fails.
     if (awaited == kNoGoal || node.must_yield()) return node.put_off(goal);
-    if (awaited.is_atomic()) {
-      node.fail(*goal.predicate, goal.arguments(),
-                awaited.bits() == abi::kDividedByZero
-                    ? "no clause matches, after a division by zero in a guard"
-                    : "no clause matches");
-    }
+    if (awaited.is_atomic()) node.reject(goal, awaited.bits() == abi::kDividedByZero);
     if (awaited.is_variable()) {
       node.suspend(goal, awaited);
     } else {

@@ -44,7 +44,7 @@ inline void Node::mark_suspended(Goal& goal) {
   goal.priority = Term::from_bits(goal.priority.bits() | abi::kAtomBits);
   if (goal.predicate->may_idle) return;
   ++suspensions_;
-  if (next_suspended_ == suspended_limit_) extend_suspended();
+  if (next_suspended_ == suspended_limit_) return log_suspended(goal);
   *next_suspended_++ = goal.term();
 }
 

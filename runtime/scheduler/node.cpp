@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "debug/records.hpp"
 #include "objects/sequence_classes.hpp"
 #include "scheduler/hooks.hpp"
 
@@ -25,6 +26,8 @@ Node::Node(NodeId id, const Program& program, const RunOptions& options, std::si
       node_count_(options.nodes * processes),
       program_(program),
       options_(options) {
+  if (options.counts_suspensions || options.profiles || !options.timeline.empty())
+    recorder_ = std::make_unique<debug::Recorder>(*this);
   woken = abi::kNoGoal;
   priority = Term::integer(kMainPriority).bits();
   vector_class = newest_vector_class().header().bits();
@@ -78,6 +81,8 @@ void Node::call(Goal& goal) {
   if (is_out_of_stack()) return put_off(goal);
   invoke(goal);
 }
+
+void Node::call_now(Goal& goal) { invoke(goal); }
 
 void Node::run_woken() {
   Term rest = Term::from_bits(std::exchange(woken, abi::kNoGoal));
@@ -154,6 +159,7 @@ void Node::run_ready() {
     __builtin_prefetch(ready_.cells());
     __builtin_prefetch(ready_.cells() + kLineWords);
     invoke(goal);
+    if (first_put_off_ != nullptr) settle();
   }
 }
 
@@ -165,10 +171,17 @@ void Node::trim_suspended() {
   next_suspended_ = suspended_limit_ = nullptr;
 }
 
-/// Forgets the goals that have been woken, while they are still in the cache, and makes room for more.
-void Node::extend_suspended() {
+/// Forgets the goals that have been woken, while they are still in the cache, and makes room for more. While
+/// suspensions are counted there is never room, so that each comes here.
+void Node::log_suspended(Goal& goal) {
   constexpr std::size_t kLeastRoom = 256;
   trim_suspended();
+  young_suspended_.push_back(goal.term());
+  if (options_.counts_suspensions || options_.profiles) {
+    ++recorder_->usage(*(goal.predicate->unwrap != nullptr ? goal.predicate->unwrap(goal) : goal).predicate)
+          .suspensions;
+    return;
+  }
   forget_woken(young_suspended_);
   const std::size_t used = young_suspended_.size();
   young_suspended_.resize(used + std::max(kLeastRoom, 4 * used));
@@ -177,6 +190,7 @@ void Node::extend_suspended() {
 }
 
 void Node::collect() {
+  const Word start = recorder_ ? recorder_->now() : 0;
   trim_suspended();
   heap_.collect([this](Tracer& tracer) {
     tracer.trace(ready_);
@@ -194,6 +208,7 @@ void Node::collect() {
     if (!heap_.is_young(goal)) old_suspended_.push_back(goal);
     return !heap_.is_young(goal);
   });
+  if (recorder_) recorder_->add_span(debug::Event::kCollection, start);
 }
 
 std::vector<Goal*> Node::stuck_goals() {
@@ -204,6 +219,16 @@ std::vector<Goal*> Node::stuck_goals() {
       if (Goal::of(goal)->is_suspended()) goals.push_back(Goal::of(goal));
     }
   }
+  return goals;
+}
+
+std::vector<Goal*> Node::ready_goals() {
+  std::vector<Goal*> goals;
+  const auto add = [&goals](Term stack) {
+    for (; stack != kNoGoal; stack = Goal::of(stack)->link) goals.push_back(Goal::of(stack));
+  };
+  add(ready_);
+  for (auto entry = other_ready_.rbegin(); entry != other_ready_.rend(); ++entry) add(entry->second);
   return goals;
 }
 

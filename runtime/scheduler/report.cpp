@@ -1,6 +1,7 @@
 // How goals and their places appear in errors.
 #include <utility>
 
+#include "debug/rejection.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 
@@ -28,6 +29,8 @@ Outcome SourcePlace::error(int status, std::string message) const {
           .report = prefix() + "error: " + message + '\n',
           .diagnostics = {{std::string(file), line, column, std::move(message)}}};
 }
+
+bool Predicate::is_conditional() const { return !conditional_title(*this).empty(); }
 
 std::string Predicate::indicator() const {
   if (std::string title = conditional_title(*this); !title.empty()) return title;
@@ -62,15 +65,25 @@ std::string Node::describe_goal(const Predicate& predicate, std::span<const Term
 
 void Node::fail(const Predicate& predicate, std::span<const Term> arguments, std::string_view why) {
   fail(predicate.place, describe_goal(predicate, arguments) + " failed: " + std::string(why),
-       predicate.caller != nullptr ? "in " + predicate.caller->indicator() : "");
+       predicate.caller != nullptr ? "in " + predicate.caller->indicator() : "", debug::advice_for(why));
 }
 
-void Node::fail(const SourcePlace& place, std::string message, std::string_view context) const {
+void Node::reject(Goal& goal, bool has_divided_by_zero) {
+  const Predicate& predicate = *goal.predicate;
+  fail(predicate.place,
+       describe_goal(predicate, goal.arguments()) + " failed: no clause matches" +
+           (has_divided_by_zero ? ", after a division by zero in a guard" : ""),
+       {}, debug::explain_rejection(*this, predicate, goal.arguments()));
+}
+
+void Node::fail(const SourcePlace& place, std::string message, std::string_view context,
+                const std::string& notes) const {
   std::string where(context);
   if (node_count() > 1)
     where += (where.empty() ? "on node " : ", on node ") + std::to_string(static_cast<std::uint32_t>(id_));
   if (!where.empty()) message += " (" + where + ')';
   Outcome outcome = place.error(kExitFailed, std::move(message));
+  outcome.report += notes;
   outcome.is_out_of_memory = heap_.is_exhausted();
   throw outcome;
 }

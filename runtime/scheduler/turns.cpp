@@ -8,6 +8,8 @@
 #include <cstring>
 #include <utility>
 
+#include "debug/records.hpp"
+#include "debug/rejection.hpp"
 #include "kl1/node.hpp"
 
 namespace kl1 {
@@ -55,6 +57,7 @@ void Node::open_turn(abi::Count most_reductions) {
 bool Node::take_turn(abi::Count most_reductions) try {
   settle();
   if (heap_.wants_collection()) collect();
+  const Word start = recorder_ ? recorder_->now() : 0;
   open_turn(most_reductions);
   // A service may install another, so these loops count rather than iterate.
   for (std::size_t index = 0; index < services_.size(); ++index) services_[index].second->poll();
@@ -62,13 +65,19 @@ bool Node::take_turn(abi::Count most_reductions) try {
   const bool was_active = std::exchange(is_active_, false);
   if (!select_priority()) {
     for (std::size_t index = 0; index < services_.size(); ++index) services_[index].second->on_idle();
+    if (recorder_ && was_active) recorder_->add_span(debug::Event::kWork, start);
     return was_active || heap_.wants_collection();
   }
+  const auto note_work = [start](debug::Recorder* recorder) {
+    recorder->add_span(debug::Event::kWork, start);
+  };
+  // The turn may end with an error.
+  const std::unique_ptr<debug::Recorder, decltype(note_work)> at_end(recorder_.get(), note_work);
   if (!stopped_) run_ready();
   is_attentive_ = is_attentive_ && !must_yield();
   return true;
 } catch (const Fault& fault) {
-  fail({}, fault.what());
+  fail({}, fault.what(), {}, debug::advice_for(fault.what()));
 }
 
 void Node::run(const std::function<void(Node&)>& start) {

@@ -59,7 +59,7 @@ def _check_executable(kl1c: Path, program: Program) -> list[str]:
         option_sets += [[*options, "--collect-always"] for options in program.option_sets]
     with sandbox() as output:
         executable = output.work / program.sources[0].stem
-        command: Command = [kl1c, "-o", executable, *(source.name for source in program.sources)]
+        command: Command = [kl1c, "-n", "-o", executable, *(source.name for source in program.sources)]
         compiled, litter = _run(program, command, b"")
         if compiled.status != 0:
             return _report(command, differences(program.expected, compiled) + litter)

@@ -17,6 +17,7 @@ def status_of(result: Result) -> str:
 
 def models_of(result: Result) -> list[frozenset[str]]:
     sections = re.findall(r"^% SZS output start Model.*\n((?:[^%].*\n)*)", result.stdout, re.MULTILINE)
+    assert all(len(set(each.splitlines())) == each.count("\n") for each in sections), result
     return [frozenset(line[:-1] for line in section.splitlines()) for section in sections]
 
 

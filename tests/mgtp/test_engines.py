@@ -64,6 +64,10 @@ class Ground(ProverTest):
         )
         self.assert_status(text, "Unsatisfiable")
 
+    def test_a_guard_on_any_term_gives_no_model(self):
+        self.assert_status("true --> p(X).\np(X), {{X == a}} --> false.", "Unsatisfiable")
+        self.assert_status("true --> p(X), q(a).\np(X), {{X \\== a}} --> false.", "GaveUp")
+
     def test_an_endless_rule_starves_neither_splits_nor_other_branches(self):
         for endless in (ENDLESS, COUNTER):
             self.assert_status(endless + "true --> a ; b.\na --> false.\nb --> false.", "Unsatisfiable")

@@ -116,6 +116,9 @@ class RandomProblems(ProverTest):
                 result = self.solve(text, "--all", "--proof", "--engine=ground", *place)
                 found = models_of(result)
                 statuses.add(status_of(result))
+                if "a guard tests a variable that stands for any term" in result.stdout:
+                    self.assertTrue(expected)
+                    continue
                 self.assertEqual(status_of(result), "Satisfiable" if expected else "Unsatisfiable")
                 self.assertEqual(len(found), len(set(found)))
                 self.assertLessEqual(expected, set(found))
@@ -126,7 +129,7 @@ class RandomProblems(ProverTest):
                 counted = self.solve(text, "--count", "--engine=ground", *compiles)
                 self.assertTrue(counted.stdout.endswith(f"% models: {len(found)}\n"), counted)
                 self.assertEqual(status_of(self.solve(text, *place)), status_of(result))
-        self.assertEqual(len(statuses), 2)
+        self.assertLessEqual({"Satisfiable", "Unsatisfiable"}, statuses)
 
     def test_the_nonground_model_is_the_least(self):
         for seed, chance, place in seeds():

@@ -25,8 +25,7 @@ int Report::refuted(const Problem& problem, const std::function<std::string()>& 
 }
 
 int Report::satisfied(const Problem& problem, std::int64_t count, const std::function<Terms()>& model) {
-  if (!problem.is_faithful)
-    return unsolved("GaveUp", "the problem has too many distinct objects to tell them all apart");
+  if (!problem.doubt.empty()) return unsolved("GaveUp", problem.doubt);
   return conclude(problem.has_conjecture ? "CounterSatisfiable" : "Satisfiable", kl1::kExitDone, [&] {
     options_.models == Options::Models::First ? print_model(problem, model())
                                               : print(fmt::format("% models: {}\n", count));
@@ -50,12 +49,14 @@ int Report::conclude(std::string_view status, int exit_status, const std::functi
 
 void Report::add_model(const Problem& problem, Terms atoms) {
   const std::lock_guard lock(mutex_);
-  if (!exit_status_ && problem.is_faithful) print_model(problem, std::move(atoms));
+  if (!exit_status_ && problem.doubt.empty()) print_model(problem, std::move(atoms));
 }
 
 void Report::print_model(const Problem& problem, Terms atoms) {
   std::erase_if(atoms, [&problem](const Term& atom) { return problem.is_hidden(atom); });
   std::ranges::sort(atoms);
+  // The ground engine lists an atom once for each way that it is filed.
+  atoms.erase(std::unique(atoms.begin(), atoms.end()), atoms.end());
   std::string text;
   for (const Term& atom : atoms) {
     if (problem.syntax == Problem::Syntax::Mgtp) {

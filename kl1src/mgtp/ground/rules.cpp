@@ -4,9 +4,27 @@
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/strong_components.hpp>
 #include <map>
+#include <utility>
 
 namespace mgtp::ground {
 namespace {
+
+/// Whether a guard may be asked about a term that stands for any. It can tell apart terms that the problem
+/// never names.
+bool may_test_any_term(const Problem& problem) {
+  std::set<Term> open;
+  const auto is_open = [&](const Term& atom) { return open.contains(problem.predicate_of(atom)); };
+  for (bool has_grown = true; std::exchange(has_grown, false);) {
+    for (const Clause& clause : problem.clauses) {
+      const bool is_affected = std::ranges::any_of(clause.antecedent, is_open);
+      if (is_affected && !clause.guards.empty()) return true;
+      if (!is_affected && unrestricted_variables(clause).empty()) continue;
+      for (const Term& atom : clause.consequent)
+        has_grown |= !is_covered(atom, {}) && open.insert(problem.predicate_of(atom)).second;
+    }
+  }
+  return false;
+}
 
 /// Gives each variable that only a consequent mentions every term of the Herbrand universe.
 void restrict_ranges(Problem& problem, Rules& rules) {
@@ -23,6 +41,10 @@ void restrict_ranges(Problem& problem, Rules& rules) {
       rule.antecedent.push_back(in_domain(variable));
   }
   std::set<Term> functions = problem.functions();
+  const auto has_guards = [](const Clause& clause) { return !clause.guards.empty(); };
+  if (std::ranges::any_of(problem.clauses, has_guards) && may_test_any_term(problem))
+    problem.doubt =
+        "a guard tests a variable that stands for any term, and only the problem's own were tried";
   if (std::ranges::none_of(functions, [](const Term& symbol) { return symbol.args.empty(); }))
     functions.insert(Term::function(problem.fresh("element")));
   for (const Term& symbol : functions) {

@@ -51,8 +51,10 @@ void add_equality_axioms(Problem& problem) {
   for (const Term& function : functions) {
     substitute(function, false);
     if (function.kind == Term::Kind::Function) continue;
-    problem.is_faithful = objects.size() < kMostDistinctObjects;
-    if (!problem.is_faithful) continue;
+    if (objects.size() == kMostDistinctObjects) {
+      problem.doubt = "the problem has too many distinct objects to tell them all apart";
+      continue;
+    }
     for (const Term& other : objects) add({equal(other, function)}, {});
     objects.push_back(function);
   }

@@ -9,9 +9,9 @@
 namespace mgtp {
 namespace {
 
-void add_functions(const Term& term, std::set<Term>& functions) {
-  if (!term.is_variable()) functions.insert(term.most_general());
-  for (const Term& argument : term.args) add_functions(argument, functions);
+void add_functions(const Term& term, std::set<Term>& functions, bool only_constants = false) {
+  if (!term.is_variable() && (term.args.empty() || !only_constants)) functions.insert(term.most_general());
+  for (const Term& argument : term.args) add_functions(argument, functions, only_constants);
 }
 
 }  // namespace
@@ -35,6 +35,10 @@ Term Problem::predicate_of(const Term& atom) const {
 std::set<Term> Problem::functions() const {
   std::set<Term> functions;
   for (const Clause& clause : clauses) {
+    for (const Guard& guard : clause.guards) {
+      for (const Term& argument : guard.goal().args)
+        add_functions(argument, functions, guard.domain != Guard::Domain::Term);
+    }
     for (const Terms* side : {&clause.antecedent, &clause.consequent}) {
       for (const Term& literal : *side) {
         const Term* atom = &literal;

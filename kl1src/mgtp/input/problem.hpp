@@ -36,8 +36,8 @@ struct Problem {
   Syntax syntax = Syntax::Mgtp;
   std::vector<Clause> clauses;
   bool has_conjecture = false;
-  /// False if the clauses say less than the input, so that a model proves nothing.
-  bool is_faithful = true;
+  /// Why the rules say less than the input, if they do, so that a model proves nothing.
+  std::string doubt;
   /// The functor of negative atoms.
   kl1::Atom negation;
   std::optional<kl1::Atom> equality;
@@ -54,7 +54,7 @@ struct Problem {
   [[nodiscard]] Term negative(Term atom) const { return Term::function(negation, {std::move(atom)}); }
   /// An atom's symbol, looking through negation, on distinct variables.
   [[nodiscard]] Term predicate_of(const Term& atom) const;
-  /// The symbols in the atoms' arguments, on distinct variables.
+  /// The symbols in the atoms' arguments and the guards, on distinct variables.
   [[nodiscard]] std::set<Term> functions() const;
 
  private:

@@ -13,7 +13,7 @@ namespace {
 
 using Kind = Term::Kind;
 
-class Outliner final : public kl1::syntax::TermSource {
+class Outliner final : public kl1::syntax::WholeTermSource {
  public:
   static kl1::syntax::TermHandle handle(const Term& term) { return reinterpret_cast<std::uintptr_t>(&term); }
 
@@ -37,9 +37,6 @@ class Outliner final : public kl1::syntax::TermSource {
     return outline;
   }
   kl1::syntax::TermHandle part(std::size_t index) override { return handle(last_->args[index]); }
-  // These terms are whole, so the writer never pauses.
-  void park(kl1::syntax::TermHandle /*term*/) override {}
-  kl1::syntax::TermHandle unpark() override { return 0; }
 
  private:
   const Term* last_ = nullptr;
@@ -183,14 +180,7 @@ Term from_heap(kl1::Heap& heap, kl1::Term term) {
   return result;
 }
 
-std::string kl1_text(const Term& term) {
-  Outliner outliner;
-  kl1::syntax::Writer writer(outliner, kl1::syntax::OperatorTable::standard());
-  writer.start(Outliner::handle(term));
-  std::string text;
-  writer.write(text);
-  return text;
-}
+std::string kl1_text(const Term& term) { return Outliner().text_of(Outliner::handle(term)); }
 
 std::string tptp_text(const Term& term) {
   std::string text;

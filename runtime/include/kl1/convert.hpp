@@ -1,7 +1,9 @@
 // Checked conversions between C++ types and Values.
 #pragma once
 
+#include <cmath>
 #include <concepts>
+#include <limits>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,7 +33,12 @@ struct Convert<T> {
 template <std::floating_point T>
 struct Convert<T> {
   static Value to(T number) { return Value::real(static_cast<double>(number)); }
-  static T from(const Value& value) { return static_cast<T>(value.as_float()); }
+  static T from(const Value& value) {
+    const double number = value.as_float();
+    if (std::isfinite(number) && std::abs(number) > std::numeric_limits<T>::max())
+      value.refuse("in the range of the C++ type");
+    return static_cast<T>(number);
+  }
 };
 
 template <>

@@ -40,7 +40,14 @@
   X(element, 2, 1)                                                                                           \
   X(with_element, 3, 1)                                                                                      \
   /* (template, values): a copy of a constant with variables in it. */                                       \
-  X(instantiate, 2, 1)
+  X(instantiate, 2, 1)                                                                                       \
+  /* For the traced lowering; see debug/tracer.hpp. (goal): gives 1 if the function may reduce it. */        \
+  X(trace_enter, 1, 1)                                                                                       \
+  /* (goal): a body goal. (where, goal, site): one with a pragma; gives the goal to place. (awaited): no     \
+   * commit. */                                                                                              \
+  X(trace_goal, 1, 0)                                                                                        \
+  X(trace_placed, 3, 1)                                                                                      \
+  X(trace_stop, 1, 0)
 
 #define KL1_HELPER_RESULT_0 void
 #define KL1_HELPER_RESULT_1 kl1::abi::Word

@@ -34,6 +34,19 @@ inline constexpr bool kIsOutput =
 template <class T>
 inline constexpr bool kIsNumber = Integer<T> || std::same_as<T, double>;
 
+/// What a parameter is kept in during a call.
+template <class Parameter, class Plain = std::remove_cvref_t<Parameter>>
+using Local = std::conditional_t<std::same_as<Plain, std::string_view>, std::string, Plain>;
+
+template <class Parameter, class T>
+decltype(auto) pass(T& local) {
+  if constexpr (std::is_lvalue_reference_v<Parameter>) {
+    return local;
+  } else {
+    return std::move(local);
+  }
+}
+
 template <class Callable, bool IsGuard, class Signature = decltype(std::function(std::declval<Callable>()))>
 class HostPredicate;
 
@@ -59,23 +72,22 @@ class HostPredicate<Callable, IsGuard, std::function<Return(Parameters...)>> fin
 
   template <class Parameter>
   static auto local(const Value& argument) {
-    using Type = std::remove_cvref_t<Parameter>;
     if constexpr (kIsOutput<Parameter>) {
-      return Type();
+      return Local<Parameter>();
     } else {
-      return argument.as<std::conditional_t<std::same_as<Type, std::string_view>, std::string, Type>>();
+      return argument.as<Local<Parameter>>();
     }
   }
 
   template <std::size_t... Index>
   bool call([[maybe_unused]] std::span<Value> arguments, std::index_sequence<Index...> /*indices*/) {
-    std::tuple<decltype(local<Parameters>(Value()))...> locals{local<Parameters>(arguments[Index])...};
+    [[maybe_unused]] std::tuple<Local<Parameters>...> locals{local<Parameters>(arguments[Index])...};
     if constexpr (IsGuard) {
-      if (!std::apply(callable_, locals)) return false;
+      if (!callable_(pass<Parameters>(std::get<Index>(locals))...)) return false;
     } else if constexpr (kHasResult) {
-      arguments.back() = Value(std::apply(callable_, locals));
+      arguments.back() = Value(callable_(pass<Parameters>(std::get<Index>(locals))...));
     } else {
-      std::apply(callable_, locals);
+      callable_(pass<Parameters>(std::get<Index>(locals))...);
     }
     [[maybe_unused]] const auto give = []<class Parameter>(Value& argument, const auto& output) {
       if constexpr (kIsOutput<Parameter>) argument = Value(output);
@@ -148,7 +160,8 @@ class HostProcess;
 template <class Callable, class Return, class... Parameters>
 class HostProcess<Callable, std::function<Return(Parameters...)>> final : public HostFunction {
  public:
-  static_assert(std::is_void_v<Return>, "a process gives its results through its arguments");
+  static_assert(std::is_void_v<Return> && ((!kIsOutput<Parameters> || kIsHandle<Local<Parameters>>) && ...),
+                "a process gives its results through a Promise, a Writer or a Value");
 
   explicit HostProcess(Callable callable) : callable_(std::move(callable)) {
     modes.assign(sizeof...(Parameters), '?');
@@ -156,9 +169,8 @@ class HostProcess<Callable, std::function<Return(Parameters...)>> final : public
 
   bool call([[maybe_unused]] std::span<Value> arguments) override {
     [&]<std::size_t... Index>(std::index_sequence<Index...>) {
-      [[maybe_unused]] std::tuple<std::remove_cvref_t<Parameters>...> locals{
-          local<std::remove_cvref_t<Parameters>>(arguments[Index])...};
-      callable_(std::forward<Parameters>(std::get<Index>(locals))...);
+      [[maybe_unused]] std::tuple<Local<Parameters>...> locals{local<Local<Parameters>>(arguments[Index])...};
+      callable_(pass<Parameters>(std::get<Index>(locals))...);
     }(std::index_sequence_for<Parameters...>());
     return true;
   }

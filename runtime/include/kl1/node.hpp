@@ -27,6 +27,10 @@
 
 namespace kl1 {
 
+namespace debug {
+class Recorder;
+}
+
 enum class NodeId : std::uint32_t {};
 
 inline constexpr std::int64_t kMainPriority = Term::kMaxInteger - 1;
@@ -98,6 +102,8 @@ class Node : public abi::Registers {
   [[nodiscard]] const RunOptions& options() const { return options_; }
   Heap& heap() { return heap_; }
   [[nodiscard]] std::uint64_t suspensions() const { return suspensions_; }
+  /// Null unless the options ask for a profile, a timeline or counts of suspensions.
+  [[nodiscard]] debug::Recorder* recorder() const { return recorder_.get(); }
   /// Measured only if the options ask for statistics.
   [[nodiscard]] std::chrono::nanoseconds idle_time() const { return idle_time_; }
   /// In a simulation, the virtual time.
@@ -145,12 +151,16 @@ class Node : public abi::Registers {
   void run_woken();
   /// Runs a goal as a native call, or puts it off.
   void call(Goal& goal);
+  /// The same, however deep the stack is.
+  void call_now(Goal& goal);
   /// Whether goals are being put off. Code that may loop for long asks, and puts its own goal off.
   [[nodiscard]] bool must_yield() const {
     return is_out_of_stack() || reductions >= abi::reduction_limit(this);
   }
   /// Runs the goal after those already put off, once the native stack has emptied.
   void put_off(Goal& goal);
+  /// The same, but without ending the turn. Whatever has called this must have nothing left to call.
+  void defer(Goal& goal) { append_put_off(goal); }
   [[nodiscard]] std::int64_t current_priority() const { return Term::from_bits(priority).as_integer(); }
 
   // Rearranging the ready goals. Only a service's poll() may do these.
@@ -168,10 +178,15 @@ class Node : public abi::Registers {
   std::string describe_goal(const Predicate& predicate, std::span<const Term> arguments);
   /// Ends the run with an error that names the goal and its place.
   [[noreturn]] void fail(const Predicate& predicate, std::span<const Term> arguments, std::string_view why);
-  /// The same for an error that is about no goal.
-  [[noreturn]] void fail(const SourcePlace& place, std::string message, std::string_view context = {}) const;
+  /// The same for a goal that no clause accepts.
+  [[noreturn]] void reject(Goal& goal, bool has_divided_by_zero);
+  /// The same for an error that is about no goal. `notes` are whole lines.
+  [[noreturn]] void fail(const SourcePlace& place, std::string message, std::string_view context = {},
+                         const std::string& notes = {}) const;
   /// The goals that are suspended and may not idle, oldest first.
   std::vector<Goal*> stuck_goals();
+  /// The goals that are queued, in the order in which they would run.
+  std::vector<Goal*> ready_goals();
 
   // The outside world.
 
@@ -243,7 +258,7 @@ class Node : public abi::Registers {
   void hook(Goal& record, Term variable);
   void mark_suspended(Goal& goal);
   void trim_suspended();
-  void extend_suspended();
+  void log_suspended(Goal& goal);
   void append_woken(Goal& goal);
   void append_put_off(Goal& goal);
   void enqueue(Goal& goal);
@@ -283,6 +298,7 @@ class Node : public abi::Registers {
   std::vector<std::pair<const void*, std::unique_ptr<Service>>> services_;
   std::function<Time()> clock_;
   std::function<void()> on_quiet_;
+  std::unique_ptr<debug::Recorder> recorder_;
   std::chrono::nanoseconds idle_time_{};
   bool is_active_ = false;
   /// An attentive node keeps its turns short and leaves `interrupted_` set, so senders need not disturb it.

@@ -58,9 +58,14 @@ struct alignas(16) Predicate {
   void (*instead_of_queueing)(Node&, Goal&) = nullptr;
   std::size_t number = 0;       ///< From 1 in a Program, and the same in every process that runs it.
   std::size_t late_number = 0;  ///< From 1, for a call that is bound late.
+  std::string_view clauses;     ///< Their heads and guards, for explaining a failure; see program/image.hpp.
+  /// If set, a goal only stands for this other one.
+  Goal& (*unwrap)(Goal&) = nullptr;
 
   /// A predicate whose goals run `operation`, which must outlive it.
   static Predicate built_in(std::string_view module, const Operation& operation);
+  /// Whether the compiler made it of a conditional, or of a goal with a pragma.
+  [[nodiscard]] bool is_conditional() const;
   /// "module:name/arity".
   [[nodiscard]] std::string indicator() const;
 };
@@ -102,11 +107,15 @@ class Program {
     Early,
     Late,  ///< A call of what is not defined goes to the program that is built on this one.
   };
+  enum class Code : std::uint8_t {
+    Fast,
+    Traced,  ///< For the units that have it. The constructor throws Outcome if none has.
+  };
 
   /// Links the units, which must not be in another Program. Throws Outcome if a predicate is missing or
   /// defined twice.
   explicit Program(std::span<abi::Unit* const> units, const Library& library = Library::standard(),
-                   Binding binding = Binding::Early);
+                   Binding binding = Binding::Early, Code code = Code::Fast);
   /// Everything in `base`, which must outlive it.
   Program(const Program& base, const Library& library);
   ~Program();
@@ -138,6 +147,8 @@ class Program {
   const Library& library_;
   const Program* base_ = nullptr;
   Binding binding_ = Binding::Early;
+  Code code_ = Code::Fast;
+  bool has_traced_code_ = false;
   std::unique_ptr<Storage> storage_;
   std::vector<const Predicate*> late_targets_;
   std::map<std::tuple<Word, Word, std::size_t>, const Predicate*> predicates_;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,9 @@
 namespace kl1 {
 
 class Node;
+namespace debug {
+class Console;
+}
 
 /// How much of a term goes to another node at once. The rest follows when it is read.
 struct Transfer {
@@ -53,6 +57,15 @@ struct RunOptions {
   Costs costs;
   StatsFormat stats = StatsFormat::None;  ///< They end the outcome's report.
   bool is_embedded = false;               ///< The process is a host's, and may not be forked.
+
+  std::shared_ptr<debug::Console> console;  ///< The tracer's, if it is wanted.
+  bool counts_suspensions = false;
+  bool profiles = false;
+  std::string timeline;  ///< The file to write, if any.
+
+  [[nodiscard]] Program::Code code() const {
+    return console || profiles ? Program::Code::Traced : Program::Code::Fast;
+  }
 };
 
 /// Calls `start` on node 0, to make the first goals, and runs until no node has anything to do.

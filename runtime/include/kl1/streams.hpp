@@ -24,6 +24,13 @@ class Sink {
   virtual void abandon() = 0;
 };
 
+/// Throws Error if the owner has been moved from.
+template <class T>
+T& present(const std::unique_ptr<T>& part) {
+  if (!part) throw Error("this has been moved from");
+  return *part;
+}
+
 class Source {
  public:
   static std::unique_ptr<Source> open(const Value& stream, Until until);
@@ -42,8 +49,10 @@ class Writer {
   explicit Writer(const Value& stream) : sink_(detail::Sink::open(stream)) {}
 
   /// Blocks while the reader is far behind. Throws Error if the run has ended or the stream is closed.
-  void push(const T& element) { sink_->push(element); }
-  void close() { sink_->end(Value()); }
+  void push(const T& element) { detail::present(sink_).push(element); }
+  void close() {
+    if (sink_) sink_->end(Value());
+  }
 
  private:
   std::unique_ptr<detail::Sink> sink_;
@@ -54,11 +63,20 @@ class Promise {
  public:
   explicit Promise(const Value& variable) : sink_(detail::Sink::open(variable)) {}
   Promise(Promise&&) = default;
+  Promise& operator=(Promise&& other) noexcept {
+    sink_.swap(other.sink_);
+    return *this;
+  }
   ~Promise() {
     if (sink_) sink_->abandon();
   }
 
-  void set(const Value& value) { sink_->end(value); }
+  /// Throws Error the second time.
+  void set(const Value& value) {
+    if (!sink_) throw Error("this promise has been kept already, or moved from");
+    sink_->end(value);
+    sink_.reset();
+  }
 
  private:
   std::unique_ptr<detail::Sink> sink_;
@@ -75,7 +93,7 @@ class Reader {
   /// Blocks as Value::wait does. After the last element the status is Ended.
   Result<T> next(Timeout timeout = std::nullopt) {
     Report failure;
-    const std::optional<Value> element = source_->next(timeout, failure);
+    const std::optional<Value> element = detail::present(source_).next(timeout, failure);
     return element ? Result<T>(std::in_place, element->template as<T>()) : Result<T>(std::move(failure));
   }
 
@@ -100,7 +118,7 @@ class Reader {
     detail::Source* source_;
     std::optional<T> current_;
   };
-  Iterator begin() { return Iterator(*source_); }
+  Iterator begin() { return Iterator(detail::present(source_)); }
   std::default_sentinel_t end() { return {}; }
 
  private:

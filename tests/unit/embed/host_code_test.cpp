@@ -101,6 +101,18 @@ TEST(HostProcesses, FailAndAreCancelled) {
   EXPECT_EQ(runtime.wait(2ms).status, Status::Timeout);
 }
 
+TEST(HostProcesses, CloseAWriterThatAnExceptionDestroys) {
+  Runtime runtime;
+  runtime.define_process("echo", [](std::string_view text, const Value& stream) {
+    EXPECT_ANY_THROW({
+      Writer<std::string_view> writer(stream);
+      writer.push(text);
+      throw 1;
+    });
+  });
+  EXPECT_EQ(runtime.call("host:echo", "a").to_string(), R"(["a"])");
+}
+
 class Blob final : public ObjectClass {
  public:
   constexpr Blob() : ObjectClass("blob", 2, Tail::Bytes) {}

@@ -30,6 +30,8 @@ TEST(Values, ConversionsAreChecked) {
   EXPECT_THAT([] { return Value("x").as<int>(); }, ThrowsMessage<Error>("\"x\" is not an integer"));
   EXPECT_THAT([] { return Value(std::int64_t{1} << 60); }, ThrowsMessage<Error>(HasSubstr("60 bits")));
   EXPECT_THAT([] { return Value::vector({1})[1]; }, ThrowsMessage<Error>(HasSubstr("index 1")));
+  EXPECT_THROW(static_cast<void>(Value(1e300).as<float>()), Error);
+  EXPECT_THROW(Reader<int>(Value::list({1}, 2)), Error);
 }
 
 TEST(Values, MayBeDeepSharedOrCyclic) {
@@ -58,6 +60,7 @@ TEST(Waits, TellTheOutcomesApart) {
     Promise promise(stream);
     EXPECT_EQ(sum.wait(1ms).status, Status::Timeout);
     promise.set(std::vector{1, 2});
+    EXPECT_THROW(promise.set(0), Error);
     EXPECT_EQ(sum.get<int>(), 3);
     EXPECT_EQ(runtime.wait().status, Status::Ok);
     EXPECT_EQ(runtime.variable().wait().status, Status::Deadlock);

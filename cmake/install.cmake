@@ -10,6 +10,7 @@ install(TARGETS kl1 ARCHIVE DESTINATION lib)
 install(DIRECTORY runtime/include/kl1 DESTINATION include)
 install(FILES docs/man/kl1c.1 docs/man/mgtp.1 DESTINATION share/man/man1)
 install(FILES LICENSE DESTINATION share/doc/kl1 RENAME copyright)
+install(DIRECTORY editors DESTINATION share/kl1)
 install(FILES README.md DESTINATION share/doc/kl1)
 install(DIRECTORY docs examples DESTINATION share/doc/kl1 PATTERN man EXCLUDE)
 

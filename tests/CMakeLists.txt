@@ -86,7 +86,7 @@ endif()
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 if(KL1_SANITIZE)
   # The program tests cover what the examples in the docs use, and instrumented programs compile slowly.
-  list(REMOVE_ITEM modules cli/test_reference.py install/test_installed.py)
+  list(REMOVE_ITEM modules cli/test_reference.py cli/test_walkthroughs.py install/test_installed.py)
 endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})

@@ -110,17 +110,22 @@ class Scanner {
     const bool is_equation = test.is_compound("=", 2);
     const bool gives_parts =
         !is_equation && test.args.size() != 1 && std::isalpha(static_cast<unsigned char>(test.text[0])) != 0;
+    const auto is_in_head = [this](const Expr& part) {
+      return part.is_variable() && in_head_.contains(number_of(part));
+    };
+    const bool is_mere_alias = is_equation && std::ranges::all_of(test.args, &Expr::is_variable) &&
+                               !std::ranges::all_of(test.args, is_in_head);
     for (const Expr& part : test.args) {
-      const bool is_needed =
-          part.is_variable()
-              ? in_head_.contains(number_of(part)) || (!is_equation && !gives_parts)
-              : !is_equation && !gives_parts && !test.is_compound(":", 2) && test.text != "\\=";
-      const bool is_mere_alias = is_equation && test.args[0].is_variable() && test.args[1].is_variable();
+      const bool is_needed = part.is_variable() ? is_in_head(part) || (!is_equation && !gives_parts)
+                                                : !is_equation && !gives_parts && !test.is_compound(":", 2) &&
+                                                      test.text != "\\=";
       add_all(part, is_needed && !is_mere_alias && test.text != "display_console" ? Tested : Lost);
     }
-    if (!is_equation || !test.args[0].is_variable() || test.args[1].is_variable()) return;
-    const std::vector<Use>& uses = result_.channels[leader(test.args[0])].uses;
-    if (uses[0].kind == Given) uses[0].slot->guard_equation = {file_, test.position};
+    for (const Expr& side : test.args) {
+      if (!is_equation || is_mere_alias || !side.is_variable()) continue;
+      const Use& first = result_.channels[leader(side)].uses[0];
+      if (first.kind == Given) first.slot->guard_equation = {file_, test.position};
+    }
   }
 
   void scan_unification(const Expr& left, const Expr& right) {

@@ -40,9 +40,10 @@ class Reporter {
   }
 
   bool check_guard(const Channel& channel) {
-    const auto use = std::ranges::find_if(
-        channel.uses, [](const Use& each) { return each.kind == Passed && each.slot->guard_equation; });
-    if (use == channel.uses.end() || channel.has(Tail)) return false;
+    const auto is_equated = [](const Use& each) { return each.kind == Passed && each.slot->guard_equation; };
+    // A variable equals itself even while it is unbound.
+    if (std::ranges::count_if(channel.uses, is_equated) != 1 || channel.has(Tail)) return false;
+    const auto use = std::ranges::find_if(channel.uses, is_equated);
     const Place& guard = *use->slot->guard_equation;
     diagnostics_.warning(
         program_.files[guard.file], guard.position,

@@ -156,6 +156,11 @@ std::vector<Expr> extract_expressions(Expr& goal, std::size_t& temporaries) {
   return goals;
 }
 
+bool is_operator_goal(const Name& name) {
+  const std::optional<Operator> op = operator_named(name.name);
+  return op && name.arity == info(*op).arity + 1;
+}
+
 void expand_operator_goal(Expr& goal, bool in_guard) {
   if (goal.kind != Expr::Kind::Compound) return;
   for (const auto& [name, comparison] : kComparisonGoals) {

@@ -110,7 +110,7 @@ class FileReader {
 
   void add(WrittenClause clause) {
     for (Expr* part : {&clause.head, &clause.guard, &clause.body}) expand_constants(*part, constants_);
-    const std::vector<SourceError> singletons = find_singletons(clause);
+    const std::vector<SourceError> slips = find_slips(clause);
     expand_pairs(clause);
     check_head(clause.head);
     if (module_.empty()) {
@@ -133,7 +133,7 @@ class FileReader {
     last_ = predicate;
     const std::optional<Expr> separator = std::exchange(separator_, std::nullopt);
     add_clause(program_, predicate, std::move(clause), separator && separator->text == "otherwise");
-    for (const auto& [position, message] : singletons) diagnostics_.warning(file_, position, message);
+    for (const auto& [position, message] : slips) diagnostics_.warning(file_, position, message);
   }
 
   static void check_head(const Expr& head) {

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "front/front.hpp"
+#include "front/rewriting.hpp"
 #include "kl1/program.hpp"
 #include "syntax/spelling.hpp"
 
@@ -80,7 +81,8 @@ class Resolver {
       const Predicate& other = program_.predicates[entry->second];
       if (!is_new) diagnostics_.note(program_.files[other.file], other.position, "the other definition");
     }
-    if (is_built_in(predicate.name) && !yields_to_user(predicate.name.name)) {
+    if ((is_built_in(predicate.name) && !yields_to_user(predicate.name.name)) ||
+        is_operator_goal(predicate.name)) {
       diagnostics_.warning(
           file, predicate.position,
           fmt::format("{} is hidden by a built-in; call it with its module's name, or rename it",

@@ -23,8 +23,8 @@ using Constants = std::map<std::string, Expr>;
 /// Replaces constants and the notations with `#`.
 void expand_constants(Expr& expr, const Constants& constants);
 
-/// Warnings about the variables that the clause names only once.
-std::vector<SourceError> find_singletons(const WrittenClause& clause);
+/// Warnings about variables that the clause names only once, and about `<=` where `=<` was meant.
+std::vector<SourceError> find_slips(const WrittenClause& clause);
 
 /// Replaces argument pairs and their macros.
 void expand_pairs(WrittenClause& clause);
@@ -34,6 +34,7 @@ std::vector<Expr> extract_expressions(Expr& goal, std::size_t& temporaries);
 
 /// Rewrites an operator that is written as a predicate, such as `add(A, B, C)`, as arithmetic.
 void expand_operator_goal(Expr& goal, bool in_guard);
+bool is_operator_goal(const Name& name);
 
 /// Adds a clause to a predicate, and appends a predicate to the program for each of its conditionals.
 void add_clause(Program& program, std::size_t predicate, WrittenClause clause, bool follows_otherwise);

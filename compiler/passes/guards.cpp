@@ -146,10 +146,10 @@ class GuardCompiler {
           std::ranges::find_if(pending, [this](const Expr* guard) { return add(*guard) == nullptr; });
       if (added == pending.end()) {
         const Expr& variable = *add(*pending.front());
-        throw SourceError{
-            variable.position,
-            fmt::format("{} has no value here: a guard sees only the head's variables and its own results",
-                        variable.text.substr(0, variable.text.find('\'')))};
+        throw SourceError{variable.position,
+                          fmt::format("{} has no value here, since a guard sees only the head's variables "
+                                      "and its own results; pass it as an argument",
+                                      variable.text.substr(0, variable.text.find('\'')))};
       }
       pending.erase(added);
     }

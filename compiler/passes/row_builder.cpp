@@ -29,7 +29,10 @@ Operator operator_of(const Expr& expression, Number type) {
     of_other_type = &op;
   }
   if (!expression.is_callable() || expression.args.empty())
-    throw front::SourceError{expression.position, "this is not a number or an arithmetic expression"};
+    throw front::SourceError{
+        expression.position,
+        std::string("this is not a number or an arithmetic expression") +
+            (expression.kind == Expr::Kind::Atom ? "; a variable starts with a capital letter" : "")};
   const std::string name = front::indicator({"", expression.text, expression.args.size()});
   if (of_other_type == nullptr)
     throw front::SourceError{

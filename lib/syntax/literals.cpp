@@ -114,7 +114,8 @@ void Lexer::scan_quoted(Token& token, Token::Kind kind) {
     const std::size_t start = at_;
     if (peek() == kEnd) {
       fail(token, token.offset,
-           kind == Token::Kind::String ? "this string is never closed" : "this quoted atom is never closed");
+           kind == Token::Kind::String ? "this string is never closed; end it with \""
+                                       : "this quoted atom is never closed; end it with '");
       token.spans_lines = false;
       break;
     }

@@ -31,6 +31,9 @@ std::variant<Expr, SyntaxError> Parser::read_clause() {
   bracket_ = {};
   recursion_ = 0;
   multiline_quote_.reset();
+  const Position start = token_.position;
+  const bool looks_like_comment =
+      token_.kind == Kind::Atom && (token_.text.starts_with("//") || token_.text == "#");
   try {
     Expr clause;
     parse(clause, kMaxPriority);
@@ -41,6 +44,7 @@ std::variant<Expr, SyntaxError> Parser::read_clause() {
     if (token_.spans_lines && !multiline_quote_ && token_.kind != Kind::Error)
       multiline_quote_ = token_.position;
     if (multiline_quote_) error = {*multiline_quote_, "this quote is not closed on its line"};
+    if (looks_like_comment) error = {start, "this is not a comment; start one with %"};
     while (!token_.ends_clause()) advance();
     advance();
     return std::move(error);

@@ -36,14 +36,15 @@ bool is_closer(const Token& token) { return token.is(')') || token.is(']') || to
 
 void Parser::check_brackets() const {
   const std::string opener = quoted({&bracket_.opener, 1});
+  const std::string advice = "; add " + quoted(std::string(1, closer_of(bracket_.opener)));
   if (bracket_.opener == 0) {
     if (is_closer(token_)) throw SyntaxError{token_.position, "this " + describe(token_) + " closes nothing"};
   } else if (token_.ends_clause()) {
-    throw SyntaxError{bracket_.position, "this " + opener + " is never closed"};
+    throw SyntaxError{bracket_.position, "this " + opener + " is never closed" + advice};
   } else if (is_closer(token_) && !token_.is(closer_of(bracket_.opener))) {
     throw SyntaxError{bracket_.position, "this " + opener + " is closed by " + describe(token_) +
                                              " at line " + std::to_string(token_.position.line) +
-                                             ", column " + std::to_string(token_.position.column)};
+                                             ", column " + std::to_string(token_.position.column) + advice};
   }
 }
 
@@ -59,7 +60,7 @@ void Parser::fail_after_term() const {
   const Position position = token_.position;
   const bool starts_line = position.line > previous_end_.line;
   if (at_end() || (starts_line && position.column == 1 && bracket_.opener == 0)) {
-    throw SyntaxError{previous_end_, "missing full stop at the end of the clause"};
+    throw SyntaxError{previous_end_, "the clause has no end; add a full stop here"};
   }
   if (bracket_.opener == '[' && (token_.is(',') || token_.is('|'))) {
     throw SyntaxError{position, "expected ']' after the tail of the list"};
@@ -74,16 +75,21 @@ void Parser::fail_after_term() const {
                       "a variable cannot have arguments; the name of a functor starts in lower case"};
   }
   if (token_.is('(') && previous_kind_ == Kind::Atom && !starts_line) {
-    throw SyntaxError{previous_end_, "no space is allowed between a name and the '(' of its arguments"};
+    throw SyntaxError{previous_end_,
+                      "this space parts a name from its arguments; put the '(' right after the name"};
   }
   if (previous_kind_ == Kind::Integer && !token_.after_layout && token_.kind == Kind::Atom) {
     if (token_.text.starts_with('x')) throw SyntaxError{position, "hexadecimal is written as in 16'FF"};
     if (token_.text.starts_with('e')) throw SyntaxError{position, "a float needs a fraction, as in 1.0e5"};
   }
+  if (token_.is_atom("!"))
+    throw SyntaxError{position,
+                      "'!' is not an operator; not equal is written =\\= for integers and \\= for terms"};
   const std::string ending =
       bracket_.opener == 0 ? "a full stop" : quoted(std::string(1, closer_of(bracket_.opener)));
-  throw SyntaxError{starts_line ? previous_end_ : position,
-                    "expected an operator, ',' or " + ending + " before " + describe(token_)};
+  throw SyntaxError{
+      starts_line ? previous_end_ : position,
+      "expected an operator before " + describe(token_) + "; is a comma or " + ending + " missing?"};
 }
 
 void Parser::fail_for_priority(Position position, std::string_view name) const {

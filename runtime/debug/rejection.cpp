@@ -11,6 +11,7 @@
 #include "kl1/sequences.hpp"
 #include "program/image.hpp"
 #include "syntax/expr_text.hpp"
+#include "syntax/spelling.hpp"
 
 namespace kl1::debug {
 namespace {
@@ -207,6 +208,35 @@ class Trial {
   Term clashing_;
 };
 
+/// What a failed goal's arguments suggest, or nothing.
+std::string likely_slip(Heap& heap, const std::vector<image::Clause>& clauses,
+                        std::span<const Term> arguments) {
+  const auto first_message = [](const Expr& pattern) -> const Expr& {
+    return pattern.kind == Kind::List ? pattern.args[0] : pattern;
+  };
+  for (std::size_t index = 0; index < arguments.size(); ++index) {
+    Term term = arguments[index].deref();
+    if (term.is_list()) term = term.head().deref();
+    std::vector<std::string_view> names;
+    for (const image::Clause& clause : clauses) {
+      if (const Expr& pattern = first_message(clause.head[index]); pattern.is_callable())
+        names.push_back(pattern.text);
+    }
+    if (is_string(term) && std::ranges::count(names, string_bytes(heap, term)) > 0)
+      return "a string is not an atom; leave out the double quotes";
+    if (!term.is_atom() && !term.is_compound()) continue;
+    const std::string_view name = term.is_atom() ? term.as_atom().name() : term.functor().name().name();
+    if (std::ranges::count(names, name) > 0) continue;
+    if (term.is_compound() && name.size() == 1 &&
+        std::string_view("+-*/").find(name) != std::string_view::npos &&
+        term.arguments().back().deref().is_integer())
+      return "= and a call do not evaluate an expression; use := or ~(...)";
+    if (const auto meant = syntax::nearest(name, names); meant && name.size() > 2)
+      return "did you mean " + syntax::quote_atom(*meant) + '?';
+  }
+  return "";
+}
+
 std::string explain(Node& node, const image::Clause& clause, std::span<const Term> arguments,
                     bool is_conditional) {
   constexpr std::size_t kMostAlternatives = 4;
@@ -235,6 +265,8 @@ std::string explain_rejection(Node& node, const Predicate& predicate, std::span<
              explain(node, clause, arguments, is_conditional) + '\n';
   }
   if (clauses.size() > kMostClauses) notes += "note: nor do the " + noun + "s after those match\n";
+  if (const std::string slip = likely_slip(node.heap(), clauses, arguments); !slip.empty())
+    return notes + "help: " + slip + '\n';
   return notes + (is_conditional
                       ? "help: add a case for these values, or end with '; otherwise ; true -> ...'\n"
                       : "help: add a clause for this goal, perhaps after 'otherwise.', or mend its caller\n");
@@ -250,6 +282,7 @@ std::string advice_for(std::string_view why) {
       {"is not a float", "write floats with a point, as in 1.0"},
       {"is not a string", "a string is written in double quotes"},
       {"is not a list", "a list or a stream is [Head|Tail], and ends with []"},
+      {"neither a node", "nodes are numbered from 0, and current_node(_, Count) gives how many there are"},
       {"out of range", "vectors and strings count from 0, and a functor's arguments from 1"},
       {"the heap is full", "look for a recursion with no end, or a stream whose start is kept"},
   });

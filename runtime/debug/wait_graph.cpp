@@ -116,7 +116,7 @@ class Survey {
     for (auto [entry, last] = awaited_.equal_range(number); entry != last && named < kMostNamed; ++entry)
       message += (named++ == 0 ? " for " : " or ") + name_of(entry->second, goal);
     if (node_.node_count() > 1)
-      message += " on node " + std::to_string(static_cast<std::uint32_t>(node_.id()));
+      message += ", on node " + std::to_string(static_cast<std::uint32_t>(node_.id()));
     const SourcePlace& place = goal.predicate->place;
     return {std::string(place.file), place.line, place.column, std::move(message)};
   }

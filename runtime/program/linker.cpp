@@ -32,9 +32,10 @@ void call_late(abi::Registers* registers, Word first, Word second, Word third, W
 
 const Predicate& late_target(Node& node, const Predicate& call) {
   const Predicate* const target = node.program().target_of(call);
-  if (target == nullptr)
-    node.fail(call.place, "undefined predicate " + call.indicator() + node.program().suggestion(call));
-  return *target;
+  if (target != nullptr) return *target;
+  const std::string suggestion = node.program().suggestion(call);
+  node.fail(call.place, "undefined predicate " + call.indicator() +
+                            (suggestion.empty() ? "; define it, or load its file" : suggestion));
 }
 
 struct Program::Storage {

@@ -64,8 +64,10 @@ std::string Node::describe_goal(const Predicate& predicate, std::span<const Term
 }
 
 void Node::fail(const Predicate& predicate, std::span<const Term> arguments, std::string_view why) {
+  // A goal that is typed at the REPL is compiled as a predicate whose name starts with "?-".
+  const bool has_caller = predicate.caller != nullptr && !predicate.caller->name.name().starts_with("?-");
   fail(predicate.place, describe_goal(predicate, arguments) + " failed: " + std::string(why),
-       predicate.caller != nullptr ? "in " + predicate.caller->indicator() : "", debug::advice_for(why));
+       has_caller ? "in " + predicate.caller->indicator() : "", debug::advice_for(why));
 }
 
 void Node::reject(Goal& goal, bool has_divided_by_zero) {

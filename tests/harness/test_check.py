@@ -9,8 +9,8 @@ from harness.sandbox import sandbox
 
 # Makes an "executable" that calls this script again, so that both back ends run the same commands.
 FAKE_KL1C = """#!/bin/sh
-if [ "$1" = -o ]; then
-  printf '#!/bin/sh\\nexec %s executable "$@"\\n' "$0" > "$2" && chmod +x "$2"
+if [ "$2" = -o ]; then
+  printf '#!/bin/sh\\nexec %s executable "$@"\\n' "$0" > "$3" && chmod +x "$3"
   exit
 fi
 """

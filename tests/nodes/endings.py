@@ -11,7 +11,10 @@ from nodes.programs import compiled
 
 # The other nodes would go on for a minute or for ever. How soon a run really ends is in `make compare`.
 PATIENCE_SECONDS = 30
-FAILURE = "faults.kl1:26:1: error: main:impossible(1) failed: no clause matches (on node 2)\n"
+FAILURE = """faults.kl1:26:1: error: main:impossible(1) failed: no clause matches (on node 2)
+faults.kl1:26:1: note: clause 1 needs argument 1 to match 0, but it is 1
+help: add a clause for this goal, perhaps after 'otherwise.', or mend its caller
+"""
 
 
 def is_alive(pid):
@@ -69,7 +72,7 @@ class Endings:
     def test_a_heap_limit(self):
         status, message = self.ending("-H1m", "hoard", "spin")
         self.assertEqual(status, 1)
-        self.assertRegex(message, r"\Aerror: the heap is full.*\(on node 2\)\n\Z")
+        self.assertRegex(message, r"\Aerror: the heap is full.*\(on node 2\)\nhelp: .*\n\Z")
 
     def test_a_command_does_not_outlive_the_run(self):
         self.assertEqual(self.ending("exit", "command"), (7, ""))

@@ -1,4 +1,4 @@
-"""Random programs do the same unoptimised and optimised, on both back ends, and however often they collect.
+"""Random programs do the same unoptimised and optimised, on both back ends, traced, and however often they collect.
 
 SEEDS=100-199 in the environment picks other seeds. A failure shows its seed, and
 `python3 -c 'from optimiser.generator import generate; print(generate(SEED))'`, run in tests/, its program.
@@ -34,9 +34,11 @@ class Agreement(unittest.TestCase):
             (box.work / "random.kl1").write_text(program)
             plain = box.run([kl1c, "run", "-O0", "random.kl1"])
             self.assertIn(plain.status, (DONE, DEADLOCK), plain.stderr)
-            self.assertEqual(box.run([kl1c, "-o", "random", "random.kl1"]), Result(0))
+            self.assertEqual(box.run([kl1c, "-w", "-o", "random", "random.kl1"]), Result(0))
             for command in (["./random"], ["./random", "--collect-always"], ["./random", "-h", "200"]):
                 self.assertEqual(differences(outcome(plain), outcome(box.run(command))), [], command)
+            traced = box.run(["./random", "--profile"])
+            self.assertEqual(differences(outcome(plain), outcome(traced)), [], "the tracer's code")
             jitted = box.run([kl1c, "run", "random.kl1"])
             self.assertEqual(differences(outcome(plain), outcome(jitted)), [], "kl1c run")
         return plain.stdout.count("\n")

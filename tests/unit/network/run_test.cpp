@@ -12,7 +12,6 @@ namespace kl1 {
 namespace {
 
 using ::testing::ContainsRegex;
-using ::testing::EndsWith;
 using ::testing::HasSubstr;
 using ::testing::Not;
 
@@ -97,14 +96,14 @@ TEST(Run, TwoNodesThatBindAVariableDifferentlyFail) {
   EXPECT_THAT(outcome.report, HasSubstr("unification failed"));
 }
 
-TEST(Run, ADeadlockNamesTenGoalsAndCountsTheRest) {
+TEST(Run, ADeadlockNamesAFewGoalsOfAKindAndCountsTheRest) {
   const Outcome outcome = run_on(3, [](Node& node) {
     const Term variable = node.heap().variable();
     for (std::size_t goal = 0; goal < 12; ++goal) start_on<kExpectSeven>(node, goal, {variable});
   });
   EXPECT_EQ(outcome.status, kExitDeadlock);
-  EXPECT_EQ(std::ranges::count(outcome.report, '\n'), 11);
-  EXPECT_THAT(outcome.report, EndsWith("waits for ever on node 2\nnote: 2 more goals wait for ever\n"));
+  EXPECT_EQ(std::ranges::count(outcome.report, '\n'), 5);
+  EXPECT_THAT(outcome.report, HasSubstr("(argument 1), on node 0\nnote: 9 more goals wait for ever\n"));
 }
 
 TEST(Run, TheHandleOfACppObjectMayBePassedRoundButNotRead) {

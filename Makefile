@@ -57,6 +57,7 @@ compare: all
 
 papers: all
 	@scripts/install-packages bench papers
+	@cmake --build $(BUILD) -j $(JOBS) --target paper_models
 	@PYTHONPATH=tests python3 -m papers.run --kl1c $(KL1C) $(WITH_KLIC) --output $(BUILD)/papers $(TABLES)
 
 prover: all

@@ -1,7 +1,7 @@
 add_library(kl1 STATIC $<TARGET_OBJECTS:kl1_lib>)
 add_library(kl1::kl1 ALIAS kl1)
 kl1_sources(kl1 .)
-target_include_directories(kl1 PUBLIC include)
+target_include_directories(kl1 PUBLIC include ../lib/memo/include)
 target_compile_features(kl1 PUBLIC cxx_std_20)
 target_link_libraries(kl1 PUBLIC Threads::Threads PRIVATE kl1_internal ${KL1_BOOST_CONTEXT})
 target_link_options(kl1 INTERFACE -Wl,--as-needed)
@@ -22,8 +22,13 @@ if(KL1_MPI)
   target_include_directories(kl1 SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
 endif()
 
+# The same goes for SQLite, which is loaded when a store first reads a table.
+find_path(KL1_SQLITE_HEADERS sqlite3.h REQUIRED)
+target_include_directories(kl1 SYSTEM PRIVATE ${KL1_SQLITE_HEADERS})
+
 # kl1c looks for the public headers beside itself, in the build tree as when installed.
-file(GLOB headers CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} include/kl1/*.hpp)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/kl1)
+file(GLOB headers CONFIGURE_DEPENDS include/kl1/*.hpp ../lib/memo/include/kl1/*.hpp)
 foreach(header IN LISTS headers)
-  configure_file(${header} ${PROJECT_BINARY_DIR}/${header} COPYONLY)
+  configure_file(${header} ${PROJECT_BINARY_DIR}/include/kl1/ COPYONLY)
 endforeach()

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "kl1/program.hpp"
+#include "parts/parts.hpp"
 
 namespace kl1 {
 
@@ -24,6 +25,10 @@ const Library& Library::standard() {
     add_postmortem(parts);
     add_io_predicates(parts);
     add_pool_predicates(parts);
+    Parts::add_protocol(parts);
+    add_memo(parts);
+    add_store(parts);
+    add_paged_stack(parts);
     for (const Extension* extension = newest_extension; extension != nullptr; extension = extension->next_)
       extension->add_(parts);
     return parts;

@@ -14,5 +14,8 @@ void add_merger(Library& library);
 void add_postmortem(Library& library);
 void add_io_predicates(Library& library);
 void add_pool_predicates(Library& library);
+void add_memo(Library& library);
+void add_store(Library& library);
+void add_paged_stack(Library& library);
 
 }  // namespace kl1

@@ -31,7 +31,7 @@ foreach(area IN LISTS areas)
   target_precompile_headers(${area}_tests REUSE_FROM unit_main)
   gtest_discover_tests(${area}_tests TEST_PREFIX unit/${area}/ DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES TIMEOUT 300)
-  if(area MATCHES "^(nodes|network|pool|embed)$")
+  if(area MATCHES "^(nodes|network|pool|embed|data)$")
     add_dependencies(threaded_tests ${area}_tests)
   endif()
 endforeach()

@@ -159,6 +159,20 @@ Term make_predicate_object(Heap& heap, const Predicate& predicate) {
                                         Term::pointer(&predicate, 0)});
 }
 
+std::pair<Atom, Atom> name_of_function(Heap& heap, Term object) {
+  if (!kPredicateClass.is_class_of(object))
+    throw Fault(describe(heap, object) + " is not a predicate; write predicate#(Module:Name/2)");
+  if (field(object, PredicateClass::kArity) != Term::integer(2))
+    throw Fault(describe(heap, object) + " must have two arguments: a key and its value");
+  return {field(object, PredicateClass::kModule).as_atom(), field(object, PredicateClass::kName).as_atom()};
+}
+
+const Predicate& find_function(Node& node, Term module, Term name) {
+  const Predicate* const function = node.program().find(module.as_atom(), name.as_atom(), 2);
+  if (function == nullptr) throw Fault("the predicate is not defined");
+  return *function;
+}
+
 void add_code_predicates(Library& library) {
   kModuleClass.make_known();
   kPredicateClass.make_known();

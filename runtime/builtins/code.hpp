@@ -1,11 +1,18 @@
 // What the linker needs to make predicate constants and method calls.
 #pragma once
 
+#include <utility>
+
 #include "kl1/program.hpp"
 
 namespace kl1 {
 
 Term make_predicate_object(Heap& heap, const Predicate& predicate);
+
+/// The module and name of a predicate object for `f(Key, Value)`. Throws Fault if the term is not one.
+std::pair<Atom, Atom> name_of_function(Heap& heap, Term object);
+/// The predicate of two arguments that has such a name. Throws Fault if there is none.
+const Predicate& find_function(Node& node, Term module, Term name);
 
 /// Runs the method that the calling Predicate is named after.
 extern const Operation kMethodCall;

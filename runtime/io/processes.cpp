@@ -18,6 +18,7 @@
 #include "io/requests.hpp"
 #include "io/results.hpp"
 #include "kl1/sequences.hpp"
+#include "parts/parts.hpp"
 
 namespace kl1::io {
 namespace {
@@ -155,6 +156,8 @@ pid_t fork_node(Node& node) {
   if (node.node_count() > 1) throw Fault("a program that runs on several nodes cannot fork");
   if (node.options().simulation_seed) throw Fault("a simulated program cannot fork");
   if (node.options().is_embedded) throw Fault("a program that is embedded in C++ cannot fork");
+  if (node.service<Parts>().has_thread())
+    throw Fault("a program cannot fork while it has a store on SQLite or with an optimal policy");
   flush_outputs(node);
   auto& events = node.service<Events>();
   events.before_fork();

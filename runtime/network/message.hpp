@@ -45,6 +45,10 @@ class OutgoingMessage {
     words_.push_back(word);
     return *this;
   }
+  OutgoingMessage& words(std::span<const Word> words) {
+    words_.insert(words_.end(), words.begin(), words.end());
+    return *this;
+  }
   OutgoingMessage& bytes(std::string_view bytes) {
     wire::append_bytes(words_, bytes);
     return *this;

@@ -15,7 +15,7 @@ namespace kl1::wire {
 [[noreturn]] inline void malformed() { throw Fault("a message from another node is malformed"); }
 
 /// Changes with the form of any message.
-inline constexpr Word kFormat = 2;
+inline constexpr Word kFormat = 3;
 
 /// A class travels as the hash of its name.
 Word from_class(const ObjectClass& object_class);
@@ -63,6 +63,7 @@ class Reader {
     if (value > kMost || value < -kMost) malformed();
     return value;
   }
+  std::span<const Word> rest() { return {std::exchange(next_, end_), end_}; }
   /// What append_message wrote.
   std::span<const Word> message() {
     const std::size_t size = word();

@@ -2,6 +2,7 @@
 #include <memory>
 #include <vector>
 
+#include "builtins/counts.hpp"
 #include "kl1/sequences.hpp"
 #include "library.hpp"
 #include "pool/local/collection.hpp"
@@ -117,14 +118,11 @@ class PoolStream final : public Client {
   }
 
   Progress stats(Call& call) {
-    Heap& heap = call.heap();
-    const auto count = [&heap](std::string_view name, std::int64_t value) {
-      return heap.compound(Atom::named(name), {Term::integer(value)});
-    };
     const Site::Counts& counts = site_.counts();
-    const Term items[] = {count("hits", counts.hits), count("misses", counts.misses),
-                          count("evictions", counts.evictions), count("messages", counts.messages)};
-    return call.answer(0, heap.list(items));
+    return call.answer(0, list_counts(call.heap(), {{"hits", counts.hits},
+                                                    {"misses", counts.misses},
+                                                    {"evictions", counts.evictions},
+                                                    {"messages", counts.messages}}));
   }
 
   /// Asks the directories for the keys and then makes a keyed request for each, because scanning the caches

@@ -3,33 +3,14 @@
 #include <algorithm>
 #include <array>
 
-#include "kl1/inspect.hpp"
+#include "parts/anchored_class.hpp"
 
 namespace kl1::pool {
 namespace {
 
 enum Field : std::uint8_t { kId, kDesign, kCapacity, kHomes, kAnchor, kFieldCount };
 
-class HandleClass final : public ObjectClass {
- public:
-  constexpr HandleClass() : ObjectClass("pool", kFieldCount) {}
-
-  Contents contents(Heap& /*heap*/, Term object) const override {
-    return {{object.cells() + 1, kAnchor}, {}};
-  }
-  Contents cargo(Heap& /*heap*/, Term object) const override {
-    return {{object.cells() + 1, kFieldCount}, {}};
-  }
-  /// One that comes out of a key has no anchor.
-  Term rebuild(Heap& heap, const Contents& contents) const override {
-    std::array<Term, kFieldCount> fields;
-    if (contents.terms.size() != kAnchor && contents.terms.size() != kFieldCount) refuse_contents();
-    std::ranges::copy(contents.terms, fields.begin());
-    return make(heap, fields);
-  }
-};
-
-constexpr HandleClass kHandleClass;
+constexpr AnchoredClass kHandleClass("pool", kFieldCount);
 
 }  // namespace
 
@@ -44,9 +25,7 @@ Term Handle::to_term(Heap& heap) const {
 }
 
 Handle Handle::from_term(Node& node, Term term) {
-  if (!kHandleClass.is_class_of(term))
-    throw Fault(describe(node.heap(), term) + " is not a pool made by pool:new");
-  const std::span<const Term> fields = kHandleClass.cargo(node.heap(), term).terms;
+  const std::span<const Term> fields = kHandleClass.fields_of(node.heap(), term);
   const auto number = [](Term field) { return static_cast<Word>(field.deref().as_integer()); };
   Handle handle{PoolId{number(fields[kId])},
                 {Design::from_bits(number(fields[kDesign])), number(fields[kCapacity])},

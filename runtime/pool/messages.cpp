@@ -14,19 +14,17 @@ constexpr Word kHasValue = Design::kEnd;
 constexpr Word kHasIntegerKey = 2 * kHasValue;
 constexpr Word kKindUnit = 2 * kHasIntegerKey;
 
-KeyView read_key(IncomingMessage& message, bool is_integer) {
-  const std::string_view bytes = is_integer ? std::string_view() : message.bytes();
-  if (!bytes.empty()) return KeyView(bytes);
-  const Term atomic = is_integer ? Term::from_bits(message.word()) : message.term();
-  if (is_integer ? !atomic.is_integer() : !atomic.is_atom()) wire::malformed();
-  return KeyView(atomic);
+KeyView read_integer_key(IncomingMessage& message) {
+  const Term integer = Term::from_bits(message.word());
+  if (!integer.is_integer()) wire::malformed();
+  return KeyView(integer);
 }
 
 void receive_for_layout(Node& node, IncomingMessage& message) {
   const PoolId id{message.word()};
   const Word head = message.word();
   const Word kind = head / kKindUnit;
-  const KeyView key = read_key(message, (head & kHasIntegerKey) != 0);
+  const KeyView key = (head & kHasIntegerKey) != 0 ? read_integer_key(message) : read_key(message);
   const bool has_value = (head & kHasValue) != 0;
   const Term value = has_value ? message.term() : Term();
   auto& sites = node.service<Sites>();
@@ -71,6 +69,18 @@ constexpr Protocol kListKeys{"pool_list_keys", receive_request_for_keys};
 
 }  // namespace
 
+OutgoingMessage& write_key(OutgoingMessage& message, const KeyView& key) {
+  message.bytes(key.bytes());
+  return key.is_atomic() ? message.term(key.atomic(), kWhole) : message;
+}
+
+KeyView read_key(IncomingMessage& message) {
+  if (const std::string_view bytes = message.bytes(); !bytes.empty()) return KeyView(bytes);
+  const Term atomic = message.term();
+  if (!atomic.is_atomic()) wire::malformed();
+  return KeyView(atomic);
+}
+
 void add_protocols(Library& library) {
   for (const Protocol* protocol : {&kLayout, &kKeys, &kListKeys, &kDrop}) library.add(*protocol);
 }
@@ -85,8 +95,7 @@ void send_to_other_node(Site& site, NodeId to, Word kind, const KeyView& key,
   if (has_integer_key) {
     message.word(key.atomic().bits());
   } else {
-    message.bytes(key.bytes());
-    if (key.is_atomic()) message.term(key.atomic(), kWhole);
+    write_key(message, key);
   }
   if (value) {
     // A cache of part of a value would be a cache of pointers, so that happens only when it is asked for.

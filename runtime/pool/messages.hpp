@@ -7,6 +7,10 @@ namespace kl1::pool {
 
 void add_protocols(Library& library);
 
+OutgoingMessage& write_key(OutgoingMessage& message, const KeyView& key);
+/// Valid as long as the message is.
+KeyView read_key(IncomingMessage& message);
+
 /// One message of a layout is one message of the network.
 void send_to_other_node(Site& site, NodeId to, Word kind, const KeyView& key,
                         const std::optional<HeldTerm>& value);

@@ -5,14 +5,17 @@
 #include <string>
 #include <utility>
 
+#include "parts/commons.hpp"
+
 namespace kl1 {
 
 void NodeGroup::make_nodes(const Program& program, const RunOptions& options, std::size_t process,
                            std::size_t processes) {
   summaries_.assign(options.nodes, Summary{.nodes = {NodeStats()}});
+  const auto commons = std::make_shared<Commons>();
   for (std::size_t index = 0; index < options.nodes; ++index) {
     const auto id = static_cast<NodeId>(process * options.nodes + index);
-    nodes_.push_back(std::make_unique<Node>(id, program, options, processes));
+    nodes_.push_back(std::make_unique<Node>(id, program, options, processes, commons));
   }
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "network/network.hpp"
+#include "parts/parts.hpp"
 #include "pool/site.hpp"
 
 namespace kl1 {
@@ -189,7 +190,9 @@ void Simulator::audit() {
     throw std::logic_error("the simulated run was declared over too early");
 
   // A round may only cancel reads or drop pools, and leave it to the next to free what they held.
-  const auto held = [&](Node& node) { return exports(node) + node.service<pool::Sites>().pools(); };
+  const auto held = [&](Node& node) {
+    return exports(node) + node.service<pool::Sites>().pools() + node.service<Parts>().size();
+  };
   for (int quiet_rounds = 0; quiet_rounds < 2 && total(held) > 0;) {
     const std::uint64_t before = total(held);
     for (std::size_t index = 0; index < nodes_.size(); ++index)

@@ -104,7 +104,8 @@ class StatsWriter {
                    field("heap_bytes", node.heap_bytes), field("messages", sum(node.messages)),
                    field("messages_by_kind", '{' + joined(kinds, ",") + '}'), field("bytes", node.bytes),
                    field("goals_taken", node.goals_taken), field("exports", node.exports),
-                   field("pools", node.pools), field("pool_entries", node.pool_entries),
+                   field("parts", node.parts), field("pools", node.pools),
+                   field("pool_entries", node.pool_entries),
                    field("idle_seconds", seconds(node.idle_nanoseconds))},
                   ",") +
            '}';

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "network/network.hpp"
+#include "parts/parts.hpp"
 #include "pool/site.hpp"
 
 namespace kl1 {
@@ -22,6 +23,7 @@ NodeStats NodeStats::of(Node& node) {
                   .suspensions = node.suspensions(),
                   .collections = node.heap().collections(),
                   .heap_bytes = node.heap().peak_words() * abi::kWordBytes,
+                  .parts = node.service<Parts>().size(),
                   .pools = node.service<pool::Sites>().pools(),
                   .pool_entries = node.service<pool::Sites>().entries(),
                   .idle_nanoseconds = to_word(node.idle_time())};

@@ -8,6 +8,7 @@
 
 #include "debug/records.hpp"
 #include "objects/sequence_classes.hpp"
+#include "parts/commons.hpp"
 #include "scheduler/hooks.hpp"
 
 namespace kl1 {
@@ -19,13 +20,15 @@ void forget_woken(std::vector<Term>& goals) {
 
 }  // namespace
 
-Node::Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes)
+Node::Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes,
+           std::shared_ptr<Commons> commons)
     : abi::Registers{},
       heap_(*this, options.heap, options.nodes),
       id_(id),
       node_count_(options.nodes * processes),
       program_(program),
-      options_(options) {
+      options_(options),
+      commons_(commons ? std::move(commons) : std::make_shared<Commons>()) {
   if (options.counts_suspensions || options.profiles || !options.timeline.empty())
     recorder_ = std::make_unique<debug::Recorder>(*this);
   woken = abi::kNoGoal;

@@ -38,8 +38,10 @@ class Reports(CommandLineTest):
         self.assertNotIn("\x1b", self.box.run(command).stderr)
 
     def test_our_own_programs_get_no_warning(self):
-        programs = [sorted(ROOT.glob("kl1src/mgtp/**/*.kl1"))]
-        for folder in ("examples", "tests/bench"):
+        command = ROOT / "examples/command.kl1"
+        programs = [sorted(ROOT.glob("kl1src/mgtp/**/*.kl1")), [*ROOT.glob("examples/mt/*.kl1"), command]]
+        programs += [[path, command] for path in ROOT.glob("examples/*.kl1") if path != command]
+        for folder in ("examples/embed", "tests/bench"):
             programs += [[path, *path.parent.glob("*.cpp")] for path in (ROOT / folder).rglob("*.kl1")]
         self.assertGreater(len(programs), 20)
         for sources in programs:

@@ -12,8 +12,8 @@ atexit.register(_sandboxes.close)
 
 
 @functools.cache
-def compiled(source: Path) -> Path:
+def compiled(source: Path, *others: Path) -> Path:
     box = _sandboxes.enter_context(sandbox())
-    result = box.run([kl1c_under_test(), "-n", "-o", source.stem, box.copy(source)])
+    result = box.run([kl1c_under_test(), "-n", "-o", source.stem, *map(box.copy, (source, *others))])
     assert result == Result(0), result
     return box.work / source.stem

@@ -13,7 +13,19 @@ from bench.run import must_succeed
 from harness.sandbox import Command, Result, Sandbox
 
 FOLDER = Path(__file__).parent
+EXAMPLES = FOLDER.parents[1] / "examples"
 Row = Sequence[str | float]
+
+
+def printed(name: str) -> list[dict[str, str]]:
+    """The rows of a table as its paper has it."""
+    with (FOLDER / "printed" / f"{name}.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def print_table(cells: Sequence[Sequence[str]]) -> None:
+    lines = [f"| {' | '.join(line)} |" for line in cells]
+    print(lines[0], "|---" + "|--:" * (len(cells[0]) - 1) + "|", *lines[1:], "", sep="\n", flush=True)
 
 
 @dataclass
@@ -29,6 +41,19 @@ class Lab:
         if not (self.box.work / program).exists():
             must_succeed(self.box, [self.kl1c, "-o", program, *sources])
         return f"./{program}"
+
+    def build_example(self, name: str, *sources: Path) -> str:
+        if not (self.box.work / name).exists():
+            must_succeed(self.box, [self.kl1c, "-o", name, *sources, EXAMPLES / "command.kl1"])
+        return f"./{name}"
+
+    def model(self, name: str, *arguments: str | float) -> str:
+        """Runs one of the programs in `models`, which are built beside kl1c."""
+        return must_succeed(self.box, [self.kl1c.with_name(name), *map(str, arguments)])
+
+    def figures(self, name: str, *arguments: str | float) -> dict[str, float]:
+        lines = (line.rpartition(" ") for line in self.model(name, *arguments).splitlines())
+        return {label: float(figure) for label, _, figure in lines}
 
     def run(self, command: Command, plan: str) -> Result:
         result = self.box.run(command, f"{plan}.\n".encode())
@@ -50,19 +75,21 @@ class Lab:
         with (self.output / f"{name}.csv").open("w", newline="") as file:
             csv.writer(file).writerows(cells)
         if is_shown:
-            lines = [f"| {' | '.join(line)} |" for line in cells]
-            print(lines[0], "|---" + "|--:" * (len(heading) - 1) + "|", *lines[1:], "", sep="\n", flush=True)
+            print_table(cells)
 
     def plot(self, name: str, title: str, unit: str, columns: int, style: str = "lines") -> None:
-        """Draws a table's later columns against its first. The style is lines, log-lines or bars."""
+        """Draws a table's later columns against its first. The style is lines, log-lines, log-y or bars."""
         using = "i:xtic(1) with histograms" if style == "bars" else "1:i with linespoints linewidth 2"
-        x_label = (self.output / f"{name}.csv").read_text().split(",")[0]
+        lines = (self.output / f"{name}.csv").read_text().splitlines()
+        x_label = lines[0].split(",")[0]
         script = [
             'set terminal svg size 720,420 font "sans-serif,12" background "white" noenhanced',
             'set datafile separator ","; set key autotitle columnhead below',
             "set grid ytics; set yrange [0:*]",
             "set style fill solid 0.7" if style == "bars" else f'set xlabel "{x_label}"',
             "set logscale xy 2; set yrange [0.5:*]" if style == "log-lines" else "",
+            "set logscale y; set yrange [*:*]" if style == "log-y" else "",
+            "set xtics rotate by -45" if style == "bars" and len(lines) > 5 else "",
             f'set title "{title}"; set ylabel "{unit}"',
             f'plot for [i=2:{columns + 1}] "data.csv" using {using}',
         ]

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from harness.sandbox import executable, sandbox
-from papers import access, prover, scale
+from papers import access, live_store, memo, placement, prover, scale, stack
 from papers.lab import Lab
 
 EXPERIMENTS = {
@@ -17,6 +17,13 @@ EXPERIMENTS = {
     "throughput": scale.throughput,
     "patterns": scale.patterns,
     "mgtp": prover.models,
+    "memo-gain": memo.gains,
+    "memo-sharing": memo.sharing,
+    "memo-template": memo.template,
+    "store-tables": placement.tables,
+    "store-live": live_store.live,
+    "stack-tables": stack.tables,
+    "stack-traces": stack.straddling,
 }
 
 

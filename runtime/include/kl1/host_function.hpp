@@ -117,31 +117,40 @@ class HostPredicate<Callable, IsGuard, std::function<Return(Parameters...)>> fin
     }
   }
 
-  static void enter(abi::Registers* registers, Word first, Word second, Word third, Word fourth, Word fifth) {
-    const std::array words{first, second, third, fourth, fifth};
-    const bool is_done = [&]<std::size_t... Index>(std::index_sequence<Index...>) {
-      if (registers->reductions >= abi::reduction_limit(registers)) return false;
-      if (!(holds<Parameters>(Term::from_bits(words[Index]).deref()) && ...)) return false;
-      const Term output = Term::from_bits(words[kHasResult ? kArity - 1 : 0]);
-      if (kHasResult && (!output.is_variable() || *output.cells() != output ||
-                         reinterpret_cast<Word>(registers->heap_top) > registers->heap_limit))
-        return false;
-      auto* const self =
-          static_cast<HostPredicate*>(static_cast<HostFunction*>(registers->callee->operation->context));
-      try {
-        if constexpr (kHasResult) {
-          bind(registers, output,
-               self->callable_(read<Parameters>(Term::from_bits(words[Index]).deref())...));
-        } else {
-          self->callable_(read<Parameters>(Term::from_bits(words[Index]).deref())...);
-        }
-      } catch (...) {
-        fail_call(registers, std::array{words[Index]..., output.bits()});
+  /// False if the general way is needed.
+  template <std::same_as<Term>... Inputs>
+  [[gnu::always_inline]] static bool call_quickly(abi::Registers* registers, Term output, Inputs... inputs) {
+    if (registers->reductions >= abi::reduction_limit(registers) || !(holds<Parameters>(inputs) && ...))
+      return false;
+    if (kHasResult && (!output.is_variable() || *output.cells() != output ||
+                       reinterpret_cast<Word>(registers->heap_top) > registers->heap_limit))
+      return false;
+    auto* const self =
+        static_cast<HostPredicate*>(static_cast<HostFunction*>(registers->callee->operation->context));
+    try {
+      if constexpr (kHasResult) {
+        bind(registers, output, self->callable_(read<Parameters>(inputs)...));
+      } else {
+        self->callable_(read<Parameters>(inputs)...);
       }
-      abi::count_reductions(registers, 1);
-      return true;
-    }(kIndices);
-    if (!is_done) Operation::enter(registers, first, second, third, fourth, fifth);
+    } catch (...) {
+      fail_call(registers, std::array{inputs.bits()..., output.bits()});
+    }
+    abi::count_reductions(registers, 1);
+    return true;
+  }
+
+  template <std::size_t... Index>
+  [[gnu::always_inline]] static bool call_quickly(abi::Registers* registers,
+                                                  std::array<Word, abi::kRegisterArguments> words,
+                                                  std::index_sequence<Index...> /*indices*/) {
+    return call_quickly(registers, Term::from_bits(words[kHasResult ? kArity - 1 : 0]),
+                        Term::from_bits(words[Index]).deref()...);
+  }
+
+  static void enter(abi::Registers* registers, Word first, Word second, Word third, Word fourth, Word fifth) {
+    if (!call_quickly(registers, {first, second, third, fourth, fifth}, kIndices)) [[unlikely]]
+      Operation::enter(registers, first, second, third, fourth, fifth);
   }
 
   Callable callable_;

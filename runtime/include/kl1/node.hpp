@@ -31,6 +31,8 @@ namespace debug {
 class Recorder;
 }
 
+class Commons;
+
 enum class NodeId : std::uint32_t {};
 
 inline constexpr std::int64_t kMainPriority = Term::kMaxInteger - 1;
@@ -89,8 +91,9 @@ class Node : public abi::Registers {
   using Time = std::chrono::steady_clock::time_point;
   static constexpr abi::Count kNoLimit = abi::Count{1} << 62;
 
-  /// One of `options.nodes` in each of `processes`.
-  Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes = 1);
+  /// One of `options.nodes` in each of `processes`. It shares `commons` with the others in its own.
+  Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes = 1,
+       std::shared_ptr<Commons> commons = {});
   ~Node();
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
@@ -101,6 +104,7 @@ class Node : public abi::Registers {
   [[nodiscard]] const Program& program() const { return program_; }
   [[nodiscard]] const RunOptions& options() const { return options_; }
   Heap& heap() { return heap_; }
+  Commons& commons() { return *commons_; }
   [[nodiscard]] std::uint64_t suspensions() const { return suspensions_; }
   /// Null unless the options ask for a profile, a timeline or counts of suspensions.
   [[nodiscard]] debug::Recorder* recorder() const { return recorder_.get(); }
@@ -294,6 +298,7 @@ class Node : public abi::Registers {
   std::size_t node_count_;
   const Program& program_;
   const RunOptions& options_;
+  std::shared_ptr<Commons> commons_;
   Word stack_floor_ = 0;
   std::vector<std::pair<const void*, std::unique_ptr<Service>>> services_;
   std::function<Time()> clock_;

@@ -20,22 +20,9 @@ class SlidingRun final : public Pager {
       : frames_(frames), high_page_(frames - 1), high_frame_(frames - 1) {}
 
   Access touch(Page page) override {
-    if (low_page_ <= page && page <= high_page_) return {wrapped(low_frame_ + (page - low_page_))};
-    const bool is_full = high_page_ - low_page_ + 1 == frames_;
-    if (page == high_page_ + 1) {
-      if (is_full) step_up(low_page_, low_frame_);
-      step_up(high_page_, high_frame_);
-      return {high_frame_, true};
-    }
-    if (page + 1 == low_page_) {
-      if (is_full) step_down(high_page_, high_frame_);
-      step_down(low_page_, low_frame_);
-      return {low_frame_, true};
-    }
-    // Pushing and popping never jump, but a deep look can. The run starts again there.
-    low_page_ = high_page_ = page;
-    low_frame_ = high_frame_ = 0;
-    return {0, true, true};
+    const Access access = step_towards(page);
+    if (access.page == page) last_page_ = page;
+    return access;
   }
 
   [[nodiscard]] std::vector<Page> resident() const override {
@@ -43,6 +30,26 @@ class SlidingRun final : public Pager {
   }
 
  private:
+  Access step_towards(Page page) {
+    if (low_page_ <= page && page <= high_page_) return {page, wrapped(low_frame_ + (page - low_page_))};
+    // Pushing and popping never jump, but a deep look can. If no run could span it, a new one starts there.
+    const bool is_beside = page == high_page_ + 1 || page + 1 == low_page_;
+    if (!is_beside && std::max(page, last_page_) - std::min(page, last_page_) >= frames_) {
+      low_page_ = high_page_ = page;
+      low_frame_ = high_frame_ = 0;
+      return {page, 0, true, true};
+    }
+    const bool is_full = high_page_ - low_page_ + 1 == frames_;
+    if (page > high_page_) {
+      if (is_full) step_up(low_page_, low_frame_);
+      step_up(high_page_, high_frame_);
+      return {high_page_, high_frame_, true};
+    }
+    if (is_full) step_down(high_page_, high_frame_);
+    step_down(low_page_, low_frame_);
+    return {low_page_, low_frame_, true};
+  }
+
   [[nodiscard]] std::size_t wrapped(std::size_t frame) const {
     return frame < frames_ ? frame : frame - frames_;
   }
@@ -60,6 +67,7 @@ class SlidingRun final : public Pager {
   Page high_page_;
   std::size_t low_frame_ = 0;
   std::size_t high_frame_;
+  Page last_page_ = 0;  ///< Only to measure a jump.
 };
 
 /// Replaces the page with the oldest stamp.
@@ -73,14 +81,14 @@ class PageTable final : public Pager {
   Access touch(Page page) override {
     if (const auto found = frame_of_.find(page); found != frame_of_.end()) {
       if (stamps_every_access_) stamps_[found->second] = ++time_;
-      return {found->second};
+      return {page, found->second};
     }
     const auto frame = static_cast<std::size_t>(std::ranges::min_element(stamps_) - stamps_.begin());
     frame_of_.erase(pages_[frame]);
     frame_of_.emplace(page, frame);
     pages_[frame] = page;
     stamps_[frame] = ++time_;
-    return {frame, true};
+    return {page, frame, true};
   }
 
   [[nodiscard]] std::vector<Page> resident() const override {

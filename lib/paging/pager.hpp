@@ -17,6 +17,7 @@ enum class Policy : std::uint8_t {
 };
 
 struct Access {
+  Page page = 0;  ///< If it is only on the way to the one that was touched, touch that again.
   std::size_t frame = 0;
   bool is_fault = false;        ///< The page has just taken the frame from whichever was there.
   bool empties_others = false;  ///< No other page is resident any more.

@@ -48,13 +48,22 @@ Progress Stack::peek(std::size_t depth, Term& element) {
 
 /// Makes `reached_` the frame with that position.
 Progress Stack::reach(std::size_t position) {
-  if (std::exchange(is_retrying_, false)) return Progress::done();
   const Page page = position / page_size_;
-  const Access access = pager_->touch(page);
-  reached_ = &frames_[access.frame];
-  ++accesses_;
-  if (!access.is_fault) return Progress::done();
+  if (!std::exchange(is_retrying_, false)) {
+    ++accesses_;
+    reached_ = nullptr;
+  }
+  while (reached_ == nullptr || reached_->page != page) {
+    const Access access = pager_->touch(page);
+    reached_ = &frames_[access.frame];
+    if (!access.is_fault) break;
+    if (const Progress progress = replace(access); !progress.is_done()) return progress;
+  }
+  return Progress::done();
+}
 
+Progress Stack::replace(const Access& access) {
+  const Page page = access.page;
   ++faults_;
   for (Frame& frame : access.empties_others ? frames_ : std::span(reached_, 1)) evict(frame);
   reached_->page = page;

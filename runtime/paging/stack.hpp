@@ -47,6 +47,7 @@ class Stack final : public Part {
   };
 
   Progress reach(std::size_t position);
+  Progress replace(const Access& access);
   void evict(Frame& frame);
   void fill(Frame& frame, std::span<const Word> words);
   void release(std::vector<Held>& terms);
@@ -62,7 +63,7 @@ class Stack final : public Part {
   std::vector<Copy> copies_;  ///< By page, as far as any has been written.
   std::size_t size_ = 0;
   Frame* reached_ = nullptr;
-  bool is_retrying_ = false;  ///< The access that comes next has been counted, and its frame chosen.
+  bool is_retrying_ = false;  ///< The access that comes next has been counted, and has begun.
   std::optional<Held> gate_;  ///< A variable to bind when the page that was asked for comes.
 
   std::size_t peak_ = 0;

@@ -22,6 +22,11 @@ class Parts(ScenarioTest):
                 self.play(f"tall({10 * limit // 5})", f"-H{limit}", launch=launch), Result(0, "yes\n")
             )
 
+    def test_a_stack_agrees_with_a_list(self):
+        for policy in ("mtsra", "lru", "fifo"):
+            for shape in ("page(1), frames(1)", "page(3), frames(8)", "page(7), frames(3), backing(all)"):
+                self.assertEqual(self.play(f"shuffle([policy({policy}), {shape}])"), Result(0, "no\n"), shape)
+
     def test_what_is_dropped_leaves_nothing(self):
         result = self.play("dropped(100)", "--simulate=1", "--stats=json", launch=([], ["-p4"]))
         left = [node["parts"] + node["exports"] for node in json.loads(result.stderr)["nodes"]]

@@ -38,8 +38,7 @@ def sharing(lab: Lab) -> None:
 
     columns = [(nodes, cache) for nodes in (2, 8) for cache in ("shared", "private")]
     rows: list[Row] = [
-        [size, *(hit_rate(nodes, size, cache) for nodes, cache in columns)]
-        for size in (128, 256, 512, 1024, 2048)
+        [size, *(hit_rate(nodes, size, cache) for nodes, cache in columns)] for size in (256, 512, 1024, 2048)
     ]
     lab.table("memo-sharing", ["Entries in all", *(f"{cache} by {nodes}" for nodes, cache in columns)], rows)
     lab.plot("memo-sharing", "The fish-eye lens", "hits (%)", len(columns))

@@ -14,6 +14,7 @@ struct Calls {
   std::size_t page = 16;  ///< Words.
   std::size_t smallest_record = 4;
   std::size_t largest_record = 4;
+  bool pops_each_word = true;  ///< If not, a return touches nothing.
   std::size_t count = 20'000;
 
   /// Between calls and returns, the top record is read at random.
@@ -28,7 +29,8 @@ struct Calls {
         const std::size_t size = smallest_record + random() % (largest_record - smallest_record + 1);
         for (; top < records.back() + size; ++top) pages.push_back(top / page);
       } else {
-        while (top > records.back()) pages.push_back(--top / page);
+        while (pops_each_word && top > records.back()) pages.push_back(--top / page);
+        top = records.back();
         records.pop_back();
       }
       for (std::size_t reads = records.empty() ? 0 : random() % 4; reads > 0; --reads)
@@ -41,7 +43,11 @@ struct Calls {
 inline std::size_t faults(Policy policy, std::size_t frames, const std::vector<Page>& trace) {
   const std::unique_ptr<Pager> pager = Pager::make(policy, frames);
   std::size_t count = 0;
-  for (const Page page : trace) count += pager->touch(page).is_fault ? 1 : 0;
+  for (std::size_t time = 0; time < trace.size();) {
+    const Access access = pager->touch(trace[time]);
+    count += access.is_fault ? 1 : 0;
+    time += access.page == trace[time] ? 1 : 0;
+  }
   return count;
 }
 

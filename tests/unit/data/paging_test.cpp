@@ -27,6 +27,13 @@ TEST(Paging, BeladysOwnExample) {
   EXPECT_EQ(fewest_faults(3, trace), 7);
 }
 
+TEST(Paging, LooksThatFitTheFramesDoNotThrash) {
+  std::vector<Page> trace{50};
+  for (int count = 0; count < 100; ++count) trace.insert(trace.end(), {47, 50});
+  EXPECT_EQ(faults(Policy::Mtsra, 4, trace), 4);
+  EXPECT_EQ(faults(Policy::Mtsra, 3, trace), trace.size());
+}
+
 TEST(Paging, TheResidentPagesAreOneRunAndKeepTheirFrames) {
   std::vector<Page> trace = Calls{.smallest_record = 2, .largest_record = 7, .count = 3000}.trace(1);
   for (std::size_t time = 0; time < trace.size(); time += 97) trace[time] /= 3;  // Deep looks.
@@ -34,13 +41,16 @@ TEST(Paging, TheResidentPagesAreOneRunAndKeepTheirFrames) {
     const std::unique_ptr<Pager> pager = Pager::make(Policy::Mtsra, frames);
     std::vector<Page> contents = pager->resident();
     for (const Page page : trace) {
-      const Access access = pager->touch(page);
-      if (access.is_fault) contents.at(access.frame) = page;
+      Access access{.page = page + 1};
+      while (access.page != page) {
+        access = pager->touch(page);
+        if (access.is_fault) contents.at(access.frame) = access.page;
+      }
       ASSERT_EQ(contents.at(access.frame), page);
       const std::vector<Page> resident = pager->resident();
       ASSERT_LE(resident.size(), frames);
       ASSERT_EQ(resident.back() - resident.front() + 1, resident.size());
-      for (const Page each : resident) ASSERT_EQ(std::ranges::count(contents, each) > 0, true);
+      for (const Page each : resident) ASSERT_GT(std::ranges::count(contents, each), 0);
     }
   }
 }

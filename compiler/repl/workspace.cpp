@@ -69,6 +69,7 @@ bool Workspace::rebuild(std::vector<syntax::SourceFile> files, std::vector<Typed
 
 bool Workspace::load(const std::vector<std::string>& paths) {
   std::vector<std::string> all;
+  all.reserve(files_.size() + paths.size());
   for (const syntax::SourceFile& file : files_) all.push_back(file.path());
   for (const std::string& path : paths) {
     std::error_code ignored;

@@ -102,9 +102,14 @@ std::string Records::tables(const RunOptions& options) const {
   std::vector<std::pair<std::string, Usage>> rows(predicates.begin(), predicates.end());
   Usage total;
   for (const auto& [name, usage] : rows) add_usage(total, usage);
+  const auto sort_by = [&rows](auto count) {
+    std::ranges::sort(rows, [count](const auto& left, const auto& right) {
+      return std::tie(right.second.*count, left.first) < std::tie(left.second.*count, right.first);
+    });
+  };
   std::string text;
   if (options.counts_suspensions) {
-    std::ranges::stable_sort(rows, std::greater(), [](const auto& row) { return row.second.suspensions; });
+    sort_by(&Usage::suspensions);
     text += "suspensions  predicate\n";
     for (const auto& [name, usage] : rows) {
       if (usage.suspensions > 0)
@@ -113,7 +118,7 @@ std::string Records::tables(const RunOptions& options) const {
     text += formatted("%11lu  in all\n", total.suspensions);
   }
   if (options.profiles) {
-    std::ranges::stable_sort(rows, std::greater(), [](const auto& row) { return row.second.nanoseconds; });
+    sort_by(&Usage::nanoseconds);
     text += "  time  milliseconds   reductions  suspensions  predicate\n";
     for (const auto& [name, usage] : rows) {
       const auto time = static_cast<double>(usage.nanoseconds);

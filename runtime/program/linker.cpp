@@ -80,7 +80,7 @@ class Linker {
       if (known != nullptr && known->operation == nullptr) {
         Outcome refusal = predicate.place.error(kExitBadInput, predicate.indicator() + " is defined twice");
         refusal.report += known->place.prefix() + "note: the other definition\n";
-        throw refusal;
+        throw Outcome(std::move(refusal));
       }
       known = &predicate;
       set_slot(definition.slot, &predicate);

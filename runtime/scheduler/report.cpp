@@ -87,7 +87,7 @@ void Node::fail(const SourcePlace& place, std::string message, std::string_view 
   Outcome outcome = place.error(kExitFailed, std::move(message));
   outcome.report += notes;
   outcome.is_out_of_memory = heap_.is_exhausted();
-  throw outcome;
+  throw Outcome(std::move(outcome));
 }
 
 }  // namespace kl1

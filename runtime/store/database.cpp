@@ -25,9 +25,10 @@ class Sqlite {
   }
 
  public:
-// NOLINTNEXTLINE(bugprone-macro-parentheses): the name is being declared
+// NOLINTBEGIN(bugprone-macro-parentheses): the name is being declared
 #define KL1_SQLITE(name) \
   decltype(&sqlite3_##name) name = reinterpret_cast<decltype(name)>(find("sqlite3_" #name))
+  // NOLINTEND(bugprone-macro-parentheses)
   KL1_SQLITE(open_v2);
   KL1_SQLITE(close);
   KL1_SQLITE(errmsg);

@@ -12,7 +12,7 @@ SOURCE = Path(__file__).with_name("scenarios.kl1")
 # What goes before the program and after it, for two nodes.
 Launch = tuple[Sequence[str], Sequence[str]]
 THREADS: Launch = ([], ["-p2"])
-LAUNCHES = [THREADS, *([(mpirun(2), [])] if HAS_MPI else [])]
+LAUNCHES: list[Launch] = [THREADS, (mpirun(2), [])] if HAS_MPI else [THREADS]
 
 
 class ScenarioTest(CommandLineTest):

@@ -1,4 +1,4 @@
-"""Random programs do the same unoptimised and optimised, on both back ends, traced, and however often they collect.
+"""Random programs do the same optimised or not, on both back ends, traced, and however often they collect.
 
 SEEDS=100-199 in the environment picks other seeds. A failure shows its seed, and
 `python3 -c 'from optimiser.generator import generate; print(generate(SEED))'`, run in tests/, its program.

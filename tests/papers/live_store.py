@@ -29,7 +29,8 @@ class Replay:
 
     def settled(self, phase: int) -> float:
         """The mean over the second half of the time before the move (0), or after it (1)."""
-        return statistics.mean(self.times[phase * WINDOWS + WINDOWS // 2 : (phase + 1) * WINDOWS])
+        end = (phase + 1) * WINDOWS
+        return statistics.mean(self.times[n] for n in range(end - WINDOWS // 2, end))
 
 
 def plan(policy: str, rates: Sequence[Sequence[float]]) -> str:

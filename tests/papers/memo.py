@@ -4,6 +4,7 @@ import csv
 import re
 import statistics
 import sys
+from collections import defaultdict
 
 from bench.timing import race
 from harness.sandbox import Command
@@ -45,14 +46,13 @@ def sharing(lab: Lab) -> None:
 
 
 def template(lab: Lab) -> None:
-    lines = [
-        (kind, *map(float, figures)) for kind, *figures in csv.reader(lab.model("memo_model").splitlines())
-    ]
+    figures = defaultdict(list)
+    for kind, *numbers in csv.reader(lab.model("memo_model").splitlines()):
+        figures[kind].append([float(number) for number in numbers])
     hits: list[Row] = [
-        [int(n), ours, theirs, theirs / ours] for kind, n, ours, theirs in lines if kind == "hit"
+        [int(threads), ours, theirs, theirs / ours] for threads, ours, theirs in figures["hit"]
     ]
     lab.table("memo-hit", ["Threads", "memo::Cache (ns)", "one mutex (ns)", "ratio"], hits)
     lab.plot("memo-hit", "A hit, by the number of threads", "nanoseconds", 2, "bars")
-    formula: list[Row] = [[miss, predicted, real] for kind, miss, predicted, real in lines if kind == "gain"]
-    lab.table("memo-formula", ["Miss rate", "predicted gain", "measured gain"], formula)
+    lab.table("memo-formula", ["Miss rate", "predicted gain", "measured gain"], figures["gain"])
     lab.plot("memo-formula", "The formula, on two threads", "times as fast as no cache", 2)

@@ -41,7 +41,7 @@ def draw(lab: Lab, store_max: int, rho: int, seed: int) -> dict[str, float]:
 
 def cell(samples: list[float], paper: str, column: str) -> str:
     digits = 2 if column == "equivalent" else max(len(paper.partition(".")[2]), 1)
-    mean, low, high = (f"{figure(samples):.{digits}f}" for figure in (statistics.mean, min, max))
+    mean, low, high = (f"{x:.{digits}f}" for x in (statistics.mean(samples), min(samples), max(samples)))
     spread = "" if low == high or column == "equivalent" else f" ({low}–{high})"
     return f"{mean}{spread} *{paper}*"
 

@@ -1,4 +1,4 @@
-"""TR-908's last experiment: MGTP's speed-up, and what each node holds, with the model in the pool or copied."""
+"""TR-908's last experiment: MGTP's speed-up, and what each node holds, with the model pooled or copied."""
 
 import json
 import statistics
@@ -67,10 +67,10 @@ def simulated(lab: Lab) -> None:
         rows: list[Row] = []
         for nodes in SIMULATED:
             found = [(results.get((*case, nodes)), results[(*case, 1)]) for case in cases]
-            cells = (
+            cells: list[str | float] = [
                 "" if not it else it.atoms if name == "atoms" else one.seconds / it.seconds
                 for it, one in found
-            )
+            ]
             rows.append([nodes, *cells])
         lab.table(f"mgtp-{name}", heading, rows)
         lab.plot(f"mgtp-{name}", f"MGTP on simulated nodes: {title.lower()}", title, len(cases), "log-lines")
@@ -81,7 +81,7 @@ def real(lab: Lab) -> None:
     for atoms, length in LENGTHS.items():
         for layout in LAYOUTS:
             runs = [[measure(lab, length, layout, ["-p", nodes]).seconds for nodes in "12"] for _ in range(3)]
-            one, two = map(statistics.median, zip(*runs))
+            one, two = (statistics.median(run[place] for run in runs) for place in (0, 1))
             sizes = [round(measure(lab, length, layout, [], ranks).megabytes) for ranks in (1, 2, 4)]
             rows.append([f"{atoms.replace(',', ' ')} {layout}", one / two, one, *sizes])
     heading = [

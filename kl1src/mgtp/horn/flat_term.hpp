@@ -23,7 +23,7 @@ struct Cell {
   static Cell variable(std::int32_t number, Bank bank) { return {~(number * kBanks + bank), 1}; }
   [[nodiscard]] bool is_variable() const { return code < 0; }
   /// Differs between any two variables of any banks.
-  [[nodiscard]] std::size_t slot() const { return static_cast<std::size_t>(~code); }
+  [[nodiscard]] std::size_t slot() const { return static_cast<std::uint32_t>(~code); }
   [[nodiscard]] const Cell* end() const { return this + size; }
   bool operator==(const Cell&) const = default;
 };

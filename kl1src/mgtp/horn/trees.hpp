@@ -135,7 +135,7 @@ class Generalisations {
     if (index != 0 && node.label.least_left > end_ - query) return false;
     for (const auto& edge : node.edges) {
       if (edge.code >= 0) break;
-      const Cell*& value = values_[static_cast<std::size_t>(~edge.code)];
+      const Cell*& value = values_[static_cast<std::uint32_t>(~edge.code)];
       const bool is_first = value == nullptr;
       if (!is_first && !Unifier::are_same(value, query)) continue;
       if (is_first) value = query;

@@ -73,7 +73,8 @@ TEST(HostProcesses, AreNamedInADeadlockAndUnwoundAtTheEnd) {
   {
     Runtime runtime;
     runtime.define_process("hold", [&token](const Value& never) {
-      const std::shared_ptr<int> held = token;
+      const std::shared_ptr<int> held =
+          token;  // NOLINT(performance-unnecessary-copy-initialization): it is counted
       try {
         throw std::runtime_error("each stack has its own exceptions");
       } catch (const std::exception&) {

@@ -73,8 +73,8 @@ TEST(HostProcesses, AreNamedInADeadlockAndUnwoundAtTheEnd) {
   {
     Runtime runtime;
     runtime.define_process("hold", [&token](const Value& never) {
-      const std::shared_ptr<int> held =
-          token;  // NOLINT(performance-unnecessary-copy-initialization): it is counted
+      // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it is counted
+      const std::shared_ptr<int> held = token;
       try {
         throw std::runtime_error("each stack has its own exceptions");
       } catch (const std::exception&) {

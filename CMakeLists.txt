@@ -48,11 +48,17 @@ if(KL1_JIT)
   endif()
 endif()
 
-# Adds every C++ file under the given folders to a target.
+# Adds every C++ file under the given folders to a target. With CMAKE_UNITY_BUILD, each folder is compiled as one file.
 function(kl1_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   foreach(folder IN LISTS ARGN)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     target_sources(${target} PRIVATE ${sources})
+    foreach(source IN LISTS sources)
+      cmake_path(GET source PARENT_PATH parent)
+      cmake_path(GET parent FILENAME group)
+      set_property(SOURCE ${source} PROPERTY UNITY_GROUP ${group})
+    endforeach()
   endforeach()
 endfunction()
 

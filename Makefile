@@ -85,7 +85,8 @@ check-release: package
 # clang-tidy reads Clang's own command lines, so this also reports Clang's warnings.
 lint:
 	@scripts/install-packages build test clang lint
-	@$(CONFIGURE) -B $(BUILD)/lint $(CLANG) -DCMAKE_BUILD_TYPE=Debug -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+	@$(CONFIGURE) -B $(BUILD)/lint $(CLANG) -DCMAKE_BUILD_TYPE=Debug -DCMAKE_UNITY_BUILD=ON \
+	  -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
 	@scripts/lint $(BUILD)/lint $(JOBS)
 
 fuzz:

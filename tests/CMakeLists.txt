@@ -22,11 +22,8 @@ target_precompile_headers(unit_main PRIVATE <gmock/gmock.h> <gtest/gtest.h> <rap
 file(GLOB areas CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/unit unit/*)
 list(FILTER areas EXCLUDE REGEX "\\.[ch]pp$")
 foreach(area IN LISTS areas)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS unit/${area}/*.cpp)
-  if(NOT sources)
-    continue()
-  endif()
-  add_executable(${area}_tests ${sources})
+  add_executable(${area}_tests)
+  kl1_sources(${area}_tests unit/${area})
   target_link_libraries(${area}_tests PRIVATE unit_main)
   target_precompile_headers(${area}_tests REUSE_FROM unit_main)
   gtest_discover_tests(${area}_tests TEST_PREFIX unit/${area}/ DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

@@ -8,7 +8,7 @@
 namespace kl1::lower {
 namespace {
 
-using Kind = passes::Computation::Kind;
+using Step = passes::Computation::Kind;
 
 class ComputationLowering {
  public:
@@ -42,7 +42,7 @@ class ComputationLowering {
   /// Makes everything that the two paths share, since the scope must be the same after either.
   void gather_arguments() {
     const std::vector<std::size_t>& outputs = computation_.outputs;
-    if (computation_.kind == Kind::Arithmetic) {
+    if (computation_.kind == Step::Arithmetic) {
       arguments_.resize(1);
       describe(goal_.args[1], result_type());
     } else {
@@ -133,11 +133,11 @@ class ComputationLowering {
 
   std::vector<Datum> compute() {
     switch (computation_.kind) {
-      case Kind::Size: return {{by_helper("size", {0}), Type::Integer}};
-      case Kind::Argument: return {{by_helper("argument", {0, 1})}};
-      case Kind::Element: return {element()};
-      case Kind::Update: return {{by_helper("with_element", {0, 1, 2}), Type::Bound}};
-      case Kind::Exchange: {
+      case Step::Size: return {{by_helper("size", {0}), Type::Integer}};
+      case Step::Argument: return {{by_helper("argument", {0, 1})}};
+      case Step::Element: return {element()};
+      case Step::Update: return {{by_helper("with_element", {0, 1, 2}), Type::Bound}};
+      case Step::Exchange: {
         const Datum old = element();
         return {old, {by_helper("with_element", {0, 1, 3}), Type::Bound}};
       }

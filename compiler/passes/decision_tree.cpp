@@ -112,7 +112,7 @@ class TreeBuilder {
 
     const TestId id = first.checks.front().test;
     const Test& test = tests_[id];
-    if (test.kind == Test::Kind::Shape) return expand_switch(remainder, all, test.operands[0]);
+    if (test.kind == Test::Kind::HasShape) return expand_switch(remainder, all, test.operands[0]);
     const auto given = [id](bool outcome) {
       return [=](const Check& check) {
         return check.test == id ? std::optional(check.expected == outcome) : std::nullopt;
@@ -126,7 +126,7 @@ class TreeBuilder {
 
   [[nodiscard]] const Shape* shape_asked(const Check& check, ValueId subject) const {
     const Test& test = tests_[check.test];
-    return test.kind == Test::Kind::Shape && test.operands[0] == subject ? &test.shape : nullptr;
+    return test.kind == Test::Kind::HasShape && test.operands[0] == subject ? &test.shape : nullptr;
   }
 
   Decision expand_switch(const Remainder& remainder, std::span<const std::size_t> all, ValueId subject) {

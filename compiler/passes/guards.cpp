@@ -240,7 +240,7 @@ class GuardCompiler {
     for (const Expr& input : inputs)
       test.operands.push_back(module == "generic" ? row_.term(input, Is::Bound) : row_.term(input));
     const ValueId results = row_.output(row_.check(test), Type::Bound);
-    const passes::Shape tuple{Is::Tuple, std::ssize(outputs)};
+    const Shape tuple{Is::Tuple, std::ssize(outputs)};
     for (std::size_t index = 0; index < outputs.size(); ++index) {
       row_.match(*outputs[index], row_.part(row_.require(results, tuple), tuple, index));
     }

@@ -91,7 +91,7 @@ ValueId RowBuilder::require(ValueId value, const Shape& shape) {
   // A computed number has no word of its own to test.
   if (type == Type::Integer || type == Type::Float)
     value = output(check({Test::Kind::Build, {value}}), Type::Any);
-  check({Test::Kind::Shape, {value}, shape});
+  check({Test::Kind::HasShape, {value}, shape});
   Type& learnt = commit_.types[value];
   const bool is_integer = shape.kind == Kind::Integer || shape.kind == Kind::AnyInteger;
   learnt = std::max(learnt, is_integer                     ? Type::Integer

@@ -71,7 +71,7 @@ using Bindings = std::vector<std::optional<ValueId>>;
 
 struct Test {
   enum class Kind : std::uint8_t {
-    Shape,  ///< Operand 0 has `shape`.
+    HasShape,  ///< Operand 0 has `shape`.
     // Relations between two numbers.
     Less,
     Equal,
@@ -84,7 +84,7 @@ struct Test {
     InlineC,  ///< The code `name` does not jump to its label. Its operands are inputs, or outputs of its own.
     Build,    ///< Always holds. Output 0 is `term`, whose variables are the operands in order, or operand 0.
   };
-  Kind kind = Kind::Shape;
+  Kind kind = Kind::HasShape;
   std::vector<ValueId> operands;
   Shape shape;
   std::string name;

@@ -20,7 +20,7 @@ class FreshVariables final : public References {
   Heap& heap_;
 };
 
-std::span<const Term> arguments_of(Term goal) {
+std::span<const Term> goal_arguments(Term goal) {
   return goal.is_atom() ? std::span<const Term>() : goal.arguments();
 }
 
@@ -37,7 +37,8 @@ Progress register_goal(Call& call) {
   const Term goal = call[1];
   if (!goal.is_atom() && !goal.is_compound()) throw Fault(describe(call.heap(), goal) + " is not a goal");
   const Atom name = goal.is_atom() ? goal.as_atom() : goal.functor().name();
-  const Predicate* predicate = call.node().program().find(call[0].as_atom(), name, arguments_of(goal).size());
+  const Predicate* predicate =
+      call.node().program().find(call[0].as_atom(), name, goal_arguments(goal).size());
   if (predicate == nullptr) throw Fault("the module defines no such predicate");
 
   auto& registration = call.node().service<Registration>();
@@ -56,7 +57,7 @@ std::optional<PostmortemGoal> PostmortemGoal::left_on(Node& node) {
   PostmortemGoal goal{registration.predicate, registration.time};
   FreshVariables variables(node.heap());
   TermEncoder(node.heap(), variables)
-      .encode(arguments_of(registration.terms.get(registration.goal)), {Transfer::Mode::Eager}, node.id(),
+      .encode(goal_arguments(registration.terms.get(registration.goal)), {Transfer::Mode::Eager}, node.id(),
               goal.arguments);
   return goal;
 }

@@ -7,12 +7,12 @@ namespace {
 
 constexpr std::size_t kFullBatch = 256;
 /// An owner keeps all that a reference leads to, so even a busy node reports soon.
-constexpr abi::Count kLongestDelay = 20'000;
+constexpr abi::Count kLongestReportDelay = 20'000;
 
 }  // namespace
 
 void WeightReports::add(const RemoteReference& reference, std::int64_t change) {
-  if (count_++ == 0) due_at_ = node_.reductions + kLongestDelay;
+  if (count_++ == 0) due_at_ = node_.reductions + kLongestReportDelay;
   std::vector<Word>& message = messages_[reference.owner];
   if (message.empty()) message.push_back(static_cast<Word>(MessageKind::Weights));
   for (const Word word : {static_cast<Word>(reference.id), reference.generation, static_cast<Word>(change)})

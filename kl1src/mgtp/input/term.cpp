@@ -11,8 +11,6 @@
 namespace mgtp {
 namespace {
 
-using Kind = Term::Kind;
-
 class Outliner final : public kl1::syntax::WholeTermSource {
  public:
   static kl1::syntax::TermHandle handle(const Term& term) { return reinterpret_cast<std::uintptr_t>(&term); }
@@ -24,14 +22,14 @@ class Outliner final : public kl1::syntax::WholeTermSource {
                                  last_->value,       std::bit_cast<double>(last_->value),
                                  last_->args.size(), handle};
     switch (last_->kind) {
-      case Kind::Variable:
+      case Term::Kind::Variable:
         variable_ = 'X' + std::to_string(last_->value);
         return {Shape::Verbatim, variable_};
-      case Kind::Integer: outline.kind = Shape::Integer; break;
-      case Kind::Float: outline.kind = Shape::Float; break;
-      case Kind::String: outline.kind = Shape::String; break;
-      case Kind::Vector: outline.kind = Shape::Vector; break;
-      case Kind::Function:
+      case Term::Kind::Integer: outline.kind = Shape::Integer; break;
+      case Term::Kind::Float: outline.kind = Shape::Float; break;
+      case Term::Kind::String: outline.kind = Shape::String; break;
+      case Term::Kind::Vector: outline.kind = Shape::Vector; break;
+      case Term::Kind::Function:
         if (!last_->args.empty()) outline.kind = last_->is(".", 2) ? Shape::ListCell : Shape::Compound;
     }
     return outline;
@@ -58,12 +56,12 @@ std::string tptp_quoted(std::string_view text, char quote) {
 
 void write_tptp(const Term& term, std::string& text) {
   switch (term.kind) {
-    case Kind::Variable: text += 'X'; [[fallthrough]];
-    case Kind::Integer: text += std::to_string(term.value); break;
-    case Kind::Float: text += kl1::syntax::spell_float(std::bit_cast<double>(term.value)); break;
-    case Kind::String: text += tptp_quoted(term.name.name(), '"'); break;
-    case Kind::Vector: text += "'{}'"; break;
-    case Kind::Function: text += tptp_name(term.name.name());
+    case Term::Kind::Variable: text += 'X'; [[fallthrough]];
+    case Term::Kind::Integer: text += std::to_string(term.value); break;
+    case Term::Kind::Float: text += kl1::syntax::spell_float(std::bit_cast<double>(term.value)); break;
+    case Term::Kind::String: text += tptp_quoted(term.name.name(), '"'); break;
+    case Term::Kind::Vector: text += "'{}'"; break;
+    case Term::Kind::Function: text += tptp_name(term.name.name());
   }
   for (const Term& argument : term.args) {
     text += &argument == term.args.data() ? '(' : ',';
@@ -155,10 +153,10 @@ kl1::Term to_heap(kl1::Heap& heap, const Term& term) {
   parts.reserve(term.args.size());
   for (const Term& argument : term.args) parts.push_back(to_heap(heap, argument));
   switch (term.kind) {
-    case Kind::Float: return heap.real(std::bit_cast<double>(term.value));
-    case Kind::String: return kl1::make_string(heap, term.name.name());
-    case Kind::Vector: return kl1::make_vector(heap, parts);
-    case Kind::Function: return heap.compound(term.name, parts);
+    case Term::Kind::Float: return heap.real(std::bit_cast<double>(term.value));
+    case Term::Kind::String: return kl1::make_string(heap, term.name.name());
+    case Term::Kind::Vector: return kl1::make_vector(heap, parts);
+    case Term::Kind::Function: return heap.compound(term.name, parts);
     default: return kl1::Term::integer(term.value);
   }
 }
@@ -167,9 +165,9 @@ Term from_heap(kl1::Heap& heap, kl1::Term term) {
   term = term.deref();
   if (term.is_integer()) return Term::integer(term.as_integer());
   if (term.is_atom()) return Term::function(term.as_atom());
-  if (term.is_float()) return {Kind::Float, {}, std::bit_cast<std::int64_t>(term.as_float())};
-  if (kl1::is_string(term)) return {Kind::String, kl1::Atom::named(kl1::string_bytes(heap, term))};
-  Term result = kl1::is_vector(term) ? Term{Kind::Vector}
+  if (term.is_float()) return {Term::Kind::Float, {}, std::bit_cast<std::int64_t>(term.as_float())};
+  if (kl1::is_string(term)) return {Term::Kind::String, kl1::Atom::named(kl1::string_bytes(heap, term))};
+  Term result = kl1::is_vector(term) ? Term{Term::Kind::Vector}
                 : term.is_list()     ? Term::function(".")
                                      : Term::function(term.functor().name());
   const std::span<const kl1::Term> parts = kl1::is_vector(term) ? kl1::vector_elements(heap, term)

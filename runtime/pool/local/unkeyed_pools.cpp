@@ -125,7 +125,7 @@ const Operations& sequence_messages() {
 }
 
 /// As in KLIC, `get` takes the greatest element of a bag though `get_if_any` takes the least.
-const Operations& bag_messages() {
+const Operations& sorted_bag_messages() {
   static const Operations kMessages(sequence_messages(),
                                     {
                                         {"get", "?", get<Table::End::Greatest>},
@@ -137,8 +137,8 @@ const Operations& bag_messages() {
 
 Progress start_bag(const Call& call, std::string_view name, Term stream,
                    std::optional<Term> comparator = {}) {
-  start_consumer(call.node(), std::make_unique<SortedBag>(call.heap(), name, bag_messages(), comparator),
-                 stream);
+  start_consumer(call.node(),
+                 std::make_unique<SortedBag>(call.heap(), name, sorted_bag_messages(), comparator), stream);
   return Progress::done();
 }
 

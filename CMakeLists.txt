@@ -20,6 +20,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers $<$<BOOL:${KL1_WERROR}>:-Werror>)
+if(CMAKE_UNITY_BUILD)
+  # g++ takes the sources that a unity file includes for headers.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endif()
 if(KL1_SANITIZE)
   add_compile_options(-fsanitize=${KL1_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${KL1_SANITIZE})

@@ -8,6 +8,8 @@ target_link_options(kl1 INTERFACE -Wl,--as-needed)
 target_compile_options(kl1 PRIVATE -ffunction-sections -fdata-sections)
 target_precompile_headers(kl1 PRIVATE <algorithm> <atomic> <chrono> <functional> <map> <memory> <mutex> <optional> <span>
                                       <stdexcept> <string> <vector>)
+# The linker must be able to leave out this main() for a host's own.
+set_property(SOURCE program/main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 set_property(SOURCE embed/runtime.cpp PROPERTY COMPILE_DEFINITIONS KL1_VERSION="${PROJECT_VERSION}")
 
 # The headers that only the project's own code may use.

@@ -1,5 +1,6 @@
 #include "debug/tracer.hpp"
 
+#include <algorithm>
 #include <chrono>
 
 #include "debug/records.hpp"
@@ -29,32 +30,36 @@ class Tracer final : public Service {
         goal.predicate == current_->goal.predicate)
       return true;
     if (current_ != nullptr) {
-      add(goal, "");
+      add(goal);
     } else {
       node_.call(wrap(goal, new_mark(goal, Mark::Trace::On)));
     }
     return false;
   }
 
-  void add(Goal& goal, std::string pragma) {
-    current_->subgoals.push_back({&goal, new_mark(goal, current_->mark.trace), false, std::move(pragma)});
+  /// Putting a goal off puts off the rest of the body too, arithmetic included, which keeps their order.
+  void add(Goal& goal) {
+    const Mark mark = new_mark(goal, current_->mark.trace);
+    Goal& wrapper = wrap(goal, mark);
+    current_->add({&goal, mark}, &wrapper);
+    node_.put_off(wrapper);
   }
 
   /// Gives the record that the pragma is to place.
   Goal& place(Goal& goal, Term where, const Predicate& pragma) {
     const std::string_view name = pragma.name.name();
-    add(goal, std::string(name) + '(' + describe(node_.heap(), where) + ')');
+    const Mark mark = new_mark(goal, current_->mark.trace);
     // Only the goal itself can go to another node, where it gets a new mark.
-    Goal& placed = name == "@node" ? goal : wrap(goal, current_->subgoals.back().mark);
-    current_->placed.emplace_back(current_->subgoals.size() - 1, &placed);
-    return placed;
+    Goal* wrapper = name == "@node" ? nullptr : &wrap(goal, mark);
+    current_->add({&goal, mark, false, std::string(name) + '(' + describe(node_.heap(), where) + ')'},
+                  wrapper);
+    return wrapper != nullptr ? *wrapper : goal;
   }
 
   void stop(Term awaited) { current_->awaited = awaited; }
 
   void run(Goal& goal, Mark mark, bool has_been_called) {
-    if (current_ != nullptr) return current_->woken.push_back({&goal, mark, true});
-    if (node_.must_yield()) return node_.put_off(wrap(goal, mark, has_been_called));
+    if (current_ != nullptr || node_.must_yield()) return node_.put_off(wrap(goal, mark, has_been_called));
     if (!has_been_called) visit(Port::Call, goal, mark);
     Reduction reduction{goal, mark};
     const std::uint64_t suspensions = node_.suspensions();
@@ -62,20 +67,14 @@ class Tracer final : public Service {
     perform(reduction);
     if (reduction.awaited) return suspend(reduction);
 
-    const std::size_t woken = reduction.woken.size();
-    std::vector<Subgoal>& goals = reduction.subgoals;
-    goals.insert(goals.begin(), reduction.woken.begin(), reduction.woken.end());
+    add_woken(reduction);
     const bool has_waited = goal.predicate->operation != nullptr && node_.suspensions() > suspensions;
     if (node_.recorder() != nullptr && node_.reductions > reductions)
       ++node_.recorder()->usage(*goal.predicate).reductions;
-    visit(has_waited ? Port::Suspend : Port::Reduce, goal, reduction.mark, goals);
-    for (const auto& [index, placed] : reduction.placed) {
-      if (placed->predicate == &kWrapper)
-        placed->arguments()[kTrace] = Term::integer(static_cast<int>(goals[woken + index].mark.trace));
-    }
-    // The goals go to the front of the queue in order, as soon as the native stack has emptied.
-    for (const Subgoal& subgoal : goals) {
-      if (subgoal.pragma.empty()) node_.defer(wrap(*subgoal.goal, subgoal.mark));
+    visit(has_waited ? Port::Suspend : Port::Reduce, goal, reduction.mark, reduction.subgoals);
+    for (std::size_t index = 0; index < reduction.subgoals.size(); ++index) {
+      if (Goal* wrapper = reduction.wrappers[index])
+        wrapper->arguments()[kTrace] = Term::integer(static_cast<int>(reduction.subgoals[index].mark.trace));
     }
   }
 
@@ -86,9 +85,26 @@ class Tracer final : public Service {
     bool is_expected = true;
     std::optional<Term> awaited;
     std::vector<Subgoal> subgoals;
-    std::vector<Subgoal> woken;
-    std::vector<std::pair<std::size_t, Goal*>> placed;
+    std::vector<Goal*> wrappers;  ///< For each subgoal, unless it has gone to a node.
+
+    void add(Subgoal subgoal, Goal* wrapper) {
+      subgoals.push_back(std::move(subgoal));
+      wrappers.push_back(wrapper);
+    }
   };
+
+  /// Lists first the goals that the reduction has woken: those put off that it did not make.
+  void add_woken(Reduction& reduction) const {
+    if (console_ == nullptr || node_.first_put_off() == nullptr) return;
+    std::ptrdiff_t count = 0;
+    for (Term rest = node_.first_put_off()->term(); rest != kNoGoal; rest = Goal::of(rest)->link) {
+      Goal& wrapper = *Goal::of(rest);
+      if (wrapper.predicate != &kWrapper || std::ranges::count(reduction.wrappers, &wrapper) > 0) continue;
+      reduction.subgoals.insert(reduction.subgoals.begin() + count,
+                                {&kWrapper.unwrap(wrapper), mark_of(wrapper), true});
+      reduction.wrappers.insert(reduction.wrappers.begin() + count++, &wrapper);
+    }
+  }
 
   Mark new_mark(const Goal& goal, Mark::Trace parent) {
     if (console_ == nullptr) return {};
@@ -125,7 +141,6 @@ class Tracer final : public Service {
 
   void suspend(Reduction& reduction) {
     const Term awaited = *reduction.awaited;
-    for (const Subgoal& woken : reduction.woken) node_.defer(wrap(*woken.goal, woken.mark));
     if (awaited == kNoGoal || node_.must_yield())
       return node_.put_off(wrap(reduction.goal, reduction.mark, true));
     visit(awaited.is_atomic() ? Port::Fail : Port::Suspend, reduction.goal, reduction.mark);
@@ -166,7 +181,7 @@ Word kl1_trace_enter(Registers* registers, Word goal) {
 }
 
 void kl1_trace_goal(Registers* registers, Word goal) {
-  tracer_of(registers).add(*reinterpret_cast<Goal*>(goal), "");
+  tracer_of(registers).add(*reinterpret_cast<Goal*>(goal));
 }
 
 Word kl1_trace_placed(Registers* registers, Word where, Word goal, Word site) {

@@ -163,8 +163,8 @@ class Node : public abi::Registers {
   }
   /// Runs the goal after those already put off, once the native stack has emptied.
   void put_off(Goal& goal);
-  /// The same, but without ending the turn. Whatever has called this must have nothing left to call.
-  void defer(Goal& goal) { append_put_off(goal); }
+  /// The goals that have been put off are linked in order, from this one, which may be null.
+  [[nodiscard]] Goal* first_put_off() const { return first_put_off_; }
   [[nodiscard]] std::int64_t current_priority() const { return Term::from_bits(priority).as_integer(); }
 
   // Rearranging the ready goals. Only a service's poll() may do these.

@@ -63,6 +63,10 @@ endfunction()
 if(NOT KL1_JIT)
   set(skipped --skip jit --skip O0)
 endif()
+# A simulation has one thread.
+if(KL1_SANITIZE MATCHES "thread")
+  list(APPEND skipped --skip simulation)
+endif()
 
 file(GLOB programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} programs/*/*.kl1)
 foreach(program IN LISTS programs)
@@ -88,4 +92,11 @@ endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})
   add_python_test(${name} -m unittest ${module})
+endforeach()
+
+# The longest start first, so that no core is idle at the end.
+foreach(name programs/pool/counters optimiser/agreement mgtp/problems mgtp/random install/installed)
+  if(TEST ${name})
+    set_tests_properties(${name} PROPERTIES COST 100)
+  endif()
 endforeach()

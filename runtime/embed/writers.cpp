@@ -7,6 +7,8 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::size_t kMostWaiting = 1 << 15;
+/// A node that kept up with a fast writer would only fight it for the lock, so it lets a batch gather.
+constexpr auto kGatherTime = 50us;
 
 /// The end of a stream that a node extends.
 class Tail {
@@ -92,14 +94,15 @@ class Outbox {
     return elements_.size() < kMostWaiting;
   }
 
-  /// False if the reader is too far behind. One that never waits for the stream is given some now and then.
+  /// False if it is too soon, or the reader is too far behind. One that never waits for the stream is given
+  /// some now and then.
   bool deliver(Port& port, bool is_idle) {
     constexpr abi::Count kReductionsToRetry = 20'000;
     Node& node = port.node();
     const Term tail = tail_.get(port);
     if (is_idle || !tail.is_variable() || Node::is_awaited(tail) || node.now() > last_delivery_ + 100ms)
       unread_ = 0;
-    if (unread_ >= kMostWaiting) {
+    if (unread_ >= kMostWaiting || (is_in_spate_ && node.now() < last_delivery_ + kGatherTime)) {
       node.end_turn_within(kReductionsToRetry);
       return false;
     }
@@ -112,6 +115,7 @@ class Outbox {
     if (batch_.size() >= kMostWaiting) port.session().update([] {});
     unread_ += batch_.size();
     last_delivery_ = node.now();
+    is_in_spate_ = batch_.size() > 2;
     if (!batch_.empty()) tail_.extend(port, batch_);
     if (rest) tail_.end(port, *rest);
     batch_.clear();
@@ -127,6 +131,7 @@ class Outbox {
   Tail tail_;
   std::vector<Value> batch_;
   std::size_t unread_ = 0;
+  bool is_in_spate_ = false;
   Node::Time last_delivery_;
 };
 

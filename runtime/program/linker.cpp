@@ -23,7 +23,15 @@ struct Constants {
   Heap heap;
 };
 
-void call_late(abi::Registers* registers, Word first, Word second, Word third, Word fourth, Word fifth) {
+/// Out of line, so that a call that succeeds needs no frame.
+[[noreturn, gnu::noinline]] void fail_undefined(Node& node, const Predicate& call) {
+  const std::string suggestion = node.program().suggestion(call);
+  node.fail(call.place, "undefined predicate " + call.indicator() +
+                            (suggestion.empty() ? "; define it, or load its file" : suggestion));
+}
+
+[[gnu::flatten]] void call_late(abi::Registers* registers, Word first, Word second, Word third, Word fourth,
+                                Word fifth) {
   registers->callee = &late_target(Node::of(registers), *registers->callee);
   registers->callee->code(registers, first, second, third, fourth, fifth);
 }
@@ -32,10 +40,8 @@ void call_late(abi::Registers* registers, Word first, Word second, Word third, W
 
 const Predicate& late_target(Node& node, const Predicate& call) {
   const Predicate* const target = node.program().target_of(call);
-  if (target != nullptr) return *target;
-  const std::string suggestion = node.program().suggestion(call);
-  node.fail(call.place, "undefined predicate " + call.indicator() +
-                            (suggestion.empty() ? "; define it, or load its file" : suggestion));
+  if (target == nullptr) fail_undefined(node, call);
+  return *target;
 }
 
 struct Program::Storage {

@@ -131,6 +131,9 @@ class Comparisons:
             source = box.copy(FOLDER / "scale" / "hello.kl1")
             ours, plain = race(box, [self.build(box, source), ["./plain"]], RUNS_IF_BRIEF)
             yield ratio_row(f"compiled hello world ({ours.megabytes:.1f} MB), beside C++", ours, plain)
+            (box.work / "large.kl1").write_text(large_program(4000))
+            (check,) = race(box, [[self.kl1c, "check", "large.kl1"]], 5)
+            yield f"| `kl1c check` on 4,000 lines | {check.seconds:.3f} s | | |"
             if not self.klic:
                 return
             commands: list[Command] = [
@@ -140,7 +143,6 @@ class Comparisons:
             yield ratio_row(
                 "`kl1c run` on it, cold, beside KLIC's compile and run", *race(box, commands, 5, True)
             )
-            (box.work / "large.kl1").write_text(large_program(4000))
             commands = [[self.kl1c, "run", "large.kl1"], from_scratch(self.klic, "large.kl1", " && ./theirs")]
             yield ratio_row("the same for 4,000 lines", *race(box, commands, 1, True))
 

@@ -13,9 +13,25 @@ constexpr int kBitsInByte = 7;
 
 [[noreturn]] void refuse() { throw kl1::Fault("this string is not a term of the index"); }
 
+std::int32_t depth_of(const Cell* term) {
+  std::int32_t deepest = 0;
+  for (const Cell* part = term + 1; part != term->end(); part = part->end())
+    deepest = std::max(deepest, part->size == 1 ? 1 : depth_of(part));
+  return deepest + 1;
+}
+
 }  // namespace
 
 bool is_ground(std::span<const Cell> cells) { return std::ranges::none_of(cells, &Cell::is_variable); }
+
+std::int32_t weight_of(const Cell* term) {
+  std::int32_t variables = 0;
+  for (const Cell& cell : cells_of(term)) {
+    if (cell.is_variable())
+      variables = std::max(variables, static_cast<std::int32_t>(cell.slot() / kBanks) + 1);
+  }
+  return term->size + depth_of(term) + variables;
+}
 
 Cells Signature::flatten(const Term& term, Bank bank) {
   Cells cells;

@@ -35,6 +35,8 @@ inline constexpr std::int32_t kLargestTerm = 50'000;
 
 inline std::span<const Cell> cells_of(const Cell* term) { return {term, term->end()}; }
 bool is_ground(std::span<const Cell> cells);
+/// Its symbols, its depth and its distinct variables, which must be numbered from 0.
+std::int32_t weight_of(const Cell* term);
 
 class Signature {
  public:

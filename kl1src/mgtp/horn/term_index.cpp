@@ -107,8 +107,8 @@ class TermIndex final : public kl1::Consumer {
   void add_result(Value result) { results_ = heap_.cons(result, results_); }
 
   void add_found(const Cells& atom, Value reason) {
-    add_result(heap_.compound(
-        names_.found, {write(atom), Value::integer(std::ssize(atom)), yes_or_no(is_ground(atom)), reason}));
+    add_result(heap_.compound(names_.found, {write(atom), Value::integer(weight_of(atom.data())),
+                                             yes_or_no(is_ground(atom)), reason}));
   }
 
   void facts(Call& call) {
@@ -211,6 +211,10 @@ class TermIndex final : public kl1::Consumer {
       }
       unifier_.instantiate(side.consequent.data(), atom_);
       effort_ += atom_.size() / 2;
+      if (limit < kLargestTerm && weight_of(atom_.data()) > limit) {
+        has_dropped_ = true;
+        return;
+      }
       if (is_recent(atom_) || general_.subsumes(atom_.data(), false)) return;
       const bool is_anonymous = call[1] == Value() && !reasons_.empty();
       reasons_.push_back(is_anonymous ? reasons_.back() : by(side.origin, call[1], partner));

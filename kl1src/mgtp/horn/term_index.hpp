@@ -3,9 +3,8 @@
 //
 //   facts(-Results)                 the rules that need no atom
 //   entries(+Atom, -Entries)        entry(Entry, Side, Other, Key) for each side of a rule that the atom
-//   matches.
-//                                   Other is -1 if the rule has one side. Key is a hash, or -1 if it is not
-//                                   ground. An entry that would be too large is `dropped`
+//                                   matches. Other is -1 if the rule has one side. Key is a hash, or -1 if
+//                                   it is not ground. An entry that would be too large is `dropped`
 //   join(+Entry, ?Origin, +Limit, -Results)
 //                                   with the stored entries of the other side, whose instances on this side
 //                                   go
@@ -15,7 +14,7 @@
 //
 // An atom that has been a result lately is left out.
 // A result is found(Atom, Weight, IsGround, by(Rule, Origin1, Origin2)), refuted(by(...)), or `dropped` if
-// some had more than Limit symbols. An origin that is not needed is 0, and one that is itself a result is
+// some weighed more than Limit. An origin that is not needed is 0, and one that is itself a result is
 // {Atom, by(...)}. The origins of stored entries must be all 0 or none.
 #pragma once
 

@@ -63,6 +63,12 @@ class Tptp(ProverTest):
                     (self.box.work / name).write_bytes(text.replace("\n", ending).encode(encoding))
                     self.assertEqual(self.mgtp(name), clean)
 
+    def test_an_empty_problem_gets_a_warning(self):
+        for name in ("empty.p", "empty.mg"):
+            result = self.mgtp(self.write(name, "% Nothing\n"))
+            self.assertEqual(status_of(result), "Satisfiable")
+            self.assertIn(f"{name}: warning: the problem has no clauses", result.stderr)
+
 
 class Refusals(ProverTest):
     def test_each_names_its_place_and_cause(self):

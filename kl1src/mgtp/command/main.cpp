@@ -15,6 +15,9 @@ namespace {
 /// Other threads use these objects until the process ends, so this does not return.
 [[noreturn]] void search(const Options& options, Report& report, std::atomic<std::uint64_t>& atoms) {
   Problem problem = read_problem(options.file);
+  if (problem.clauses.empty() && is_first_process())
+    std::fprintf(stderr, "%s: warning: the problem has no clauses, so anything is a model\n",
+                 options.file.c_str());
   const Strategy strategy(problem, options);
   const Term plan = encode(strategy.plan);
   CompiledRules compiled(strategy.plan, strategy.ground_rules, options);

@@ -36,6 +36,7 @@ class Builder {
       needed.merge(variables_of(consequent));
       Term partial = Term::function(problem_.hidden("partial"), as_terms(common(known, needed)));
       add_rule({joined, next}, {partial}, kPartial);
+      rules_.weighs_by_size = true;
       joined = std::move(partial);
     }
     antecedent.insert(antecedent.begin(), std::move(joined));

@@ -35,6 +35,9 @@ struct Rules {
   std::vector<Fact> facts;
   std::vector<Side> sides;
   std::size_t largest = 0;  ///< No term here has more symbols or variables.
+  /// Whether an atom's weight is just its size. Partial results are wide and have many variables, so a weight
+  /// that went by shape would starve the long rules.
+  bool weighs_by_size = false;
 };
 
 /// The problem must have no guards. For Horn clauses, the rules that derive the least model.

@@ -106,9 +106,13 @@ class TermIndex final : public kl1::Consumer {
   }
   void add_result(Value result) { results_ = heap_.cons(result, results_); }
 
+  [[nodiscard]] std::int32_t weigh(const Cells& atom) const {
+    return rules_.weighs_by_size ? atom[0].size : weight_of(atom.data());
+  }
+
   void add_found(const Cells& atom, Value reason) {
-    add_result(heap_.compound(names_.found, {write(atom), Value::integer(weight_of(atom.data())),
-                                             yes_or_no(is_ground(atom)), reason}));
+    add_result(heap_.compound(
+        names_.found, {write(atom), Value::integer(weigh(atom)), yes_or_no(is_ground(atom)), reason}));
   }
 
   void facts(Call& call) {
@@ -211,7 +215,7 @@ class TermIndex final : public kl1::Consumer {
       }
       unifier_.instantiate(side.consequent.data(), atom_);
       effort_ += atom_.size() / 2;
-      if (limit < kLargestTerm && weight_of(atom_.data()) > limit) {
+      if (limit < kLargestTerm && weigh(atom_) > limit) {
         has_dropped_ = true;
         return;
       }

@@ -1,5 +1,6 @@
 #include "repl/line_reader.hpp"
 
+#include <fcntl.h>
 #include <histedit.h>
 #include <unistd.h>
 
@@ -19,6 +20,32 @@ namespace fs = std::filesystem;
 constexpr int kHistoryLines = 1000;
 
 volatile std::sig_atomic_t was_interrupted = 0;
+volatile std::sig_atomic_t no_input = -1;
+
+/// libedit misses a signal that comes just before it reads, so this also ends its input.
+void note_interrupt(int /*signal*/) {
+  was_interrupted = 1;
+  dup2(no_input, STDIN_FILENO);
+}
+
+/// Null at the end of the input, or after Ctrl-C.
+const char* edit_line(EditLine* line, int& length) {
+  const int terminal = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+  no_input = terminal < 0 ? -1 : open("/dev/null", O_RDONLY | O_CLOEXEC);
+  was_interrupted = 0;
+  struct sigaction action{};
+  struct sigaction earlier{};
+  action.sa_handler = note_interrupt;
+  sigaction(SIGINT, &action, &earlier);
+  const char* const text = el_gets(line, &length);
+  sigaction(SIGINT, &earlier, nullptr);
+  if (no_input >= 0) close(no_input);
+  if (terminal >= 0) {
+    dup2(terminal, STDIN_FILENO);
+    close(terminal);
+  }
+  return text;
+}
 
 fs::path history_path() {
   const char* const state = std::getenv("XDG_STATE_HOME");
@@ -106,15 +133,9 @@ std::optional<std::string> LineReader::read(const char* prompt) {
     for (char byte = 0; byte != '\n' && ::read(STDIN_FILENO, &byte, 1) == 1;) text += byte;
     return text.empty() ? std::nullopt : std::optional(text);
   }
-  struct sigaction action{};
-  struct sigaction earlier{};
-  action.sa_handler = [](int) { was_interrupted = 1; };
-  was_interrupted = 0;
-  sigaction(SIGINT, &action, &earlier);
   editor_->prompt = prompt;
   int length = 0;
-  const char* const text = el_gets(editor_->line.get(), &length);
-  sigaction(SIGINT, &earlier, nullptr);
+  const char* const text = edit_line(editor_->line.get(), length);
   if (text == nullptr) std::fputs("\n", stdout);
   if (was_interrupted != 0) throw Interrupted();
   if (text == nullptr) return std::nullopt;

@@ -55,10 +55,12 @@ class Repl(CommandLineTest):
         self.terminal.expect("\n42\n")
         self.terminal.send(CONTROL_C)
         self.assertIn("interrupted", self.prompt())
-        self.terminal.send("half a line")
-        self.terminal.expect("line")
-        self.terminal.send(CONTROL_C)
-        self.prompt()
+        # Sometimes the key comes while the editor is between two reads.
+        for _ in range(200):
+            self.terminal.send("half a line")
+            self.terminal.expect("h")
+            self.terminal.send(CONTROL_C)
+            self.prompt()
         self.assertIn("\nY = 4\n", self.enter("quadruple(1, Y)."))
 
     def test_reloading_keeps_the_last_good_code(self):

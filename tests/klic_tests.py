@@ -36,7 +36,8 @@ def compare(kl1c: Path, sources: list[Path], expected: Result, normalise: Callab
     arguments = ARGUMENTS.get(sources[0].stem, [])
     routes: dict[str, list[Command]] = {
         "C++": [[kl1c, "-o", "program", *names], ["./program", *arguments]],
-        "JIT": [[kl1c, "run", *names, "--", *arguments]],
+        # The compiler's warnings would be taken for the program's own stderr.
+        "JIT": [[kl1c, "run", "-w", *names, "--", *arguments]],
     }
     problems = []
     for route, commands in routes.items():

@@ -141,7 +141,8 @@ class Comparisons:
                 from_scratch(self.klic, source, " && ./theirs"),
             ]
             yield ratio_row(
-                "`kl1c run` on it, cold, beside KLIC's compile and run", *race(box, commands, 5, True)
+                "`kl1c run` on hello world, cold, beside KLIC's compile and run",
+                *race(box, commands, 5, True),
             )
             commands = [[self.kl1c, "run", "large.kl1"], from_scratch(self.klic, "large.kl1", " && ./theirs")]
             yield ratio_row("the same for 4,000 lines", *race(box, commands, 1, True))

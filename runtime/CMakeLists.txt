@@ -9,7 +9,7 @@ target_compile_options(kl1 PRIVATE -ffunction-sections -fdata-sections)
 target_precompile_headers(kl1 PRIVATE <algorithm> <atomic> <chrono> <functional> <map> <memory> <mutex> <optional> <span>
                                       <stdexcept> <string> <vector>)
 # The linker must be able to leave out this main() for a host's own.
-set_property(SOURCE program/main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+set_property(SOURCE launch/program/main.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 set_property(SOURCE embed/runtime.cpp PROPERTY COMPILE_DEFINITIONS KL1_VERSION="${PROJECT_VERSION}")
 
 # The headers that only the project's own code may use.
@@ -18,7 +18,7 @@ target_include_directories(kl1_internal INTERFACE . ../lib)
 target_link_libraries(kl1_internal INTERFACE tsl::robin_map Boost::headers)
 
 # Only MPI's header is used here. The library is loaded when a program finds itself under mpirun.
-set_property(SOURCE cluster/mpi_link.cpp PROPERTY COMPILE_DEFINITIONS KL1_MPI=$<BOOL:${KL1_MPI}> OMPI_SKIP_MPICXX)
+set_property(SOURCE launch/mpi/mpi_link.cpp PROPERTY COMPILE_DEFINITIONS KL1_MPI=$<BOOL:${KL1_MPI}> OMPI_SKIP_MPICXX)
 if(KL1_MPI)
   find_package(MPI REQUIRED COMPONENTS C)
   target_include_directories(kl1 SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "term/arithmetic.hpp"
+#include "core/term/arithmetic.hpp"
 
 namespace kl1::cxx {
 namespace {

@@ -16,7 +16,7 @@
 #include "front/large_stack.hpp"
 #include "jit/cache.hpp"
 #include "jit/jit.hpp"
-#include "program/command_line.hpp"
+#include "launch/program/command_line.hpp"
 #include "repl/repl.hpp"
 
 namespace kl1::driver {

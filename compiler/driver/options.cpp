@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <utility>
 
-#include "program/command_line.hpp"
+#include "launch/program/command_line.hpp"
 #include "syntax/spelling.hpp"
 
 namespace kl1::driver {

@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "core/image.hpp"
 #include "driver/options.hpp"
 #include "front/normal_form.hpp"
 #include "lower/ir.hpp"
-#include "program/image.hpp"
 #include "syntax/diagnostics.hpp"
 
 namespace kl1::driver {

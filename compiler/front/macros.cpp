@@ -9,10 +9,10 @@
 #include <array>
 #include <charconv>
 
+#include "core/term/arithmetic.hpp"
 #include "front/rewriting.hpp"
 #include "kl1/term.hpp"
 #include "syntax/spelling.hpp"
-#include "term/arithmetic.hpp"
 
 namespace kl1::front {
 namespace {

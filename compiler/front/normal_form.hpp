@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "program/image.hpp"
+#include "core/image.hpp"
 #include "syntax/expr.hpp"
 #include "syntax/source.hpp"
 

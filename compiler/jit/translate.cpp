@@ -11,7 +11,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "term/arithmetic.hpp"
+#include "core/term/arithmetic.hpp"
 
 namespace kl1::jit {
 namespace {

@@ -6,9 +6,9 @@
 #include <span>
 #include <utility>
 
+#include "core/term/arithmetic.hpp"
 #include "lower/builder.hpp"
 #include "lower/unit.hpp"
-#include "term/arithmetic.hpp"
 
 namespace kl1::lower {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <set>
 
+#include "core/term/hashing.hpp"
 #include "lower/lower.hpp"
 #include "passes/budget.hpp"
 #include "passes/mobility.hpp"
-#include "term/hashing.hpp"
 
 namespace kl1::lower {
 namespace {

@@ -5,12 +5,12 @@
 #include <map>
 #include <vector>
 
+#include "core/image.hpp"
 #include "front/normal_form.hpp"
 #include "lower/ir.hpp"
 #include "passes/decision_tree.hpp"
 #include "passes/modes.hpp"
 #include "passes/selection.hpp"
-#include "program/image.hpp"
 
 namespace kl1::lower {
 

@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "core/term/arithmetic.hpp"
 #include "front/normal_form.hpp"
-#include "term/arithmetic.hpp"
 
 namespace kl1::passes {
 

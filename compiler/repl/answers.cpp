@@ -2,11 +2,11 @@
 
 #include <map>
 
+#include "core/term/walk.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
 #include "syntax/diagnostics.hpp"
 #include "syntax/writer.hpp"
-#include "term/walk.hpp"
 
 namespace kl1::repl {
 namespace {

@@ -7,10 +7,10 @@
 
 #include "driver/translation.hpp"
 #include "front/rewriting.hpp"
+#include "launch/run/stop_signals.hpp"
+#include "launch/run/supervision.hpp"
 #include "lower/lower.hpp"
 #include "repl/answers.hpp"
-#include "run/stop_signals.hpp"
-#include "run/supervision.hpp"
 
 namespace kl1::repl {
 namespace {

@@ -18,6 +18,7 @@
 #include <string_view>
 #include <utility>
 
+#include "checking/invariant.hpp"
 #include "coherence/message.hpp"
 #include "coherence/queue.hpp"
 
@@ -48,6 +49,7 @@ class CacheLine {
   /// Serves a request that hits(). It is not kept, so it need not be a Request.
   template <class Hit, class Host>
   void serve(const Hit& request, Host& host) {
+    KL1_ASSERT(hits(request.effect) && copy_, "a line that hits has a copy");
     if (request.effect == Effect::Read) {
       host.answer(request, copy_);
     } else {
@@ -91,6 +93,8 @@ class CacheLine {
         break;
       default: expect(false, message);
     }
+    KL1_ASSERT((state_ == Waiting) != queue_.empty(), "a line has requests exactly while it waits");
+    KL1_ASSERT(state_ == Waiting || is_invalid() != copy_.has_value(), "only a valid line has a copy");
   }
 
   /// Drops an unowned copy, telling nobody. False in any other state, where the copy may be the only one.

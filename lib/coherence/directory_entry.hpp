@@ -14,6 +14,7 @@
 #include <string_view>
 #include <utility>
 
+#include "checking/invariant.hpp"
 #include "coherence/sharing.hpp"
 
 namespace kl1::coherence {
@@ -60,6 +61,10 @@ class DirectoryEntry {
         break;
       default: expect(false, message);
     }
+    KL1_ASSERT(is_waiting() || sharing() == nullptr || sharing()->queue.empty(),
+               "only a waiting entry has a queue");
+    KL1_ASSERT(state_ != Valid || sharing() == nullptr || !sharing()->sharers.contains(owner_),
+               "the owner is not listed as a sharer");
     if (!is_waiting() && sharing() != nullptr && sharing()->is_empty()) sharing_.reset();
   }
 

@@ -1,8 +1,8 @@
 #include "debug/abridged.hpp"
 
+#include "core/scheduler/hooks.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
-#include "scheduler/hooks.hpp"
 #include "syntax/spelling.hpp"
 
 namespace kl1::debug {

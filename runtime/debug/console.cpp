@@ -9,11 +9,13 @@
 #include <set>
 #include <sstream>
 
+#include "core/scheduler/inspector.hpp"
+#include "core/scheduler/ready_goals.hpp"
+#include "core/term/walk.hpp"
 #include "debug/abridged.hpp"
 #include "debug/tracer.hpp"
 #include "kl1/inspect.hpp"
 #include "syntax/diagnostics.hpp"
-#include "term/walk.hpp"
 
 namespace kl1::debug {
 namespace {
@@ -242,7 +244,7 @@ class Console::Dialogue {
   std::string listing(const std::string& command) {
     if (command == "?" || command == "h") return std::string(kHelp);
     if (command == "Q" || command == "W")
-      return goals_text(command == "Q" ? node_.ready_goals() : node_.stuck_goals());
+      return goals_text(command == "Q" ? ReadyGoals(node_).list() : Inspector(node_).stuck_goals());
     std::string text;
     if (command == "=" || command == "pd" || command == "pl") {
       text = "   port: Call Susp Redu Fail";

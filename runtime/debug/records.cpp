@@ -6,17 +6,11 @@
 #include <limits>
 
 #include "network/message.hpp"
-#include "run/summary.hpp"
 #include "syntax/diagnostics.hpp"
 #include "syntax/json.hpp"
 
 namespace kl1::debug {
 namespace {
-
-constexpr std::size_t kMostEvents = 500'000;
-constexpr std::size_t kMostMessageEvents = 200'000;
-/// A shorter gap between two turns is not worth showing.
-constexpr Word kShortGap = 2000;
 
 template <class... Values>
 std::string formatted(const char* format, Values... values) {
@@ -32,40 +26,15 @@ void add_usage(Usage& total, const Usage& more) {
 
 }  // namespace
 
-Word Recorder::now() const { return keeps_events_ ? static_cast<Word>(shared_time(node_).count()) : 0; }
-
-void Recorder::add_span(Event::Kind kind, Word start) {
-  if (!keeps_events_) return;
-  std::vector<Event>& events = records_.events;
-  if (kind == Event::kWork && last_work_ > 0 && start < events[last_work_ - 1].end + kShortGap) {
-    events[last_work_ - 1].end = now();
-    return;
-  }
-  add({kind, static_cast<Word>(node_.id()), start, now()});
-  last_work_ = kind == Event::kWork && events.size() < kMostEvents ? events.size() : 0;
-}
-
-void Recorder::add_message(Event::Kind kind, NodeId peer, std::span<const Word> message) {
-  if (!keeps_events_ || message.empty()) return;
-  const Word time = now();
-  add({kind, static_cast<Word>(node_.id()), time, time, static_cast<Word>(peer), message[0],
-       message.size_bytes()});
-}
-
-void Recorder::add(const Event& event) {
-  if (records_.events.size() < (event.kind >= Event::kSend ? kMostMessageEvents : kMostEvents))
-    return records_.events.push_back(event);
-  ++records_.lost_events;
-}
-
-Records Recorder::take() {
-  for (const auto& [predicate, usage] : usage_) {
+Records Records::of(const Recorder& recorder) {
+  Records records{.events = recorder.events(), .lost_events = recorder.lost_events()};
+  for (const auto& [predicate, usage] : recorder.usage()) {
     const std::string place = predicate->place.prefix();
     const std::string name = predicate->name == Atom() ? "the stream of an object" : predicate->indicator();
-    add_usage(records_.predicates[place.empty() ? name : name + "  " + place.substr(0, place.size() - 2)],
+    add_usage(records.predicates[place.empty() ? name : name + "  " + place.substr(0, place.size() - 2)],
               usage);
   }
-  return std::move(records_);
+  return records;
 }
 
 void Records::add(const Records& other) {

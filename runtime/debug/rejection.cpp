@@ -5,11 +5,11 @@
 #include <map>
 #include <optional>
 
-#include "builtins/numbers.hpp"
+#include "core/image.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
-#include "program/image.hpp"
+#include "library/builtins/numbers.hpp"
 #include "syntax/expr_text.hpp"
 #include "syntax/spelling.hpp"
 

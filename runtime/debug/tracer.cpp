@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <chrono>
 
+#include "core/scheduler/hooks.hpp"
+#include "core/scheduler/inspector.hpp"
 #include "debug/records.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
-#include "scheduler/hooks.hpp"
 
 namespace kl1::debug {
 namespace {
@@ -62,15 +63,16 @@ class Tracer final : public Service {
     if (current_ != nullptr || node_.must_yield()) return node_.put_off(wrap(goal, mark, has_been_called));
     if (!has_been_called) visit(Port::Call, goal, mark);
     Reduction reduction{goal, mark};
-    const std::uint64_t suspensions = node_.suspensions();
+    const std::uint64_t suspensions = Inspector(node_).suspensions();
     const std::uint64_t reductions = node_.reductions;
     perform(reduction);
     if (reduction.awaited) return suspend(reduction);
 
     add_woken(reduction);
-    const bool has_waited = goal.predicate->operation != nullptr && node_.suspensions() > suspensions;
-    if (node_.recorder() != nullptr && node_.reductions > reductions)
-      ++node_.recorder()->usage(*goal.predicate).reductions;
+    const bool has_waited =
+        goal.predicate->operation != nullptr && Inspector(node_).suspensions() > suspensions;
+    if (Inspector(node_).recorder() != nullptr && node_.reductions > reductions)
+      ++Inspector(node_).recorder()->usage(*goal.predicate).reductions;
     visit(has_waited ? Port::Suspend : Port::Reduce, goal, reduction.mark, reduction.subgoals);
     for (std::size_t index = 0; index < reduction.subgoals.size(); ++index) {
       if (Goal* wrapper = reduction.wrappers[index])
@@ -95,9 +97,9 @@ class Tracer final : public Service {
 
   /// Lists first the goals that the reduction has woken: those put off that it did not make.
   void add_woken(Reduction& reduction) const {
-    if (console_ == nullptr || node_.first_put_off() == nullptr) return;
+    if (console_ == nullptr || Inspector(node_).first_put_off() == nullptr) return;
     std::ptrdiff_t count = 0;
-    for (Term rest = node_.first_put_off()->term(); rest != kNoGoal; rest = Goal::of(rest)->link) {
+    for (Term rest = Inspector(node_).first_put_off()->term(); rest != kNoGoal; rest = Goal::of(rest)->link) {
       Goal& wrapper = *Goal::of(rest);
       if (wrapper.predicate != &kWrapper || std::ranges::count(reduction.wrappers, &wrapper) > 0) continue;
       reduction.subgoals.insert(reduction.subgoals.begin() + count,
@@ -127,7 +129,7 @@ class Tracer final : public Service {
     const Node::Time start = node_.options().profiles ? node_.now() : Node::Time();
     current_ = &reduction;
     try {
-      node_.call_now(reduction.goal);
+      Inspector(node_).call_now(reduction.goal);
     } catch (const Outcome& outcome) {
       current_ = nullptr;
       if (!outcome.report.empty()) visit(Port::Fail, reduction.goal, reduction.mark);
@@ -135,7 +137,7 @@ class Tracer final : public Service {
     }
     current_ = nullptr;
     if (node_.options().profiles)
-      node_.recorder()->usage(*reduction.goal.predicate).nanoseconds +=
+      Inspector(node_).recorder()->usage(*reduction.goal.predicate).nanoseconds +=
           static_cast<Word>((node_.now() - start).count());
   }
 

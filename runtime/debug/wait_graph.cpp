@@ -6,10 +6,11 @@
 #include <map>
 #include <unordered_map>
 
+#include "core/scheduler/hooks.hpp"
+#include "core/scheduler/inspector.hpp"
+#include "core/term/walk.hpp"
 #include "kl1/inspect.hpp"
 #include "network/network.hpp"
-#include "scheduler/hooks.hpp"
-#include "term/walk.hpp"
 
 namespace kl1::debug {
 namespace {
@@ -55,7 +56,7 @@ class Survey {
   explicit Survey(Node& node) : node_(node) {}
 
   WaitGraph run() {
-    std::vector<Goal*> goals = node_.stuck_goals();
+    std::vector<Goal*> goals = Inspector(node_).stuck_goals();
     graph_.goals = goals.size();
     goals.resize(std::min(goals.size(), kMostGoals));
     for (Goal* const goal : goals)
@@ -147,7 +148,7 @@ std::string more_goals(std::size_t count, std::string_view how) {
 
 WaitGraph WaitGraph::of(Node& node) {
   // A node with no stuck goal may still join others', through a merger or a variable that it passes on.
-  return node.node_count() == 1 && node.stuck_goals().empty() ? WaitGraph() : Survey(node).run();
+  return node.node_count() == 1 && Inspector(node).stuck_goals().empty() ? WaitGraph() : Survey(node).run();
 }
 
 void WaitGraph::add(WaitGraph other) {

@@ -9,8 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/wire.hpp"
 #include "kl1/node.hpp"
-#include "network/wire.hpp"
 
 namespace kl1::debug {
 

@@ -1,10 +1,10 @@
 // Copies terms between a heap and Values, keeping their sharing and without recursion.
 #include <unordered_map>
 
+#include "core/term/walk.hpp"
 #include "embed/port.hpp"
 #include "kl1/sequences.hpp"
 #include "network/term_codec.hpp"
-#include "term/walk.hpp"
 
 namespace kl1::detail {
 namespace {
@@ -132,11 +132,11 @@ Term Port::leaf_to_term(const Value& value) {
 
 Term Port::to_term(const Value& value) {
   if (!has_items(value)) return leaf_to_term(value);
-  std::unordered_map<const Parts*, Term> shared;
+  std::unordered_map<const ValueBody*, Term> shared;
   std::vector<Term> done;
   for (std::vector<std::pair<const Value*, std::size_t>> open{{&value, 0}}; !open.empty();) {
     const auto [whole, next] = open.back();
-    const std::shared_ptr<Parts>& parts = Access::parts(*whole);
+    const std::shared_ptr<ValueBody>& parts = Access::parts(*whole);
     if (next == parts->items.size()) {
       const Term term = assemble(node_.heap(), *whole, std::span(done).last(next));
       done.resize(done.size() - next);

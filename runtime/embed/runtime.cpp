@@ -1,6 +1,6 @@
 #include "embed/process.hpp"
 #include "embed/runtime_state.hpp"
-#include "program/registry.hpp"
+#include "launch/program/registry.hpp"
 
 namespace kl1 {
 namespace {

@@ -7,9 +7,9 @@
 #include <set>
 #include <vector>
 
+#include "core/image.hpp"
 #include "embed/session.hpp"
 #include "kl1/runtime.hpp"
-#include "program/image.hpp"
 
 namespace kl1 {
 

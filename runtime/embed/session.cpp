@@ -2,11 +2,12 @@
 
 #include <csignal>
 
+#include "core/scheduler/turns.hpp"
 #include "embed/port.hpp"
+#include "launch/run/node_group.hpp"
+#include "launch/run/node_thread.hpp"
 #include "network/network.hpp"
 #include "network/thread_transport.hpp"
-#include "run/node_group.hpp"
-#include "run/node_thread.hpp"
 
 namespace kl1::detail {
 namespace {
@@ -67,7 +68,7 @@ void Session::launch() {
         node.install(std::make_unique<Network>(node, machine_->fabric.connect(node.id())));
       machine_->ports.push_back(&node.install(std::make_unique<Port>(node, *this)));
     }
-    nodes[0].outlast_goals([this] { note_quiet(); });
+    Turns(nodes[0]).outlast_goals([this] { note_quiet(); });
     for (std::size_t index = 0; index < nodes.size(); ++index)
       machine_->threads.push_back(std::make_unique<NodeThread>([this, index] { run_node(index); }));
   });
@@ -82,7 +83,7 @@ void Session::run_node(std::size_t index) {
 
   NodeGroup& nodes = machine_->nodes;
   const Port::Current current(*machine_->ports[index]);
-  nodes.guard([&] { nodes[index].run(nullptr); });
+  nodes.guard([&] { Turns(nodes[index]).run(nullptr); });
   nodes.conclude(index);
 }
 

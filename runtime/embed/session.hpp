@@ -13,7 +13,7 @@
 #include <optional>
 #include <vector>
 
-#include "embed/parts.hpp"
+#include "embed/value_body.hpp"
 #include "kl1/run.hpp"
 
 namespace kl1::detail {

@@ -1,34 +1,34 @@
 // Making and reading Values.
-#include "embed/parts.hpp"
+#include "embed/value_body.hpp"
 #include "kl1/object.hpp"
 
 namespace kl1 {
 
 using detail::Access;
 
-detail::Parts::~Parts() {
-  std::vector<std::shared_ptr<Parts>> orphans;
+detail::ValueBody::~ValueBody() {
+  std::vector<std::shared_ptr<ValueBody>> orphans;
   const auto adopt = [&orphans](std::vector<Value>& values) {
     for (Value& value : values) {
       if (Access::parts(value)) orphans.push_back(std::move(Access::parts(value)));
     }
   };
   // A destructor that this one sets off only adds to the list.
-  thread_local std::vector<std::shared_ptr<Parts>>* outer = nullptr;
+  thread_local std::vector<std::shared_ptr<ValueBody>>* outer = nullptr;
   adopt(items);
   if (outer != nullptr) {
     std::ranges::move(orphans, std::back_inserter(*outer));
     return;
   }
   for (outer = &orphans; !orphans.empty();) {
-    const std::shared_ptr<Parts> last = std::move(orphans.back());
+    const std::shared_ptr<ValueBody> last = std::move(orphans.back());
     orphans.pop_back();
   }
   outer = nullptr;
 }
 
 Value Access::compose(Value::Kind kind, std::vector<Value> items, Word bits) {
-  auto whole = std::make_shared<Parts>();
+  auto whole = std::make_shared<ValueBody>();
   for (const Value& item : items) {
     const Root* const its_root = root(item);
     if (its_root == nullptr) continue;
@@ -43,7 +43,7 @@ Value Access::compose(Value::Kind kind, std::vector<Value> items, Word bits) {
 }
 
 Value Access::rooted(Value::Kind kind, std::shared_ptr<Root> root) {
-  auto leaf = std::make_shared<Parts>();
+  auto leaf = std::make_shared<ValueBody>();
   leaf->root = std::move(root);
   return {kind, 0, std::move(leaf)};
 }

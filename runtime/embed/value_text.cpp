@@ -2,7 +2,7 @@
 #include <deque>
 #include <map>
 
-#include "embed/parts.hpp"
+#include "embed/value_body.hpp"
 #include "syntax/writer.hpp"
 
 namespace kl1 {

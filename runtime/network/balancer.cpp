@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/scheduler/ready_goals.hpp"
 #include "network/network.hpp"
 
 namespace kl1 {
@@ -67,7 +68,7 @@ void Balancer::search_if_due() {
   std::size_t wanted = 0;
   for (const Want& want : wants_) wanted += want.goals;
   std::size_t effort = 0;
-  const std::vector<Goal*> goals = node_.take_movable_goals(wanted, effort);
+  const std::vector<Goal*> goals = ReadyGoals(node_).take_movable(wanted, effort);
 
   give(goals);
   if (goals.empty() && effort > 0) pass_on_wants();

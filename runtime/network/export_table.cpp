@@ -1,7 +1,7 @@
 // Entries are numbered by their place in a vector, and a freed number is used again.
 #include "network/export_table.hpp"
 
-#include "network/wire.hpp"
+#include "core/wire.hpp"
 
 namespace kl1 {
 

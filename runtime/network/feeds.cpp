@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/scheduler/hooks.hpp"
 #include "network/network.hpp"
-#include "scheduler/hooks.hpp"
 
 namespace kl1 {
 namespace {

@@ -6,9 +6,9 @@
 #include <span>
 #include <string_view>
 
+#include "core/wire.hpp"
 #include "kl1/node.hpp"
 #include "network/term_codec.hpp"
-#include "network/wire.hpp"
 
 namespace kl1 {
 

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "network/wire.hpp"
+#include "core/wire.hpp"
 
 namespace kl1 {
 

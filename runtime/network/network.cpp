@@ -6,7 +6,9 @@
 #include <chrono>
 #include <utility>
 
-#include "debug/records.hpp"
+#include "core/scheduler/inspector.hpp"
+#include "core/scheduler/recorder.hpp"
+#include "core/scheduler/turns.hpp"
 
 namespace kl1 {
 
@@ -59,8 +61,8 @@ Network::Network(Node& node, std::unique_ptr<Transport> transport)
       decoder_(node.heap(), variables_),
       termination_(node.id() == NodeId{0}),
       deliver_([this](NodeId from, std::span<const Word> words) {
-        if (debug::Recorder* const recorder = node_.recorder())
-          recorder->add_message(debug::Event::kReceive, from, words);
+        if (Recorder* const recorder = Inspector(node_).recorder())
+          recorder->add_message(Event::kReceive, from, words);
         IncomingMessage message(from, words, decoder_, names_for(from));
         receive(message);
       }),
@@ -109,8 +111,8 @@ void Network::transmit(NodeId to, std::span<const Word> message) {
   if (may_bring_goals(message[0])) termination_.count_sent();
   ++counts_.messages[message[0]];
   counts_.bytes += message.size_bytes();
-  if (debug::Recorder* const recorder = node_.recorder())
-    recorder->add_message(debug::Event::kSend, to, message);
+  if (Recorder* const recorder = Inspector(node_).recorder())
+    recorder->add_message(Event::kSend, to, message);
   transport_->send(to, message);
   if (std::exchange(is_batching_, true)) return node_.end_turn_within(kBatchReductions);
   transport_->flush();
@@ -203,7 +205,7 @@ void Network::let_go_of_unwanted_values(Alarms& alarms) {
 }
 
 void Network::pass_on_token() {
-  if (termination_.all_are_done()) return node_.fall_quiet();
+  if (termination_.all_are_done()) return Turns(node_).fall_quiet();
   const std::optional<TerminationDetector::Token> token = termination_.pass_on();
   if (!token) return;
   const NodeId next{
@@ -214,7 +216,7 @@ void Network::pass_on_token() {
 void Network::drop_garbage() {
   variables_.cancel_unawaited([](NodeId /*owner*/) { return true; });
   node_.heap().request_full_collection();
-  node_.collect();
+  Turns(node_).collect();
 }
 
 void Network::send_reports() {

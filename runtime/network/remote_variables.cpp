@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
+#include "core/scheduler/hooks.hpp"
 #include "kl1/inspect.hpp"
 #include "network/network.hpp"
-#include "scheduler/hooks.hpp"
 
 namespace kl1 {
 namespace {

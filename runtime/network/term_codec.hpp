@@ -18,10 +18,10 @@
 #include <string_view>
 #include <vector>
 
+#include "core/wire.hpp"
 #include "kl1/run.hpp"
 #include "network/export_table.hpp"
 #include "network/names.hpp"
-#include "network/wire.hpp"
 
 namespace kl1 {
 

@@ -11,7 +11,7 @@
 #include <boost/lockfree/spsc_queue.hpp>
 #include <utility>
 
-#include "network/wire.hpp"
+#include "core/wire.hpp"
 
 namespace kl1 {
 namespace {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "core/scheduler/ready_goals.hpp"
 #include "kl1/node.hpp"
 
 namespace kl1 {
@@ -31,12 +32,12 @@ class Throttle {
   [[nodiscard]] bool is_holding() const { return is_holding_; }
 
   void hold() {
-    node_.hold_goals();
+    ReadyGoals(node_).hold();
     if (!std::exchange(is_holding_, true)) note_progress();
   }
   void note_progress() { since_ = node_.now(); }
   void release() {
-    node_.release_goals();
+    ReadyGoals(node_).release();
     is_holding_ = false;
   }
 

@@ -6,8 +6,8 @@
 #include "command/host.hpp"
 #include "command/watchdog.hpp"
 #include "front/large_stack.hpp"
-#include "program/command_line.hpp"
-#include "program/registry.hpp"
+#include "launch/program/command_line.hpp"
+#include "launch/program/registry.hpp"
 
 namespace mgtp {
 namespace {

@@ -8,7 +8,7 @@
 #include <charconv>
 #include <utility>
 
-#include "program/command_line.hpp"
+#include "launch/program/command_line.hpp"
 #include "syntax/spelling.hpp"
 
 namespace mgtp {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <tuple>
 
-#include "term/hashing.hpp"
+#include "core/term/hashing.hpp"
 
 namespace mgtp::ground {
 namespace {

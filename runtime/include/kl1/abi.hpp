@@ -83,7 +83,7 @@ struct Registers {
 /// The entry of every predicate. It returns when the goal and its descendants are done, suspended or put off.
 using Code = void (*)(Registers*, Word, Word, Word, Word, Word);
 
-/// What the compiler makes of one or more source files. `image` is described in program/image.hpp.
+/// What the compiler makes of one or more source files. `image` is described in core/image.hpp.
 struct Unit {
   const char* image;
   Word image_bytes;

@@ -155,6 +155,7 @@ class Heap {
 
  private:
   friend class TermStore;
+  friend class HeapVerifier;
   template <bool Full>
   friend class Collector;
 
@@ -248,6 +249,7 @@ class TermStore {
   }
 
  private:
+  friend class HeapVerifier;
   template <bool Full>
   friend class Collector;
 

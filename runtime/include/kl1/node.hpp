@@ -20,6 +20,7 @@
 
 #include "kl1/error.hpp"
 #include "kl1/heap.hpp"
+#include "kl1/node_compatibility.hpp"
 #include "kl1/object.hpp"
 #include "kl1/program.hpp"
 #include "kl1/run.hpp"
@@ -27,11 +28,8 @@
 
 namespace kl1 {
 
-namespace debug {
-class Recorder;
-}
-
 class Commons;
+class Recorder;
 
 enum class NodeId : std::uint32_t {};
 
@@ -86,7 +84,7 @@ class Service {
   virtual void finish() {}
 };
 
-class Node : public abi::Registers {
+class Node : public abi::Registers, public detail::NodeCompatibility {
  public:
   using Time = std::chrono::steady_clock::time_point;
   static constexpr abi::Count kNoLimit = abi::Count{1} << 62;
@@ -105,14 +103,8 @@ class Node : public abi::Registers {
   [[nodiscard]] const RunOptions& options() const { return options_; }
   Heap& heap() { return heap_; }
   Commons& commons() { return *commons_; }
-  [[nodiscard]] std::uint64_t suspensions() const { return suspensions_; }
-  /// Null unless the options ask for a profile, a timeline or counts of suspensions.
-  [[nodiscard]] debug::Recorder* recorder() const { return recorder_.get(); }
-  /// Measured only if the options ask for statistics.
-  [[nodiscard]] std::chrono::nanoseconds idle_time() const { return idle_time_; }
   /// In a simulation, the virtual time.
   [[nodiscard]] Time now() const { return clock_ ? clock_() : std::chrono::steady_clock::now(); }
-  void set_clock(std::function<Time()> clock) { clock_ = std::move(clock); }
 
   // Variables. The goals that these wake join the woken list.
 
@@ -155,26 +147,13 @@ class Node : public abi::Registers {
   void run_woken();
   /// Runs a goal as a native call, or puts it off.
   void call(Goal& goal);
-  /// The same, however deep the stack is.
-  void call_now(Goal& goal);
   /// Whether goals are being put off. Code that may loop for long asks, and puts its own goal off.
   [[nodiscard]] bool must_yield() const {
     return is_out_of_stack() || reductions >= abi::reduction_limit(this);
   }
   /// Runs the goal after those already put off, once the native stack has emptied.
   void put_off(Goal& goal);
-  /// The goals that have been put off are linked in order, from this one, which may be null.
-  [[nodiscard]] Goal* first_put_off() const { return first_put_off_; }
   [[nodiscard]] std::int64_t current_priority() const { return Term::from_bits(priority).as_integer(); }
-
-  // Rearranging the ready goals. Only a service's poll() may do these.
-
-  /// Keeps the goals that are ready now from running, until release_goals(). Those woken later do run.
-  void hold_goals();
-  void release_goals();
-  /// Removes up to `most` goals that have `@node(any)`, the oldest first. It may run other goals to find
-  /// them. Adds the number of goals that it looked at to `effort`.
-  std::vector<Goal*> take_movable_goals(std::size_t most, std::size_t& effort);
 
   // Reports.
 
@@ -187,10 +166,6 @@ class Node : public abi::Registers {
   /// The same for an error that is about no goal. `notes` are whole lines.
   [[noreturn]] void fail(const SourcePlace& place, std::string message, std::string_view context = {},
                          const std::string& notes = {}) const;
-  /// The goals that are suspended and may not idle, oldest first.
-  std::vector<Goal*> stuck_goals();
-  /// The goals that are queued, in the order in which they would run.
-  std::vector<Goal*> ready_goals();
 
   // The outside world.
 
@@ -216,36 +191,17 @@ class Node : public abi::Registers {
   void end_turn_within(abi::Count count) { lower_reduction_limit(reductions + count); }
   /// Says that this turn did something that is likely to be followed by more, though no goal ran.
   void note_activity() { is_active_ = true; }
-  /// Makes run() return soon.
+  /// Ends the node's part in the run soon.
   void stop();
   [[nodiscard]] bool is_stopped() const { return stopped_; }
-  /// On node 0: when no node has anything left to do, the run goes on and this is called, perhaps many times.
-  void outlast_goals(std::function<void()> on_quiet) { on_quiet_ = std::move(on_quiet); }
-  /// Says that the time has come for that.
-  void fall_quiet() { on_quiet_ ? on_quiet_() : stop(); }
-  /// Calls `start` and takes turns until stop(), or, if it is the only node, until nothing is left to do.
-  /// Throws Outcome on an error or `unix:exit`.
-  void run(const std::function<void(Node&)>& start);
-
-  // The steps of run(), for a simulator. They throw as it does.
-
-  /// How long an idle node looks for news before it sleeps: about what a sleep and a wake would take.
-  static constexpr std::chrono::microseconds kSpinTime{60};
-  void begin(const std::function<void(Node&)>& start);
-  /// Whether the turn ran a goal or noted activity.
-  bool take_turn(abi::Count most_reductions = kNoLimit);
-  /// False if a goal has turned up.
-  bool prepare_to_sleep(Alarms& alarms);
-  void add_idle_time(std::chrono::nanoseconds time) { idle_time_ += time; }
-  [[nodiscard]] bool has_goals() const;
-  /// No native frame may hold a term.
-  void collect();
-  /// Finishes the services and destroys the node's C++ objects.
-  void finish();
 
  private:
-  friend class Wakeups;
+  // The runtime drives, rearranges and inspects a node through these, in core/scheduler.
+  friend class Turns;
+  friend class ReadyGoals;
   friend class MovableSearch;
+  friend class Inspector;
+  friend class Wakeups;
 
   template <class S>
   static constexpr char kServiceKey = 0;
@@ -271,13 +227,10 @@ class Node : public abi::Registers {
   [[nodiscard]] bool is_out_of_stack() const { return abi::stack_pointer() < stack_limit; }
   void lower_reduction_limit(abi::Count limit);
   void set_limits(abi::Count most_reductions);
-  void open_turn(abi::Count most_reductions);
-  void join_queues(Term& front, Term back);
   void settle();
   bool select_priority();
   void run_ready();
-  bool await_news(Time& deadline);
-  void sleep();
+  void collect_garbage();
 
   Goal* last_woken_ = nullptr;
   std::uint64_t suspensions_ = 0;
@@ -303,7 +256,7 @@ class Node : public abi::Registers {
   std::vector<std::pair<const void*, std::unique_ptr<Service>>> services_;
   std::function<Time()> clock_;
   std::function<void()> on_quiet_;
-  std::unique_ptr<debug::Recorder> recorder_;
+  std::unique_ptr<Recorder> recorder_;
   std::chrono::nanoseconds idle_time_{};
   bool is_active_ = false;
   /// An attentive node keeps its turns short and leaves `interrupted_` set, so senders need not disturb it.

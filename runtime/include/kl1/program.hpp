@@ -58,7 +58,7 @@ struct alignas(16) Predicate {
   void (*instead_of_queueing)(Node&, Goal&) = nullptr;
   std::size_t number = 0;       ///< From 1 in a Program, and the same in every process that runs it.
   std::size_t late_number = 0;  ///< From 1, for a call that is bound late.
-  std::string_view clauses;     ///< Their heads and guards, for explaining a failure; see program/image.hpp.
+  std::string_view clauses;     ///< Their heads and guards, for explaining a failure; see core/image.hpp.
   /// If set, a goal only stands for this other one.
   Goal& (*unwrap)(Goal&) = nullptr;
 

@@ -32,7 +32,7 @@ enum class Until : std::uint8_t {
 };
 
 namespace detail {
-struct Parts;
+struct ValueBody;
 struct Access;
 }  // namespace detail
 
@@ -116,12 +116,12 @@ class Value {
 
  private:
   friend struct detail::Access;
-  Value(Kind kind, Word bits, std::shared_ptr<detail::Parts> parts = nullptr)
+  Value(Kind kind, Word bits, std::shared_ptr<detail::ValueBody> parts = nullptr)
       : kind_(kind), bits_(bits), parts_(std::move(parts)) {}
 
   Kind kind_;
   Word bits_;
-  std::shared_ptr<detail::Parts> parts_;
+  std::shared_ptr<detail::ValueBody> parts_;
 };
 
 template <>

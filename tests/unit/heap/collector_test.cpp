@@ -1,8 +1,10 @@
 // What the collector keeps, and what it lets go.
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
 #include <memory>
 
+#include "core/heap/verifier.hpp"
 #include "kl1/error.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/object.hpp"
@@ -111,6 +113,39 @@ TEST(Collector, DestroysAResourceOnceNothingButItselfRefersToIt) {
   test.roots.take(root);
   test.collect(true);
   EXPECT_EQ(live, 0);
+}
+
+std::string verdict(TestHeap& test) {
+  try {
+    HeapVerifier::verify(test.heap, [](Tracer& /*tracer*/) {});
+  } catch (const std::logic_error& error) {
+    return error.what();
+  }
+  return "sound";
+}
+
+TEST(HeapVerifier, CatchesAMissingWriteBarrier) {
+  TestHeap test;
+  const Held held = test.roots.hold(test.heap.cons(Term(), Term()));
+  test.collect();
+  test.collect();
+  Term* const cells = test.roots.get(held).cells();
+  test.heap.write(cells, test.heap.real(1));
+  EXPECT_EQ(verdict(test), "sound");
+  cells[1] = test.heap.real(2);
+  EXPECT_THAT(verdict(test), ::testing::HasSubstr("a write barrier is missing"));
+}
+
+TEST(HeapVerifier, CatchesATermThatWasKeptAcrossACollection) {
+  TestHeap test;
+  make_vector_of_size(test.heap, 100);
+  const Term stale = test.heap.cons(Term(), Term());
+  test.collect();
+  if (HeapVerifier::is_wanted()) {
+    EXPECT_EQ(stale.head().bits(), kPoison);
+  }
+  [[maybe_unused]] const Held held = test.roots.hold(test.heap.cons(stale, Term()));
+  EXPECT_THAT(verdict(test), ::testing::HasSubstr("points into a space that has been collected"));
 }
 
 TEST(Collector, RefusesMoreLiveDataThanTheLimit) {

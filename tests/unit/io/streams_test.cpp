@@ -10,10 +10,10 @@
 #include <string>
 #include <thread>
 
-#include "io/term_reader.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 #include "kl1/run.hpp"
+#include "library/io/term_reader.hpp"
 
 namespace kl1::io {
 namespace {

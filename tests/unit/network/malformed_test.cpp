@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "core/scheduler/turns.hpp"
 #include "kl1/sequences.hpp"
 #include "network/network.hpp"
 
@@ -45,8 +46,8 @@ class Conversation {
         std::make_unique<Network>(first_, std::make_unique<Mailbox>(to_first_, to_second_, NodeId{1})));
     second_.install(
         std::make_unique<Network>(second_, std::make_unique<Mailbox>(to_second_, to_first_, NodeId{0})));
-    first_.begin(start);
-    second_.begin(nullptr);
+    Turns(first_).begin(start);
+    Turns(second_).begin(nullptr);
   }
 
   /// Gives the number of messages, each of which `tamper` has seen with its number.
@@ -55,8 +56,8 @@ class Conversation {
     for (int round = 0; round < 30; ++round) {
       for (const auto& [node, mail] : {std::pair(&first_, &to_first_), std::pair(&second_, &to_second_)}) {
         for (Message& message : *mail) tamper(count++, message);
-        node->take_turn(1000);
-        if (Alarms alarms; !node->take_turn(1000)) node->prepare_to_sleep(alarms);
+        Turns(*node).take(1000);
+        if (Alarms alarms; !Turns(*node).take(1000)) Turns(*node).prepare_to_sleep(alarms);
       }
     }
     return count;

@@ -1,5 +1,5 @@
 // Equal terms make equal keys, different terms different ones, and a key gives its term back.
-#include "pool/key.hpp"
+#include "data/common/key.hpp"
 
 #include <gtest/gtest.h>
 

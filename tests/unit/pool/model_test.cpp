@@ -5,11 +5,12 @@
 #include <map>
 #include <random>
 
+#include "data/common/answers.hpp"
+#include "data/common/predicates.hpp"
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
-#include "library.hpp"
+#include "network/lifetimes.hpp"
 #include "network/network.hpp"
-#include "pool/request.hpp"
 
 namespace kl1::pool {
 namespace {
@@ -18,6 +19,8 @@ const Program& program() {
   static const Library kLibrary = [] {
     Library library;
     add_pool_predicates(library);
+    add_keyed_pools(library);
+    Lifetimes::add_protocol(library);
     return library;
   }();
   static const Program kProgram({}, kLibrary);

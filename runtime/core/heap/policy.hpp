@@ -1,0 +1,160 @@
+// When to collect, how much, and where the survivors go. Sizes are in words.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+#include "kl1/heap.hpp"
+
+namespace kl1 {
+
+inline constexpr std::size_t kMegabyteWords = (std::size_t{1} << 20) / abi::kWordBytes;
+
+enum class Tenure : std::uint8_t {
+  Keep,     ///< Everything is young, as far as there is room.
+  Age,      ///< What survives for the second time becomes old.
+  Promote,  ///< Everything becomes old.
+};
+
+struct Plan {
+  bool is_full = false;
+  Tenure tenure = Tenure::Age;
+};
+
+struct Census {
+  std::size_t allocated = 0;  ///< In the nursery, since the collection before.
+  std::size_t aged = 0;       ///< In the survivor space, before this one.
+  std::size_t old_before = 0;
+  std::size_t young = 0;  ///< After this one.
+  std::size_t old = 0;
+};
+
+class HeapPolicy {
+ public:
+  HeapPolicy(const HeapOptions& options, std::size_t largest)
+      : smallest_nursery_(first_nursery(options)),
+        nursery_(smallest_nursery_),
+        largest_(largest),
+        full_threshold_(std::min(kFirstFullThreshold, largest)),
+        headroom_(options.headroom),
+        is_stressed_(options.collect_always) {}
+
+  static std::size_t first_nursery(const HeapOptions& options) {
+    constexpr std::size_t kSmallest = 64;
+    constexpr std::size_t kLargest = 256 * kMegabyteWords;
+    return std::clamp(options.first != 0 ? options.first : kFirstNursery, kSmallest, kLargest);
+  }
+  /// The most that the nursery, and so a survivor space, will hold.
+  static std::size_t largest_nursery(const HeapOptions& options) {
+    return std::max(first_nursery(options), kGrownNursery);
+  }
+
+  [[nodiscard]] std::size_t nursery() const { return nursery_; }
+  [[nodiscard]] std::uint64_t collections() const { return collections_; }
+
+  /// How large the old generation may grow, once a full collection has shrunk it from `before` to `old`.
+  [[nodiscard]] std::size_t full_threshold_after(std::size_t old, std::size_t before) const {
+    const std::size_t growth = std::max(std::clamp(2 * old, kFirstFullThreshold, std::max(old, kModestOld)),
+                                        3 * old > before ? std::min(kGenerousGrowth * old, headroom_) : 0);
+    // Filling the pages that it already has costs nothing.
+    const std::size_t reused = std::min(before - before / 8, kModestOld);
+    return std::min(std::max(old + growth, reused), largest_ + largest_ / 4);
+  }
+
+  /// How much may be allocated before the next collection.
+  [[nodiscard]] std::size_t allowance() const {
+    // Under stress, half the collections allow no words, a quarter one, an eighth three, and so on: a guard
+    // that allocates gets past its clause's check in the end.
+    return is_stressed_ ? std::min<std::size_t>(~collections_ & (collections_ - 1), nursery_) : nursery_;
+  }
+
+  [[nodiscard]] Plan plan(std::size_t old, bool wants_full) const {
+    if (is_stressed_) {
+      // Stress stays affordable on a large heap by collecting it all less often.
+      constexpr std::uint64_t kPeriod = 7;
+      const bool is_full = wants_full || old > full_threshold_ || collections_ % (kPeriod + old / 64) == 0;
+      const auto tenure = static_cast<Tenure>(collections_ / kPeriod % 3);
+      return {is_full, is_full && old > kMegabyteWords ? Tenure::Age : tenure};
+    }
+    const bool is_full = wants_full || old > full_threshold_;
+    // The first Keep collection is a full one, to empty the old space.
+    if (keeps_left_ > 0) return {is_full || (keeps_left_ == kKeepsInRow - 1 && old > 0), Tenure::Keep};
+    // Ageing now and then shows whether data has stopped lasting, and lets a stream's tail die young.
+    return {is_full, promotions_left_ > 0 ? Tenure::Promote : Tenure::Age};
+  }
+
+  /// Whether the verifier may run before this collection. It is paid for out of the work done since it last
+  /// ran, so that a large heap that is collected often does not take quadratic time.
+  bool can_afford_verifying(std::size_t allocated) {
+    constexpr std::size_t kSlotsPerCollection = 256;
+    verifier_debt_ -= std::min(verifier_debt_, kSlotsPerCollection + allocated / 8);
+    return verifier_debt_ == 0;
+  }
+  void note_verified(std::size_t slots) { verifier_debt_ = slots; }
+
+  void learn(const Plan& plan, const Census& census) {
+    ++collections_;
+    if (plan.is_full) {
+      learn_from_full(census);
+    } else {
+      const std::size_t copied = census.young + census.old - census.old_before;
+      if (plan.tenure != Tenure::Keep) copied_with_old_ = std::max(copied_with_old_, copied);
+      resize_nursery(copied, census.old);
+      if (promotions_left_ > 0) promotions_left_ = copied > nursery_ / 4 ? promotions_left_ - 1 : 0;
+      const bool lasts = plan.tenure == Tenure::Age && census.aged > nursery_ / 4 &&
+                         (census.old - census.old_before) * 4 > census.aged * 3;
+      if (lasts) promotions_left_ = kPromotionsInRow;
+    }
+    if (keeps_left_ > 0) keeps_left_ = 2 * census.young > worth_keeping_ ? 0 : keeps_left_ - 1;
+  }
+
+ private:
+  /// One huge page, with room for a clause to run past the limit.
+  static constexpr std::size_t kFirstNursery = 2 * kMegabyteWords - kMegabyteWords / 16;
+  static constexpr std::size_t kMiddleNursery = 4 * kMegabyteWords;
+  static constexpr std::size_t kGrownNursery = 16 * kMegabyteWords;
+  static constexpr std::size_t kFirstFullThreshold = 4 * kMegabyteWords;
+  static constexpr std::size_t kModestOld = 24 * kMegabyteWords;
+  static constexpr std::size_t kGenerousGrowth = 10;
+  static constexpr int kPromotionsInRow = 14;
+  static constexpr int kKeepsInRow = 256;
+
+  /// A small nursery is best only while little survives it.
+  void resize_nursery(std::size_t copied, std::size_t old) {
+    constexpr std::size_t kGrowAbove = 64;
+    constexpr std::size_t kShrinkBelow = 1024;
+    const std::size_t most = std::min(std::clamp(old / 16, kMiddleNursery, kGrownNursery), largest_ / 4);
+    if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
+    if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
+  }
+
+  void learn_from_full(const Census& census) {
+    const std::size_t live = census.old + census.young;
+    full_threshold_ = full_threshold_after(census.old, census.old_before);
+    // If minor collections have copied far more than is alive, dead old variables have been keeping it. It is
+    // then cheaper to have no old generation.
+    const std::size_t copied = std::min(std::exchange(copied_with_old_, 0), nursery_);
+    if (2 * live < copied && census.old_before > kFirstFullThreshold) {
+      worth_keeping_ = copied;
+      keeps_left_ = kKeepsInRow;
+      promotions_left_ = 0;
+    }
+  }
+
+  std::size_t smallest_nursery_;
+  std::size_t nursery_;
+  std::size_t largest_;
+  std::size_t full_threshold_;
+  std::size_t headroom_;
+  bool is_stressed_;
+  std::uint64_t collections_ = 0;
+  int promotions_left_ = 0;
+  int keeps_left_ = 0;
+  std::size_t copied_with_old_ = 0;  ///< The most that a minor collection has copied since the last full one.
+  std::size_t worth_keeping_ = 0;
+  std::size_t verifier_debt_ = 0;
+};
+
+}  // namespace kl1

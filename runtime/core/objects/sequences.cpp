@@ -1,0 +1,268 @@
+// How vectors and strings are stored. Short ones are copied on update; long ones keep versions.
+#include "kl1/sequences.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "core/objects/sequence_classes.hpp"
+#include "core/objects/versions.hpp"
+#include "kl1/generated.hpp"
+#include "kl1/node.hpp"
+
+namespace kl1 {
+namespace {
+
+std::size_t tail_length(Term object) {
+  return static_cast<std::size_t>(object.cells()[abi::kTailLengthWord].as_integer());
+}
+Term* tail_terms(Term object) { return object.cells() + abi::kTailWord; }
+char* tail_bytes(Term object) { return reinterpret_cast<char*>(tail_terms(object)); }
+
+Term make_with_tail(Heap& heap, const ObjectClass& type, std::size_t length, std::size_t tail_words) {
+  Term* const cells = heap.allocate(abi::kTailWord + tail_words);
+  cells[0] = type.header();
+  cells[abi::kTailLengthWord] = Term::integer(static_cast<std::int64_t>(length));
+  return Term::pointer(cells, abi::kObjectTag);
+}
+
+class ArrayClass final : public ObjectClass {
+ public:
+  constexpr ArrayClass() : ObjectClass("array", 1, Tail::Terms) {}
+};
+
+class VectorClass final : public ObjectClass {
+ public:
+  constexpr explicit VectorClass(std::uint32_t fields) : ObjectClass("vector", fields) {}
+  Contents contents(Heap& heap, Term object) const override { return {vector_elements(heap, object), {}}; }
+  Term rebuild(Heap& heap, const Contents& contents) const override {
+    return make_vector(heap, contents.terms);
+  }
+  [[nodiscard]] const Operations& methods() const override { return vector_methods(); }
+  [[nodiscard]] const Operations& guard_methods() const override { return vector_guard_methods(); }
+};
+
+class StringClass final : public ObjectClass {
+ public:
+  constexpr StringClass(std::uint32_t fields, Tail tail) : ObjectClass("string", fields, tail) {}
+  Contents contents(Heap& heap, Term object) const override { return {{}, string_bytes(heap, object)}; }
+  Term rebuild(Heap& heap, const Contents& contents) const override {
+    return make_string(heap, contents.bytes);
+  }
+  [[nodiscard]] const Operations& methods() const override { return string_methods(); }
+  [[nodiscard]] const Operations& guard_methods() const override { return string_guard_methods(); }
+};
+
+struct VectorKind;
+struct StringKind;
+using VectorVersions = Versions<VectorKind>;
+using StringVersions = Versions<StringKind>;
+
+constexpr ArrayClass kArray;
+constexpr VectorClass kNewestVector(VectorVersions::kFields);
+constexpr VectorClass kOlderVector(VectorVersions::kFields);
+constexpr StringClass kPlainString(1, ObjectClass::Tail::Bytes);
+constexpr StringClass kNewestString(StringVersions::kFields, ObjectClass::Tail::None);
+constexpr StringClass kOlderString(StringVersions::kFields, ObjectClass::Tail::None);
+constexpr std::size_t kLongestCopiedString = 64;
+
+struct VectorKind {
+  static const ObjectClass& newest() { return kNewestVector; }
+  static const ObjectClass& older() { return kOlderVector; }
+  static Term get(Term array, std::size_t index) { return tail_terms(array)[index]; }
+  static void set(Heap& heap, Term array, std::size_t index, Term element) {
+    heap.write(tail_terms(array) + index, element);
+  }
+  static Term clone(Heap& heap, Term array) {
+    const Term copy = make_with_tail(heap, kArray, tail_length(array), tail_length(array));
+    std::copy_n(tail_terms(array), tail_length(array), tail_terms(copy));
+    return copy;
+  }
+};
+
+struct StringKind {
+  static const ObjectClass& newest() { return kNewestString; }
+  static const ObjectClass& older() { return kOlderString; }
+  static Term get(Term array, std::size_t index) {
+    return Term::integer(static_cast<unsigned char>(tail_bytes(array)[index]));
+  }
+  static void set(Heap& /*heap*/, Term array, std::size_t index, Term element) {
+    tail_bytes(array)[index] = static_cast<char>(element.as_integer());
+  }
+  static Term clone(Heap& heap, Term array) {
+    return make_string(heap, {tail_bytes(array), tail_length(array)});
+  }
+};
+
+/// A vector whose elements, at `elements`, are for the caller to fill.
+Term allocate_vector(Heap& heap, std::size_t size, Term*& elements) {
+  if (size <= abi::kMaxTuple) {
+    Term* const cells = heap.allocate(1 + size);
+    cells[0] = Term::from_bits(Functor::tuple(size).bits());
+    elements = cells + 1;
+    return Term::pointer(cells, abi::kFunctorTag);
+  }
+  VectorVersions::check_length(size);
+  const Term array = make_with_tail(heap, kArray, size, size);
+  elements = tail_terms(array);
+  return VectorVersions::first(heap, array, size);
+}
+
+Term allocate_string(Heap& heap, std::size_t size) {
+  return make_with_tail(heap, kPlainString, size, (size + abi::kWordBytes - 1) / abi::kWordBytes);
+}
+
+/// The guard helpers' answer for an operand that is not what they need.
+Word wait_or_fail(Term operand) {
+  return operand.is_variable() ? Term::pointer(operand.cells(), abi::kGoalTag).bits() : abi::kGuardFailed;
+}
+
+[[gnu::noinline]] Word try_update(Heap& heap, Term sequence, Term index, Term element) {
+  constexpr Word kLargestByte = Word{255} << abi::kIntegerShift;
+  sequence = sequence.deref();
+  index = index.deref();
+  element = element.deref();
+  if (!index.is_integer()) return abi::kGuardFailed;
+  const auto position = static_cast<std::size_t>(index.as_integer());
+  if (is_vector(sequence) && position < vector_size(sequence)) {
+    return vector_with_element(heap, sequence, position, element).bits();
+  }
+  if (is_string(sequence) && position < string_size(sequence) && (element.bits() & ~kLargestByte) == 0) {
+    return string_with_element(heap, sequence, position, static_cast<unsigned char>(element.as_integer()))
+        .bits();
+  }
+  return abi::kGuardFailed;
+}
+
+}  // namespace
+
+const ObjectClass& newest_vector_class() { return kNewestVector; }
+const ObjectClass& plain_string_class() { return kPlainString; }
+
+bool is_vector(Term term) {
+  return term.is_tuple() || kNewestVector.is_class_of(term) || kOlderVector.is_class_of(term);
+}
+
+Term make_vector(Heap& heap, std::span<const Term> elements) {
+  Term* slots = nullptr;
+  const Term vector = allocate_vector(heap, elements.size(), slots);
+  std::ranges::copy(elements, slots);
+  return vector;
+}
+
+Term make_vector_of_size(Heap& heap, std::size_t size) {
+  Term* slots = nullptr;
+  const Term vector = allocate_vector(heap, size, slots);
+  std::fill_n(slots, size, Term::integer(0));
+  return vector;
+}
+
+std::size_t vector_size(Term vector) {
+  return vector.has_functor() ? vector.functor().arity() : VectorVersions::length(vector);
+}
+
+Term vector_element(Heap& heap, Term vector, std::size_t index) {
+  return vector.has_functor() ? vector.argument(index)
+                              : VectorKind::get(VectorVersions::array(heap, vector), index);
+}
+
+Term vector_with_element(Heap& heap, Term vector, std::size_t index, Term element) {
+  if (!vector.has_functor()) return VectorVersions::with_element(heap, vector, index, element);
+  const Term copy = make_vector(heap, vector.arguments());
+  copy.cells()[1 + index] = element;
+  return copy;
+}
+
+std::span<const Term> vector_elements(Heap& heap, Term vector) {
+  if (vector.has_functor()) return vector.arguments();
+  return {tail_terms(VectorVersions::whole_array(heap, vector)), VectorVersions::length(vector)};
+}
+
+bool is_string(Term term) {
+  return kPlainString.is_class_of(term) || kNewestString.is_class_of(term) || kOlderString.is_class_of(term);
+}
+
+Term make_string(Heap& heap, std::string_view bytes) {
+  const Term string = allocate_string(heap, bytes.size());
+  std::ranges::copy(bytes, tail_bytes(string));
+  return string;
+}
+
+Term make_string_of_size(Heap& heap, std::size_t size) {
+  const Term string = allocate_string(heap, size);
+  std::memset(tail_bytes(string), 0, size);
+  return string;
+}
+
+std::size_t string_size(Term string) {
+  return kPlainString.is_class_of(string) ? tail_length(string) : StringVersions::length(string);
+}
+
+unsigned char string_element(Heap& heap, Term string, std::size_t index) {
+  if (!kPlainString.is_class_of(string)) string = StringVersions::array(heap, string);
+  return static_cast<unsigned char>(tail_bytes(string)[index]);
+}
+
+Term string_with_element(Heap& heap, Term string, std::size_t index, unsigned char element) {
+  if (!kPlainString.is_class_of(string))
+    return StringVersions::with_element(heap, string, index, Term::integer(element));
+  const Term copy = StringKind::clone(heap, string);
+  StringKind::set(heap, copy, index, Term::integer(element));
+  return tail_length(copy) <= kLongestCopiedString ? copy
+                                                   : StringVersions::first(heap, copy, tail_length(copy));
+}
+
+std::string_view string_bytes(Heap& heap, Term string) {
+  if (!kPlainString.is_class_of(string)) string = StringVersions::whole_array(heap, string);
+  return {tail_bytes(string), tail_length(string)};
+}
+
+}  // namespace kl1
+
+using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
+
+Word kl1_vector_size(abi::Registers* /*registers*/, Word bits) {
+  const Term term = Term::from_bits(bits);
+  return is_vector(term) ? vector_size(term) << abi::kIntegerShift : abi::kGuardFailed;
+}
+
+Word kl1_string_size(abi::Registers* /*registers*/, Word bits) {
+  const Term term = Term::from_bits(bits);
+  return is_string(term) ? string_size(term) << abi::kIntegerShift : abi::kGuardFailed;
+}
+
+Word kl1_size(abi::Registers* registers, Word bits) {
+  const Term term = Term::from_bits(bits).deref();
+  return is_string(term) ? kl1_string_size(registers, term.bits()) : kl1_vector_size(registers, term.bits());
+}
+
+Word kl1_element(abi::Registers* registers, Word sequence_bits, Word index_bits) {
+  Heap& heap = Node::of(registers).heap();
+  const Term sequence = Term::from_bits(sequence_bits).deref();
+  const Term index = Term::from_bits(index_bits).deref();
+  const bool in_vector = is_vector(sequence);
+  if (!in_vector && !is_string(sequence)) return wait_or_fail(sequence);
+  if (!index.is_integer()) return wait_or_fail(index);
+  const auto position = static_cast<std::size_t>(index.as_integer());
+  if (position >= (in_vector ? vector_size(sequence) : string_size(sequence))) return abi::kGuardFailed;
+  return (in_vector ? vector_element(heap, sequence, position)
+                    : Term::integer(string_element(heap, sequence, position)))
+      .bits();
+}
+
+Word kl1_with_element(abi::Registers* registers, Word sequence_bits, Word index_bits, Word element_bits) {
+  Heap& heap = Node::of(registers).heap();
+  const Term sequence = Term::from_bits(sequence_bits);
+  const Term index = Term::from_bits(index_bits);
+  const Term element = Term::from_bits(element_bits);
+  if (!VectorVersions::is_quick(heap, sequence, index, element)) [[unlikely]]
+    return try_update(heap, sequence, index, element);
+  return VectorVersions::with_element_quickly(heap, sequence, index, element).bits();
+}
+
+Word kl1_vector_element(abi::Registers* registers, Word vector, Word index) {
+  return is_vector(Term::from_bits(vector)) ? kl1_element(registers, vector, index) : abi::kGuardFailed;
+}
+
+Word kl1_string_element(abi::Registers* registers, Word string, Word index) {
+  return is_string(Term::from_bits(string)) ? kl1_element(registers, string, index) : abi::kGuardFailed;
+}

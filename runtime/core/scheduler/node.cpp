@@ -1,0 +1,206 @@
+// A node's queues of goals, and its services.
+#include "kl1/node.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "core/objects/sequence_classes.hpp"
+#include "core/scheduler/commons.hpp"
+#include "core/scheduler/hooks.hpp"
+#include "core/scheduler/recorder.hpp"
+
+namespace kl1 {
+namespace {
+
+void forget_woken(std::vector<Term>& goals) {
+  std::erase_if(goals, [](Term goal) { return !Goal::of(goal)->is_suspended(); });
+}
+
+}  // namespace
+
+Node::Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes,
+           std::shared_ptr<Commons> commons)
+    : abi::Registers{},
+      heap_(*this, options.heap, options.nodes),
+      id_(id),
+      node_count_(options.nodes * processes),
+      program_(program),
+      options_(options),
+      commons_(commons ? std::move(commons) : std::make_shared<Commons>()) {
+  if (options.counts_suspensions || options.profiles || !options.timeline.empty())
+    recorder_ = std::make_unique<Recorder>(*this);
+  woken = abi::kNoGoal;
+  priority = Term::integer(kMainPriority).bits();
+  vector_class = newest_vector_class().header().bits();
+  string_class = plain_string_class().header().bits();
+}
+
+Node::~Node() {
+  heap_.release_resources();
+  while (!services_.empty()) services_.pop_back();
+  if (doorbell_ >= 0) close(doorbell_);
+}
+
+void Node::schedule(Goal& goal) {
+  KL1_ASSERT(!goal.is_suspended(), "a suspended goal becomes ready only by being woken");
+  if (goal.predicate->instead_of_queueing != nullptr) [[unlikely]] {
+    goal.predicate->instead_of_queueing(*this, goal);
+  } else if (goal.priority.bits() == priority || goal.predicate->ignores_priority) {
+    append_woken(goal);
+  } else {
+    enqueue(goal);
+  }
+}
+
+void Node::append_woken(Goal& goal) {
+  goal.link = kNoGoal;
+  if (woken == abi::kNoGoal) {
+    woken = goal.term().bits();
+  } else {
+    heap_.write(&last_woken_->link, goal.term());
+  }
+  last_woken_ = &goal;
+}
+
+void Node::find_queue(std::int64_t level) { last_queue_ = &*other_ready_.try_emplace(level, kNoGoal).first; }
+
+void Node::put_off(Goal& goal) {
+  begin_yielding();
+  append_put_off(goal);
+}
+
+void Node::append_put_off(Goal& goal) {
+  goal.link = kNoGoal;
+  if (first_put_off_ == nullptr) {
+    first_put_off_ = &goal;
+  } else {
+    heap_.write(&last_put_off_->link, goal.term());
+  }
+  last_put_off_ = &goal;
+}
+
+void Node::call(Goal& goal) {
+  if (is_out_of_stack()) return put_off(goal);
+  invoke(goal);
+}
+
+void Node::run_woken() {
+  Term rest = Term::from_bits(std::exchange(woken, abi::kNoGoal));
+  while (rest != kNoGoal) {
+    Goal& goal = *Goal::of(rest);
+    rest = goal.link;
+    // The last is a tail call, so that processes waking each other in turn need no stack.
+    if (rest == kNoGoal) return call(goal);
+    call(goal);
+  }
+}
+
+/// Moves the goals that were put off, and then those woken, to the front of the queue.
+void Node::settle() {
+  for (Term rest = Term::from_bits(std::exchange(woken, abi::kNoGoal)); rest != kNoGoal;) {
+    Goal& goal = *Goal::of(rest);
+    rest = goal.link;
+    append_put_off(goal);
+  }
+  if (first_put_off_ == nullptr) return;
+  heap_.write(&last_put_off_->link, ready_);
+  ready_ = std::exchange(first_put_off_, nullptr)->term();
+}
+
+/// Makes the highest priority with a ready goal the current one. False if there is none.
+bool Node::select_priority() {
+  if (other_ready_.empty()) return ready_ != kNoGoal;
+  const auto highest = std::prev(other_ready_.end());
+  if (ready_ != kNoGoal && highest->first < current_priority()) return true;
+  const auto [level, stack] = *highest;
+  KL1_ASSERT(stack != kNoGoal, "only a priority with goals has a queue");
+  other_ready_.erase(highest);
+  last_queue_ = nullptr;
+  if (ready_ != kNoGoal) other_ready_.emplace(current_priority(), ready_);
+  priority = Term::integer(level).bits();
+  ready_ = stack;
+  return true;
+}
+
+void Node::run_ready() {
+  while (!must_yield() && (ready_ != kNoGoal || select_priority())) {
+    Goal& goal = *Goal::of(ready_);
+    KL1_ASSERT(!goal.is_suspended(), "a queued goal is not suspended");
+    ready_ = goal.link;
+    // A queued goal has usually left the cache. The next is fetched while this one runs.
+    constexpr std::size_t kLineWords = 8;
+    __builtin_prefetch(ready_.cells());
+    __builtin_prefetch(ready_.cells() + kLineWords);
+    invoke(goal);
+    if (first_put_off_ != nullptr) settle();
+  }
+}
+
+/// Makes the vector hold just the goals that have suspended.
+void Node::trim_suspended() {
+  young_suspended_.resize(next_suspended_ != nullptr
+                              ? static_cast<std::size_t>(next_suspended_ - young_suspended_.data())
+                              : young_suspended_.size());
+  next_suspended_ = suspended_limit_ = nullptr;
+}
+
+/// Forgets the goals that have been woken, while they are still in the cache, and makes room for more. While
+/// suspensions are counted there is never room, so that each comes here.
+void Node::log_suspended(Goal& goal) {
+  constexpr std::size_t kLeastRoom = 256;
+  trim_suspended();
+  young_suspended_.push_back(goal.term());
+  if (options_.counts_suspensions || options_.profiles) {
+    ++recorder_->usage(*(goal.predicate->unwrap != nullptr ? goal.predicate->unwrap(goal) : goal).predicate)
+          .suspensions;
+    return;
+  }
+  forget_woken(young_suspended_);
+  const std::size_t used = young_suspended_.size();
+  young_suspended_.resize(used + std::max(kLeastRoom, 4 * used));
+  next_suspended_ = young_suspended_.data() + used;
+  suspended_limit_ = young_suspended_.data() + young_suspended_.size();
+}
+
+void Node::collect_garbage() {
+  KL1_ASSERT(woken == abi::kNoGoal && first_put_off_ == nullptr,
+             "a collection finds every ready goal queued");
+  const Word start = recorder_ ? recorder_->now() : 0;
+  trim_suspended();
+  heap_.collect([this](Tracer& tracer) {
+    tracer.trace(ready_);
+    for (auto& [level, stack] : other_ready_) tracer.trace(stack);
+    for (auto& [level, stack] : held_) tracer.trace(stack);
+    if (tracer.is_full()) {
+      // A full collection may make old goals young.
+      old_suspended_.insert(old_suspended_.end(), young_suspended_.begin(), young_suspended_.end());
+      young_suspended_ = std::exchange(old_suspended_, {});
+    }
+    forget_woken(young_suspended_);
+    for (Term& goal : young_suspended_) tracer.trace(goal);
+  });
+  std::erase_if(young_suspended_, [this](Term goal) {
+    if (!heap_.is_young(goal)) old_suspended_.push_back(goal);
+    return !heap_.is_young(goal);
+  });
+  if (recorder_) recorder_->add_span(Event::kCollection, start);
+}
+
+bool Node::expects_events() const {
+  return std::ranges::any_of(services_, [](const auto& entry) { return entry.second->expects_events(); });
+}
+
+Service* Node::find_service(const void* key) const {
+  for (const auto& [its_key, service] : services_) {
+    if (its_key == key) return service.get();
+  }
+  return nullptr;
+}
+
+Service& Node::add_service(const void* key, std::unique_ptr<Service> service) {
+  return *services_.emplace_back(key, std::move(service)).second;
+}
+
+}  // namespace kl1

@@ -1,0 +1,241 @@
+// Order, equality, hashing and groundness of whole terms.
+#include <tsl/robin_map.h>
+
+#include <cmath>
+#include <vector>
+
+#include "core/objects/sequence_classes.hpp"
+#include "core/term/walk.hpp"
+#include "kl1/inspect.hpp"
+#include "kl1/sequences.hpp"
+
+namespace kl1 {
+namespace {
+
+enum class Rank : std::uint8_t { Integer, Atom, List, Functor, Vector, String, Float, Object };
+
+Rank rank_of(Term term) {
+  if (term.is_atomic()) return term.is_integer() ? Rank::Integer : Rank::Atom;
+  if (term.is_list()) return Rank::List;
+  if (term.is_compound()) return Rank::Functor;
+  if (term.is_float()) return Rank::Float;
+  if (is_vector(term)) return Rank::Vector;
+  return is_string(term) ? Rank::String : Rank::Object;
+}
+
+template <class T>
+std::int64_t order_of(const T& left, const T& right) {
+  if (left == right) return 0;
+  return left < right ? -1 : 1;
+}
+
+std::int64_t order_atoms(Atom left, Atom right) {
+  if (left == right) return 0;
+  if (Term(left).is_nil() || Term(right).is_nil()) return Term(left).is_nil() ? -1 : 1;
+  return left.name() < right.name() ? -1 : 1;
+}
+
+/// As in KLIC, the size of the result is the index of the first difference plus 1, or plus 2 at an end.
+std::int64_t order_bytes(std::string_view left, std::string_view right) {
+  const auto differ = std::ranges::mismatch(left, right);
+  const auto index = static_cast<std::size_t>(differ.in1 - left.begin());
+  return order_of(left.substr(index, 1), right.substr(index, 1)) *
+         static_cast<std::int64_t>(index + (differ.in1 == left.end() || differ.in2 == right.end() ? 2 : 1));
+}
+
+/// NaN follows every number, to keep the order total.
+std::int64_t order_floats(double left, double right) {
+  if (std::isnan(left) || std::isnan(right)) return order_of(std::isnan(left), std::isnan(right));
+  return order_of(left, right);
+}
+
+/// Orders two bound terms apart from their parts.
+std::int64_t order_tops(Heap& heap, Term left, Term right) {
+  const Rank rank = rank_of(left);
+  if (const std::int64_t order = order_of(rank, rank_of(right))) return order;
+  switch (rank) {
+    case Rank::Integer: return order_of(left.as_integer(), right.as_integer());
+    case Rank::Atom: return order_atoms(left.as_atom(), right.as_atom());
+    case Rank::Float: return order_floats(left.as_float(), right.as_float());
+    case Rank::Functor:
+      if (const std::int64_t order = order_atoms(left.functor().name(), right.functor().name())) return order;
+      return order_of(left.functor().arity(), right.functor().arity());
+    case Rank::String:
+    case Rank::Object:
+      if (const std::int64_t order =
+              rank == Rank::Object ? order_of(left.object_class().name(), right.object_class().name()) : 0)
+        return order;
+      return order_bytes(left.object_class().contents(heap, left).bytes,
+                         right.object_class().contents(heap, right).bytes);
+    default: return 0;
+  }
+}
+
+[[gnu::always_inline]] inline std::uint64_t hash_top(Heap& heap, Term term) {
+  if (term.is_integer()) return term.bits();
+  if (term.is_atom()) return term.as_atom().hash();
+  if (term.is_float()) return term.as_float() == 0 ? 1 : term.cells()->bits();
+  if (term.has_functor()) return term.functor().name().hash() + term.functor().arity();
+  if (term.is_object()) return hash_bytes(term.object_class().contents(heap, term).bytes);
+  return abi::kListTag;
+}
+
+/// Hashes what most keys are: a few functors of atomic terms, each but the first the last argument of
+/// another.
+bool hash_quickly(Heap& heap, Term term, std::uint64_t& result) {
+  constexpr std::size_t kMostLevels = 4;
+  constexpr std::size_t kMostArguments = 64;
+  std::uint64_t state = 0;
+  for (std::size_t level = 0; level < kMostLevels; ++level) {
+    if (term.is_atomic()) {
+      result = mix_hash(state + 1, hash_top(heap, term));
+      return true;
+    }
+    if (!term.has_functor() || term.functor().arity() - 1 >= kMostArguments) break;
+    state = mix_hash(state + 1, hash_top(heap, term));
+    for (Term part : term.arguments().first(term.functor().arity() - 1)) {
+      if (part = part.deref(); !part.is_atomic()) return false;
+      state = mix_hash(state + 1, hash_top(heap, part));
+    }
+    term = term.arguments().back().deref();
+  }
+  return false;
+}
+
+/// Searches depth first for a structure inside itself.
+bool has_back_edge(Heap& heap, Term root) {
+  struct Frame {
+    Term term;
+    std::span<const Term> unvisited;
+  };
+  tsl::robin_map<Word, bool, decltype([](Word bits) { return mix_hash(0, bits); })> on_path{
+      {root.bits(), true}};
+  std::vector<Frame> path{{root, parts_of(heap, root)}};
+  while (!path.empty()) {
+    Frame& top = path.back();
+    if (top.unvisited.empty()) {
+      on_path[top.term.bits()] = false;
+      path.pop_back();
+      continue;
+    }
+    const Term part = top.unvisited.front().deref();
+    top.unvisited = top.unvisited.subspan(1);
+    const std::span<const Term> inner = parts_of(heap, part);
+    if (inner.empty()) continue;
+    const auto [entry, is_new] = on_path.emplace(part.bits(), true);
+    if (is_new) {
+      path.push_back({part, inner});
+    } else if (entry->second) {
+      return true;
+    }
+  }
+  return false;
+}
+
+enum class Likeness : std::uint8_t { Same, Different, Unknown };
+constexpr int kMostQuickSteps = 64;
+
+/// Settles what most matches are of: small terms that are ground up to their first difference.
+Likeness match_quickly(Term left, Term right, int& steps) {
+  for (;;) {
+    if (left.is_variable() || right.is_variable()) return Likeness::Unknown;
+    if (left == right) return Likeness::Same;
+    if (left.tag() != right.tag() || left.is_atomic()) return Likeness::Different;
+    if (left.is_object() && plain_string_class().is_class_of(left) && plain_string_class().is_class_of(right))
+      return plain_bytes(left) == plain_bytes(right) ? Likeness::Same : Likeness::Different;
+    if (!(left.is_list() || left.has_functor()) || --steps < 0) return Likeness::Unknown;
+    if (left.has_functor() && left.functor() != right.functor()) return Likeness::Different;
+    const std::size_t last = left.is_list() ? 1 : left.functor().arity();
+    if (last == 0) return Likeness::Same;
+    for (std::size_t index = left.is_list() ? 0 : 1; index < last; ++index) {
+      const Likeness part = match_quickly(left.cells()[index].deref(), right.cells()[index].deref(), steps);
+      if (part != Likeness::Same) return part;
+    }
+    left = left.cells()[last].deref();
+    right = right.cells()[last].deref();
+  }
+}
+
+[[gnu::noinline]] Progress match_any(Heap& heap, Term left, Term right, bool& same) {
+  PairWalk walk(heap);
+  Progress progress = Progress::done();
+  do {
+    if (left.is_variable() || right.is_variable()) {
+      if (progress.is_done()) progress = Progress::wait(left.is_variable() ? left : right);
+    } else if (left != right && !walk.enter_if_alike(left, right)) {
+      return Progress::done();
+    }
+  } while (walk.next(left, right));
+  same = progress.is_done();
+  return progress;
+}
+
+}  // namespace
+
+Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
+  left = left.deref();
+  right = right.deref();
+  if (left.is_atomic() && right.is_atomic()) {
+    order = order_tops(heap, left, right);
+    return Progress::done();
+  }
+  PairWalk walk(heap);
+  order = 0;
+  do {
+    if (left.is_variable()) return Progress::wait(left);
+    if (right.is_variable()) return Progress::wait(right);
+    if (left.is_atomic() && left == right) continue;
+    order = order_tops(heap, left, right);
+    if (order != 0) break;
+    walk.enter(left, right, parts_of(heap, left), parts_of(heap, right));
+  } while (walk.next(left, right));
+  return Progress::done();
+}
+
+Progress match(Heap& heap, Term left, Term right, bool& same) {
+  left = left.deref();
+  right = right.deref();
+  int steps = kMostQuickSteps;
+  const Likeness likeness = match_quickly(left, right, steps);
+  same = likeness == Likeness::Same;
+  return likeness != Likeness::Unknown ? Progress::done() : match_any(heap, left, right, same);
+}
+
+Progress hash(Heap& heap, Term term, std::uint64_t& result) {
+  // Stopping after a fixed number of parts gives equal cyclic terms one hash, however they are folded.
+  constexpr int kMostParts = 1 << 20;
+  term = term.deref();
+  if (hash_quickly(heap, term, result)) return Progress::done();
+  Walk walk;
+  int parts = 0;
+  result = 0;
+  do {
+    if (term.is_variable()) return Progress::wait(term);
+    result = mix_hash(result + 1, hash_top(heap, term));
+    walk.enter(parts_of(heap, term));
+  } while (++parts < kMostParts && walk.next(term));
+  return Progress::done();
+}
+
+Progress check_ground(Heap& heap, Term term) {
+  Progress progress = Progress::done();
+  for_each_variable(heap, term, [&](Term variable) {
+    progress = Progress::wait(variable);
+    return false;
+  });
+  return progress;
+}
+
+bool is_cyclic(Heap& heap, Term term) {
+  Walk walk;
+  RepeatGuard guard;
+  const Term root = term = term.deref();
+  do {
+    if (term.is_atomic()) continue;
+    if (guard.repeats(term)) return has_back_edge(heap, root);
+    walk.enter(parts_of(heap, term));
+  } while (walk.next(term));
+  return false;
+}
+
+}  // namespace kl1

@@ -1,0 +1,153 @@
+// Walking terms without native recursion, and without looping on a cyclic one.
+#pragma once
+
+#include <tsl/robin_set.h>
+
+#include <algorithm>
+#include <boost/container/small_vector.hpp>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include "core/term/hashing.hpp"
+#include "kl1/heap.hpp"
+#include "kl1/object.hpp"
+#include "kl1/term.hpp"
+
+namespace kl1 {
+
+/// The terms directly inside a dereferenced term.
+inline std::span<const Term> parts_of(Heap& heap, Term term) {
+  if (term.is_list()) return {term.cells(), 2};
+  if (term.has_functor()) return term.arguments();
+  if (term.is_object()) return term.object_class().contents(heap, term).terms;
+  return {};
+}
+
+/// Tells a walk when it meets a structure again. It samples until it has seen one repeat, so a term without
+/// sharing costs little; from then on it remembers everything, which bounds the walk by the term's size.
+class RepeatGuard {
+ public:
+  bool repeats(Term left, Term right = {}) {
+    if (--countdown_ > 0) return false;
+    if (!seen_) seen_ = std::make_unique<Seen>();
+    const bool repeated = !seen_->emplace(left.bits(), right.bits()).second;
+    has_repeated_ |= repeated;
+    countdown_ = has_repeated_ ? 1 : kSamplePeriod;
+    return repeated;
+  }
+  [[nodiscard]] bool has_repeated() const { return has_repeated_; }
+
+ private:
+  struct PairHash {
+    std::size_t operator()(const std::pair<Word, Word>& pair) const {
+      return mix_hash(pair.first * 31, pair.second);
+    }
+  };
+  using Seen = tsl::robin_set<std::pair<Word, Word>, PairHash>;
+  static constexpr int kSamplePeriod = 251;
+
+  int countdown_ = kSamplePeriod;
+  bool has_repeated_ = false;
+  std::unique_ptr<Seen> seen_;
+};
+
+/// Gives a term's parts in the order of its text, as far as the caller enters them.
+class Walk {
+ public:
+  bool next(Term& term) {
+    if (pending_.empty()) return false;
+    std::span<const Term>& top = pending_.back();
+    term = top.front().deref();
+    top = top.subspan(1);
+    if (top.empty()) pending_.pop_back();
+    return true;
+  }
+  void enter(std::span<const Term> parts) {
+    if (!parts.empty()) pending_.push_back(parts);
+  }
+
+ private:
+  boost::container::small_vector<std::span<const Term>, 16> pending_;
+};
+
+/// Calls `visit` with each unbound variable in a term, for as long as it returns true.
+template <class Visit>
+void for_each_variable(Heap& heap, Term term, Visit visit) {
+  Walk walk;
+  RepeatGuard guard;
+  term = term.deref();
+  do {
+    if (term.is_variable()) {
+      if (!visit(term)) return;
+    } else if (!term.is_atomic() && !guard.repeats(term)) {
+      walk.enter(parts_of(heap, term));
+    }
+  } while (walk.next(term));
+}
+
+/// Walks two terms in step.
+class PairWalk {
+ public:
+  explicit PairWalk(Heap& heap) : heap_(heap) {}
+
+  /// Whether two bound terms agree apart from their parts, which next() then gives.
+  bool enter_if_alike(Term left, Term right) {
+    if (left.tag() != right.tag() || left.is_atomic()) return left == right;
+    if (left.is_float()) return left.as_float() == right.as_float() || *left.cells() == *right.cells();
+    if (left.is_object()) return enter_objects_if_alike(left, right);
+    if (left.has_functor() && left.functor() != right.functor()) return false;
+    enter(left, right, parts_of(heap_, left), parts_of(heap_, right));
+    return true;
+  }
+
+  /// Enters the parts that both terms have. If one has more, next() ends with the two counts, as integers.
+  void enter(Term left, Term right, std::span<const Term> left_parts, std::span<const Term> right_parts) {
+    if (guard_.repeats(left, right)) return;
+    if (left_parts.size() != right_parts.size()) {
+      pending_.push_back({nullptr, nullptr, left_parts.size() < right_parts.size() ? -1 : 1});
+    }
+    const auto common = static_cast<std::int64_t>(std::min(left_parts.size(), right_parts.size()));
+    if (common > 0) pending_.push_back({left_parts.data(), right_parts.data(), common});
+  }
+
+  /// The next pair, dereferenced.
+  bool next(Term& left, Term& right) {
+    if (pending_.empty()) return false;
+    Frame& top = pending_.back();
+    if (top.left == nullptr) {
+      left = Term::integer(top.count);
+      right = Term::integer(0);
+      pending_.pop_back();
+      return true;
+    }
+    left = (top.left++)->deref();
+    right = (top.right++)->deref();
+    if (--top.count == 0) pending_.pop_back();
+    return true;
+  }
+
+ private:
+  struct Frame {
+    const Term* left;
+    const Term* right;
+    std::int64_t count;
+  };
+
+  bool enter_objects_if_alike(Term left, Term right) {
+    const ObjectClass& type = left.object_class();
+    if (&type != &right.object_class() && type.name() != right.object_class().name()) return false;
+    const Contents ours = left.object_class().contents(heap_, left);
+    const Contents theirs = right.object_class().contents(heap_, right);
+    if (ours.bytes != theirs.bytes || ours.terms.size() != theirs.terms.size()) return false;
+    enter(left, right, ours.terms, theirs.terms);
+    return true;
+  }
+
+  Heap& heap_;
+  RepeatGuard guard_;
+  boost::container::small_vector<Frame, 16> pending_;
+};
+
+}  // namespace kl1

@@ -1,0 +1,81 @@
+// What a node waits for in the outside world: descriptors and times. One epoll descriptor stands for all of
+// it. The node sleeps on that when it is idle, and a Watcher looks at it when it is busy.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "kl1/node.hpp"
+#include "library/io/descriptor.hpp"
+
+namespace kl1::io {
+
+class Watcher;
+
+enum class Readiness : std::uint8_t { Readable, Writable };
+
+/// Whether an operation on the descriptor would return within `patience`, if only with an error.
+bool is_ready(int descriptor, Readiness readiness, std::chrono::milliseconds patience = {});
+
+class Events : public Service {
+ public:
+  using Clock = std::chrono::steady_clock;
+  using Action = std::function<void()>;
+
+  explicit Events(Node& node);
+  ~Events() override;
+
+  /// Each calls `action` once, between goals. The descriptor must stay open until then. Neither keeps the
+  /// run going by itself.
+  void when_ready(int descriptor, Readiness readiness, Action action);
+  void when_due(Clock::time_point time, Action action);
+
+  /// A wait that ends when the descriptor is ready. The run goes on until then.
+  Progress await(int descriptor, Readiness readiness);
+  /// A short wait, for what can only be tried again.
+  Progress await_retry();
+
+  /// Threads do not survive a fork, and the two processes must not share what they wait on.
+  void before_fork();
+  void after_fork();
+
+  void poll() override;
+  [[nodiscard]] bool expects_events() const override { return awaited_ > 0; }
+  void before_sleep(Alarms& alarms) override;
+  void finish() override;
+
+ private:
+  struct Waiter {
+    Readiness readiness;
+    Action action;
+  };
+
+  /// If so, times are virtual, and no descriptor stands for them.
+  [[nodiscard]] bool is_simulated() const { return node_.options().simulation_seed.has_value(); }
+  void open();
+  void subscribe(int descriptor, int operation);
+  void set_alarm();
+  Action binder_of(Term variable);
+  void take_ready(int descriptor, std::uint32_t happened, std::vector<Action>& actions);
+  void take_due(std::vector<Action>& actions);
+
+  Node& node_;
+  TermStore terms_;
+  std::map<int, std::vector<Waiter>> waiters_;
+  std::multimap<Clock::time_point, Action> timers_;
+  std::size_t awaited_ = 0;
+  bool has_slept_ = false;
+  Descriptor epoll_;
+  Descriptor alarm_;
+  std::unique_ptr<Watcher> watcher_;
+};
+
+/// Whether binding the variable would wake a goal, here or perhaps on another node.
+bool is_awaited(Term variable);
+
+}  // namespace kl1::io

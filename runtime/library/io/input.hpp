@@ -1,0 +1,90 @@
+// Buffered input from a descriptor or a string. Nothing here blocks: it gives a wait instead.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "kl1/node.hpp"
+#include "library/io/descriptor.hpp"
+#include "syntax/encoding.hpp"
+#include "syntax/expr.hpp"
+
+namespace kl1::io {
+
+class Input {
+ public:
+  /// `owner` may be null, for a descriptor that must stay open. A read of several bytes from a stream that
+  /// `is_conversation` gives what has come, rather than waiting for all.
+  Input(std::string name, int descriptor, std::shared_ptr<Descriptor> owner, bool is_conversation);
+  Input(std::string name, std::string contents);
+
+  /// The node's one buffer for standard input.
+  static std::shared_ptr<Input> standard(Node& node);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] bool is_conversation() const { return is_conversation_; }
+  /// The bytes that are buffered. Valid until the next change.
+  [[nodiscard]] std::string_view available() const {
+    return {buffer_.data() + next_, buffer_.size() - next_};
+  }
+  /// Whether a read has met the end, so that what is available is all there is.
+  [[nodiscard]] bool has_ended() const { return has_ended_; }
+  /// Makes more bytes available or meets the end, or else waits.
+  Progress fill(Node& node);
+  /// Whether fill() would not wait.
+  [[nodiscard]] bool is_ready() const;
+
+  /// The next byte, which must be available.
+  unsigned char take() {
+    const auto byte = static_cast<unsigned char>(buffer_[next_++]);
+    if (byte == '\n') {
+      ++lines_;
+      column_ = 0;
+    } else if ((byte & 0xC0) != 0x80) {
+      ++column_;
+    }
+    return byte;
+  }
+  void skip(std::size_t count) {
+    while (count-- > 0) take();
+  }
+  void push_back(char byte);
+
+  /// How many bytes have been taken.
+  [[nodiscard]] std::int64_t taken() const { return dropped_ + static_cast<std::int64_t>(next_); }
+  [[nodiscard]] std::int64_t lines() const { return lines_; }
+  [[nodiscard]] syntax::Position position() const;
+
+  /// As ftell and fseek.
+  [[nodiscard]] std::int64_t tell() const;
+  bool seek(std::int64_t offset, int whence);
+  /// Moves a file's position back to the next byte to be taken, so that someone else can go on from there.
+  void give_back();
+
+  /// If the input starts with a UTF-16 byte order mark, converts all of it to UTF-8 from now on.
+  Progress recognise_utf16(Node& node);
+
+ private:
+  std::string name_;
+  int descriptor_ = -1;
+  std::shared_ptr<Descriptor> owner_;
+  bool is_conversation_ = false;
+  bool may_block_ = false;
+  bool is_terminal_ = false;
+  bool has_ended_ = false;
+  std::string buffer_;
+  std::size_t next_ = 0;
+  std::int64_t dropped_ = 0;  ///< The bytes that came before the buffer.
+  std::int64_t lines_ = 0;
+  std::uint32_t column_ = 0;
+  std::optional<syntax::Utf16Decoder> decoder_;
+};
+
+/// Whether reads and writes may have to wait, as on anything but a file.
+bool may_block(int descriptor);
+
+}  // namespace kl1::io

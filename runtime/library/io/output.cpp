@@ -1,0 +1,181 @@
+// Sends buffered output, and sees to it that none is lost without a word.
+#include "library/io/output.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <csignal>
+#include <utility>
+#include <vector>
+
+#include "library/io/events.hpp"
+
+namespace kl1::io {
+namespace {
+
+/// Makes a write fail rather than kill the process. Unlike an ignored signal, a handler is not inherited by
+/// the commands that the program runs.
+void disarm(int signal) {
+  // An embedded node has blocked the signal, since its host's handlers are not for it to change.
+  sigset_t blocked;
+  if (pthread_sigmask(SIG_BLOCK, nullptr, &blocked) == 0 && sigismember(&blocked, signal) == 1) return;
+  struct sigaction action{};
+  if (sigaction(signal, nullptr, &action) != 0 || action.sa_handler != SIG_DFL) return;
+  action.sa_handler = [](int) {};
+  action.sa_flags = SA_RESTART;
+  sigaction(signal, &action, nullptr);
+}
+
+}  // namespace
+
+/// The outputs with something to send or a failure to report. They outlive streams that the program drops.
+class PendingOutputs : public Service {
+ public:
+  explicit PendingOutputs(Node& node) : events_(node.service<Events>()) {
+    disarm(SIGPIPE);
+    disarm(SIGXFSZ);
+  }
+
+  void add(Output& output) {
+    output.is_listed_ = true;
+    outputs_.push_back(output.shared_from_this());
+  }
+
+  /// Lets go at once of an output that has nothing to send, so that closing its stream closes its descriptor.
+  void release(Output& output) {
+    if (!std::exchange(output.is_listed_, false)) return;
+    std::erase_if(outputs_, [&output](const auto& listed) { return listed.get() == &output; });
+  }
+
+  void poll() override {
+    std::erase_if(outputs_, [this](const std::shared_ptr<Output>& output) {
+      if (output->is_blocked_) return false;
+      if (!output->send()) {
+        output->is_blocked_ = true;
+        events_.when_ready(output->descriptor_->number(), Readiness::Writable,
+                           [output] { output->is_blocked_ = false; });
+        return false;
+      }
+      output->is_listed_ = output->error_ != 0;
+      return !output->is_listed_;
+    });
+  }
+
+  [[nodiscard]] bool expects_events() const override {
+    return std::ranges::any_of(outputs_, [](const auto& output) { return output->is_blocked_; });
+  }
+
+  void discard() {
+    for (const auto& output : outputs_) {
+      output->buffer_.clear();
+      output->sent_ = 0;
+      output->error_ = 0;
+    }
+  }
+
+  void finish() override {
+    // The reader may be this very program, which reads no more.
+    constexpr std::chrono::seconds kPatience(5);
+    for (const auto& output : outputs_) {
+      while (!output->send()) {
+        if (!is_ready(output->descriptor_->number(), Readiness::Writable, kPatience))
+          output->error_ = ETIMEDOUT;
+      }
+    }
+    flush_standard_output();
+    for (const auto& output : outputs_) output->check();
+  }
+
+ private:
+  Events& events_;
+  std::vector<std::shared_ptr<Output>> outputs_;
+};
+
+Output::Output(Node& node, std::string name, std::shared_ptr<Descriptor> descriptor)
+    : node_(node), name_(std::move(name)), descriptor_(std::move(descriptor)) {}
+
+Output::Output(Node& node, std::FILE* file)
+    : node_(node), name_(file == stdout ? "stdout" : "stderr"), file_(file) {
+  node.service<PendingOutputs>();
+}
+
+Output::Output(Node& node) : node_(node) {}
+
+void Output::write(std::string_view bytes) {
+  if (file_ != nullptr) {
+    if (std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size()) fail_standard();
+    return;
+  }
+  buffer_ += bytes;
+  if (descriptor_ && !is_listed_) node_.service<PendingOutputs>().add(*this);
+}
+
+/// False if it would block. After a failure the rest is dropped.
+bool Output::send() {
+  while (sent_ < buffer_.size() && error_ == 0) {
+    const ssize_t count = ::write(descriptor_->number(), buffer_.data() + sent_, buffer_.size() - sent_);
+    if (count >= 0) {
+      sent_ += static_cast<std::size_t>(count);
+    } else if (errno == EAGAIN) {
+      if (sent_ > buffer_.size() / 2) buffer_.erase(0, std::exchange(sent_, 0));
+      return false;
+    } else if (errno != EINTR) {
+      error_ = errno;
+    }
+  }
+  buffer_.clear();
+  sent_ = 0;
+  return true;
+}
+
+Progress Output::flush() {
+  if (file_ != nullptr && std::fflush(file_) != 0) fail_standard();
+  if (!descriptor_ || !is_listed_) return Progress::done();
+  if (!send()) return node_.service<Events>().await(descriptor_->number(), Readiness::Writable);
+  if (error_ == 0) node_.service<PendingOutputs>().release(*this);
+  return Progress::done();
+}
+
+Progress Output::drain() {
+  const Progress progress = flush();
+  check();
+  return progress;
+}
+
+bool Output::take_failure() {
+  if (std::exchange(error_, 0) == 0) return false;
+  buffer_.clear();
+  sent_ = 0;
+  node_.service<PendingOutputs>().release(*this);
+  return true;
+}
+
+void Output::check() {
+  if (const int error = std::exchange(error_, 0)) throw system_fault("write to", name_, error);
+}
+
+void Output::fail_standard() const { throw system_fault("write to", name_); }
+
+std::int64_t Output::tell() const {
+  if (file_ != nullptr) return ftello(file_);
+  return descriptor_ ? lseek(descriptor_->number(), 0, SEEK_CUR) : static_cast<std::int64_t>(buffer_.size());
+}
+
+bool Output::seek(std::int64_t offset, int whence) {
+  if (file_ != nullptr) return fseeko(file_, offset, whence) == 0;
+  return descriptor_ && lseek(descriptor_->number(), offset, whence) >= 0;
+}
+
+void flush_standard_output() {
+  if (std::fflush(stdout) != 0) throw system_fault("write to", "stdout");
+}
+
+void flush_outputs(Node& node) {
+  flush_standard_output();
+  node.service<PendingOutputs>().poll();
+}
+
+void discard_outputs(Node& node) { node.service<PendingOutputs>().discard(); }
+
+void finish_outputs(Node& node) { node.service<PendingOutputs>().finish(); }
+
+}  // namespace kl1::io

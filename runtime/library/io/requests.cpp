@@ -1,0 +1,64 @@
+// Gathers the requests and the predicates of input and output.
+#include "library/io/requests.hpp"
+
+#include <utility>
+
+#include "library/io/wrapped.hpp"
+#include "library/predicates.hpp"
+
+namespace kl1 {
+namespace io {
+namespace {
+
+const Operations& all_requests() {
+  static const Operations requests = with_opening_requests(
+      with_file_requests(with_socket_requests(with_process_requests(with_signal_requests({})))));
+  return requests;
+}
+
+Progress open_requests(Node& node, Interface interface, Term stream) {
+  auto made = std::make_unique<RequestStream>(node.heap(), interface);
+  RequestStream& requests = *made;
+  node.heap().adopt(std::move(made));
+  requests.attach(node, stream);
+  return Progress::done();
+}
+
+/// `unix:getenv(Name, Value)` is `unix:unix([getenv(Name, Value)])`, and so for every request.
+Progress request_alone(Call& call) {
+  const Term request = call.heap().compound(call.node().callee->name, call.arguments());
+  return open_requests(call.node(), Interface::Bytes, call.heap().cons(request, Term::nil()));
+}
+
+}  // namespace
+
+Progress RequestStream::receive(Node& node, Term message) {
+  return all_requests().dispatch(node, message, *this);
+}
+
+}  // namespace io
+
+void add_io_predicates(Library& library) {
+  using io::Interface;
+  library.add(
+      "unix",
+      {{"unix", "?", [](Call& call) { return io::open_requests(call.node(), Interface::Bytes, call[0]); }}});
+  library.add("klicio", {{"klicio", "?", [](Call& call) {
+                            return io::open_requests(call.node(), Interface::Terms, call[0]);
+                          }}});
+  library.add(
+      "variable",
+      {
+          {"wrap", "??", [](Call& call) { return call.answer(1, io::wrap(call.heap(), call[0])); }},
+          {"unwrap", "g?", [](Call& call) { return call.answer(1, io::unwrap(call.heap(), call[0])); }},
+      });
+  for (const Operation& request : io::all_requests().all()) {
+    library.add("unix", {{request.name, request.modes, io::request_alone}});
+  }
+  io::add_standard_stream_predicates(library);
+  io::add_process_predicates(library);
+  io::add_timer_predicates(library);
+  io::add_unparser_predicates(library);
+}
+
+}  // namespace kl1

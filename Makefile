@@ -48,21 +48,21 @@ test:
 
 bench: all
 	@scripts/install-packages bench
-	@PYTHONPATH=tests python3 tests/bench/run.py --kl1c $(KL1C) $(WITH_KLIC) $(PROGRAMS)
+	@PYTHONPATH=tests python3 -m measure.bench.run --kl1c $(KL1C) $(WITH_KLIC) $(PROGRAMS)
 
 compare: all
 	@scripts/install-packages bench peers
-	@PYTHONPATH=tests python3 tests/bench/compare.py --kl1c $(KL1C) $(WITH_KLIC) \
+	@PYTHONPATH=tests python3 -m measure.bench.compare --kl1c $(KL1C) $(WITH_KLIC) \
 	  $(if $(KLIC_SOURCE),--klic-source "$(KLIC_SOURCE)") $(TABLES)
 
 papers: all
 	@scripts/install-packages bench papers
 	@cmake --build $(BUILD) -j $(JOBS) --target paper_models
-	@PYTHONPATH=tests python3 -m papers.run --kl1c $(KL1C) $(WITH_KLIC) --output $(BUILD)/papers $(TABLES)
+	@PYTHONPATH=tests python3 -m measure.papers.run --kl1c $(KL1C) $(WITH_KLIC) --output $(BUILD)/papers $(TABLES)
 
 prover: all
 	@scripts/install-packages bench provers
-	@PYTHONPATH=tests python3 tests/bench/prover.py --mgtp $(BUILD)/bin/mgtp \
+	@PYTHONPATH=tests python3 -m measure.bench.prover --mgtp $(BUILD)/bin/mgtp \
 	  $(if $(TPTP_PROBLEMS),--tptp "$(TPTP_PROBLEMS)") $(TABLES)
 
 klic-tests: all

@@ -69,6 +69,7 @@ if(KL1_SANITIZE MATCHES "thread")
 endif()
 
 file(GLOB programs CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} programs/*/*.kl1)
+list(FILTER programs EXCLUDE REGEX "^programs/support/")
 foreach(program IN LISTS programs)
   cmake_path(REMOVE_EXTENSION program LAST_ONLY OUTPUT_VARIABLE name)
   add_python_test(${name} run_program.py ${skipped} ${program})
@@ -76,18 +77,19 @@ endforeach()
 
 # The benchmarks are sized for optimised code and a collector that runs when it must.
 if(NOT KL1_SANITIZE)
-  file(GLOB benchmarks CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} bench/*.kl1)
+  file(GLOB benchmarks CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} measure/bench/*.kl1)
   foreach(program IN LISTS benchmarks)
     cmake_path(REMOVE_EXTENSION program LAST_ONLY OUTPUT_VARIABLE name)
     add_python_test(${name} run_program.py ${skipped} --skip O0 --skip collect-always ${program})
   endforeach()
 endif()
 
-# Python tests: the command line, the manual's index, and the harness itself.
-file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+# Python tests: the system tests, and those of the harness itself.
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} system/*/test_*.py harness/test_*.py)
 if(KL1_SANITIZE)
   # The program tests cover what the examples in the docs use, and instrumented programs compile slowly.
-  list(REMOVE_ITEM modules cli/test_reference.py cli/test_walkthroughs.py install/test_installed.py)
+  list(REMOVE_ITEM modules system/cli/test_reference.py system/cli/test_walkthroughs.py
+       system/install/test_installed.py)
 endif()
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})
@@ -95,7 +97,8 @@ foreach(module IN LISTS modules)
 endforeach()
 
 # The longest start first, so that no core is idle at the end.
-foreach(name programs/pool/counters optimiser/agreement mgtp/problems mgtp/random install/installed)
+foreach(name programs/pool/counters system/optimiser/agreement system/mgtp/problems system/mgtp/random
+             system/install/installed)
   if(TEST ${name})
     set_tests_properties(${name} PROPERTIES COST 100)
   endif()

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.paths import ROOT
+
 TIME_LIMIT_SECONDS = 120.0
 HAS_JIT = "KL1_WITHOUT_JIT" not in os.environ
 
@@ -18,7 +20,7 @@ Command = Sequence[str | Path]
 
 def kl1c_under_test() -> Path:
     """The compiler that KL1C names, or else the one that `make` builds."""
-    return Path(os.environ.get("KL1C", Path(__file__).parents[2] / "build/bin/kl1c")).absolute()
+    return Path(os.environ.get("KL1C", ROOT / "build/bin/kl1c")).absolute()
 
 
 def mgtp_under_test() -> Path:

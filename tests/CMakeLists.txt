@@ -91,14 +91,23 @@ if(KL1_SANITIZE)
   list(REMOVE_ITEM modules system/cli/test_reference.py system/cli/test_walkthroughs.py
        system/install/test_installed.py)
 endif()
+list(REMOVE_ITEM modules system/optimiser/test_agreement.py)
 foreach(module IN LISTS modules)
   string(REGEX REPLACE "test_(.*)\\.py$" "\\1" name ${module})
   add_python_test(${name} -m unittest ${module})
 endforeach()
 
+# The random programs are dealt out among several tests, which can run at once.
+set(parts 4)
+foreach(part RANGE 1 ${parts})
+  set(name system/optimiser/agreement_${part})
+  add_python_test(${name} -m unittest system/optimiser/test_agreement.py)
+  set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT PART=${part}/${parts})
+  set_tests_properties(${name} PROPERTIES COST 100)
+endforeach()
+
 # The longest start first, so that no core is idle at the end.
-foreach(name programs/pool/counters system/optimiser/agreement system/mgtp/problems system/mgtp/random
-             system/install/installed)
+foreach(name programs/pool/counters system/mgtp/problems system/mgtp/random system/install/installed)
   if(TEST ${name})
     set_tests_properties(${name} PROPERTIES COST 100)
   endif()

@@ -6,6 +6,7 @@ go, so their output shows the order in which goals ran as well as what they comp
 """
 
 import random
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -232,3 +233,7 @@ class Generator:
 
 def generate(seed: int, predicates: int = 6) -> str:
     return Generator(seed, predicates).program()
+
+
+if __name__ == "__main__":
+    print(generate(int(sys.argv[1])), end="")

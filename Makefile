@@ -4,10 +4,10 @@
 #   make run          counts the words of Debian's licence texts on two nodes
 #   make test         runs every test; TESTS=regex picks some
 #   make bench        times the benchmarks; KLIC=path/to/klic adds KLIC, PROGRAMS="nrev tak" picks some
-#   make compare      times C++ and Erlang, start-up, memory, growth and nodes; takes KLIC=, KLIC_SOURCE= and TABLES=
+#   make compare      times C++ and Erlang, start-up, memory, growth and nodes; takes KLIC=, OUTSIDE= and TABLES=
 #   make papers       redraws the papers' experiments in build/papers; takes KLIC= and TABLES=
 #   make prover       times mgtp beside clingo; TPTP_PROBLEMS=folder adds those problems, beside E
-#   make klic-tests   runs KLIC's own tests; KLIC_SOURCE=path/to/klic-3.014, and KLIC= to add its examples
+#   make outside-tests  runs the programs in OUTSIDE=folder on both back ends; takes NODES= and KLIC=
 #   make install      installs under PREFIX, which is /usr/local
 #   make package      makes a Debian package in build/
 #   make check-release  tries that package and FetchContent, and tests the builds without LLVM and MPI
@@ -29,7 +29,7 @@ WITH_KLIC := $(if $(KLIC),--klic "$(KLIC)")
 # Some of the names in that folder are links to the others.
 LICENCES = $(sort $(shell find /usr/share/common-licenses -type f))
 
-.PHONY: all run test bench compare papers prover klic-tests install package check-release lint fuzz clean
+.PHONY: all run test bench compare papers prover outside-tests klic-tests install package check-release lint fuzz clean
 .NOTPARALLEL:
 
 all:
@@ -51,9 +51,10 @@ bench: all
 	@PYTHONPATH=tests python3 -m measure.bench.run --kl1c $(KL1C) $(WITH_KLIC) $(PROGRAMS)
 
 compare: all
+	@test -z "$(KLIC_SOURCE)" || { echo "KLIC_SOURCE= is now OUTSIDE=folder: see tests/README.md" >&2; exit 2; }
 	@scripts/install-packages bench peers
 	@PYTHONPATH=tests python3 -m measure.bench.compare --kl1c $(KL1C) $(WITH_KLIC) \
-	  $(if $(KLIC_SOURCE),--klic-source "$(KLIC_SOURCE)") $(TABLES)
+	  $(if $(OUTSIDE),--outside "$(OUTSIDE)") $(TABLES)
 
 papers: all
 	@scripts/install-packages bench papers
@@ -65,10 +66,13 @@ prover: all
 	@PYTHONPATH=tests python3 -m measure.bench.prover --mgtp $(BUILD)/bin/mgtp \
 	  $(if $(TPTP_PROBLEMS),--tptp "$(TPTP_PROBLEMS)") $(TABLES)
 
-klic-tests: all
-	@test -n "$(KLIC_SOURCE)" || { echo "Name KLIC's tree: make klic-tests KLIC_SOURCE=path/to/klic-3.014" >&2; exit 2; }
+outside-tests: all
+	@test -n "$(OUTSIDE)" || { echo "Name a folder of programs: make outside-tests OUTSIDE=folder" >&2; exit 2; }
 	@scripts/install-packages test
-	@python3 tests/klic_tests.py --kl1c $(KL1C) $(WITH_KLIC) "$(KLIC_SOURCE)"
+	@KL1C=$(KL1C) python3 tests/run_folder.py $(WITH_KLIC) $(if $(NODES),--nodes "$(NODES)") "$(OUTSIDE)"
+
+klic-tests:
+	@echo "This is now make outside-tests OUTSIDE=folder: see tests/README.md" >&2; exit 2
 
 install: all
 	cmake --install $(BUILD) --prefix "$(PREFIX)"

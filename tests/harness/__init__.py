@@ -1,1 +1,1 @@
-"""What the program tests, the command-line tests and the benchmarks share."""
+"""What the program tests, the system tests and the measurements share."""

@@ -5,7 +5,7 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
-from harness.compare import differences
+from harness.compare import differences, without_variable_names
 from harness.mpi import HAS_MPI, mpirun
 from harness.program import Program
 from harness.sandbox import Command, Result, sandbox
@@ -16,11 +16,12 @@ MOST_RANKS = 5
 def _run(program: Program, command: Command, stdin: bytes) -> tuple[Result, list[str]]:
     """Runs a command in a fresh folder that holds the sources; also returns any complaint about litter."""
     with sandbox() as box:
-        for source in program.sources:
-            box.copy(source)
+        for path in [*program.data_files, *program.sources]:
+            box.copy(path)
         before = box.files()
         result = box.run(command, stdin)
-        return result, [f"left a stray file: {name}" for name in sorted(box.files() - before)]
+        strays = [] if program.tolerant else sorted(box.files() - before)
+        return result, [f"left a stray file: {name}" for name in strays]
 
 
 def _report(command: Command, problems: list[str]) -> list[str]:
@@ -32,7 +33,11 @@ def _check_run(program: Program, command: Command, warnings: str = "") -> list[s
         command = [*command, "--", *program.arguments]
     result, litter = _run(program, command, program.stdin)
     result = replace(result, stderr=warnings + re.sub(r"virtual time: .*\n$", "", result.stderr))
-    return _report(command, differences(program.expected, result) + litter)
+    expected = program.expected
+    if program.tolerant:
+        expected = replace(expected, stdout=without_variable_names(expected.stdout))
+        result = replace(result, stdout=without_variable_names(result.stdout))
+    return _report(command, differences(expected, result) + litter)
 
 
 def _check_other_networks(program: Program, executable: Path, warnings: str) -> list[str]:
@@ -59,7 +64,8 @@ def _check_executable(kl1c: Path, program: Program) -> list[str]:
         option_sets += [[*options, "--collect-always"] for options in program.option_sets]
     with sandbox() as output:
         executable = output.work / program.sources[0].stem
-        command: Command = [kl1c, "-n", "-o", executable, *(source.name for source in program.sources)]
+        names = [source.name for source in program.sources]
+        command: Command = [kl1c, *program.compiler_options, "-n", "-o", executable, *names]
         compiled, litter = _run(program, command, b"")
         if compiled.status != 0:
             return _report(command, differences(program.expected, compiled) + litter)
@@ -80,9 +86,8 @@ def _check_in_memory(kl1c: Path, program: Program) -> list[str]:
     if "O0" not in program.skipped:
         option_sets.append(["-O0", *program.option_sets[-1]])
     names = [source.name for source in program.sources]
-    return [
-        failure for options in option_sets for failure in _check_run(program, [kl1c, "run", *options, *names])
-    ]
+    run: Command = [kl1c, "run", *program.compiler_options]
+    return [failure for options in option_sets for failure in _check_run(program, [*run, *options, *names])]
 
 
 def check(kl1c: Path, program: Program) -> list[str]:

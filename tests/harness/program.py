@@ -17,6 +17,11 @@ class Program:
     arguments: list[str] = field(default_factory=list)
     option_sets: list[list[str]] = field(default_factory=lambda: [[]])
     skipped: set[str] = field(default_factory=set)
+    compiler_options: list[str] = field(default_factory=list)
+    # Copied beside the sources, for the program to read.
+    data_files: list[Path] = field(default_factory=list)
+    # A program from outside the project may leave files behind, and print unbound variables on stdout.
+    tolerant: bool = False
 
 
 def _directives(source: Path) -> list[tuple[str, list[str]]]:
@@ -33,8 +38,11 @@ def _beside(source: Path, suffix: str) -> bytes:
     return path.read_bytes() if path.exists() else b""
 
 
-def load(source: Path) -> Program:
-    """Reads a test. A misspelt directive is a ValueError, since it would weaken the test unseen."""
+def read(source: Path, namesake: Path | None = None) -> Program:
+    """Reads a program, and the files beside it or beside `namesake`.
+
+    A misspelt directive is a ValueError, since it would weaken the test unseen.
+    """
     status = 0
     sources = [source]
     arguments: list[str] = []
@@ -53,7 +61,14 @@ def load(source: Path) -> Program:
             skipped.update(words)
         else:
             raise ValueError(f"{source}: cannot understand `%! {name}: {shlex.join(words)}`")
-    expected = Result(status, decode(_beside(source, ".out")), decode(_beside(source, ".err")))
-    if expected == Result(0):
+    namesake = namesake or source
+    expected = Result(status, decode(_beside(namesake, ".out")), decode(_beside(namesake, ".err")))
+    return Program(sources, expected, _beside(namesake, ".in"), arguments, option_sets or [[]], skipped)
+
+
+def load(source: Path) -> Program:
+    """Reads a program test, which must expect something."""
+    program = read(source)
+    if program.expected == Result(0):
         raise ValueError(f"{source}: expects no output, no message and no failure, so it checks nothing")
-    return Program(sources, expected, _beside(source, ".in"), arguments, option_sets or [[]], skipped)
+    return program

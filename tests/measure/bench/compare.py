@@ -1,20 +1,21 @@
 """The measurements beyond the twelve benchmarks: other languages, start-up, memory, growth and nodes.
 
-Given KLIC's driver and source tree, it also times programs from that tree, which nobody tuned for.
+Given KLIC's driver and a folder of programs from outside the project, it also times those beside KLIC.
 """
 
 import argparse
-import re
 import shutil
 import statistics
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.folder import Entry, programs_in
+from harness.program import Program
 from harness.sandbox import Command, Sandbox, executable, sandbox
 from measure.bench.nodes import node_tables
 from measure.bench.run import FOLDER, KLIC_HEAPS, must_succeed
-from measure.bench.timing import RUNS, Measure, peak, race, ratio_row
+from measure.bench.timing import Measure, peak, race, ratio_row
 
 RUNS_IF_BRIEF = 21
 
@@ -32,21 +33,6 @@ TENFOLD = {
     "trees": ("make(21,", "make(24,", "1500", "15000"),
 }
 
-# How often to repeat each of KLIC's tests so that it takes KLIC about a second, and the goal to repeat.
-REPEATS = {
-    "life": (80, "go(R)"),
-    "mastermind": (110, "go(3, 3, R)"),
-    "puzzle": (500, "go(R)"),
-    "turtles": (700, "go(4, R)"),
-    "pascal": (9000, "go(100, R)"),
-}
-REPEATER = """
-main :- repeat_go({count}, _).
-repeat_go(0, Last) :- builtin:print(Last).
-repeat_go(N, _) :- N > 0, N1 := N - 1 | {goal}, repeat_next(R, N1).
-repeat_next(R, N) :- wait(R) | repeat_go(N, R).
-"""
-
 
 def from_scratch(klic: Path, source: str, then: str = "") -> Command:
     """KLIC would skip the files that it has already compiled."""
@@ -58,17 +44,23 @@ def from_scratch(klic: Path, source: str, then: str = "") -> Command:
 class Comparisons:
     kl1c: Path
     klic: Path | None
-    tree: Path | None
+    outside: list[Entry]
 
     def build(self, box: Sandbox, *sources: str, name: str = "ours") -> Command:
         must_succeed(box, [self.kl1c, "-o", name, *sources])
         return [f"./{name}"]
 
-    def beside_klic(self, box: Sandbox, sources: list[str], arguments: list[str], runs: int) -> list[Measure]:
+    def beside_klic(self, box: Sandbox, program: Program) -> list[Measure]:
+        """Our time, and KLIC's with the heap that suits it best."""
         assert self.klic
+        sources = [box.copy(source) for source in program.sources]
         must_succeed(box, [self.klic, "-O2", "-n", "-o", "theirs", *sources])
-        commands = [self.build(box, *sources), *(["./theirs", *heap] for heap in KLIC_HEAPS)]
-        ours, *theirs = race(box, [[*command, *arguments] for command in commands], runs)
+        launches: list[Command] = [[*self.build(box, *sources), "--"]]
+        launches += [["./theirs", *heap] for heap in KLIC_HEAPS]
+        # The data comes afterwards, or KLIC might reuse an old object file in it.
+        for path in program.data_files:
+            box.copy(path)
+        ours, *theirs = race(box, [[*launch, *program.arguments] for launch in launches], stdin=program.stdin)
         return [ours, min(theirs, key=lambda measure: measure.seconds)]
 
     def languages(self) -> Iterator[str]:
@@ -98,28 +90,16 @@ class Comparisons:
                 yield ratio_row(f"`{peer.stem}` in {language}", *race(box, [ours, theirs], 5))
 
     def untuned(self) -> Iterator[str]:
-        if not self.klic or not self.tree:
+        if not self.outside:
             return
-        yield "| From KLIC's tree | Ours | KLIC | KLIC / ours |\n|---|--:|--:|--:|"
+        yield "| Outside program | Ours | KLIC | KLIC / ours |\n|---|--:|--:|--:|"
         ratios = []
-        for name, (count, goal) in REPEATS.items():
+        for entry in self.outside:
             with sandbox() as box:
-                text = (self.tree / "test" / f"{name}.kl1").read_text("latin-1")
-                text = re.sub(r"^main\b", "unscaled_main", text, flags=re.MULTILINE)
-                (box.work / "p.kl1").write_text(text + REPEATER.format(count=count, goal=goal), "latin-1")
-                ours, theirs = self.beside_klic(box, ["p.kl1"], [], RUNS)
+                ours, theirs = self.beside_klic(box, entry.load())
                 ratios.append(theirs.seconds / ours.seconds)
-                yield ratio_row(f"`{name}`, {count} times", ours, theirs)
+                yield ratio_row(f"`{entry.name}`", ours, theirs)
         yield f"| geometric mean | | | {statistics.geometric_mean(ratios):.2f} |"
-        with sandbox() as box:
-            sources = [
-                box.copy(path)
-                for path in sorted((self.tree / "compiler").glob("*.kl1"))
-                if "pp" not in path.stem
-            ]
-            yield ratio_row(
-                "its compiler, on its own sources", *self.beside_klic(box, sources, sources, RUNS_IF_BRIEF)
-            )
 
     def start_up(self) -> Iterator[str]:
         yield "| Start-up | Ours | Theirs | Theirs / ours |\n|---|--:|--:|--:|"
@@ -207,13 +187,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=executable, required=True)
     parser.add_argument("--klic", type=executable, help="KLIC's compiler driver")
-    parser.add_argument("--klic-source", type=Path, help="the folder klic-3.014")
+    parser.add_argument("--outside", type=programs_in, default=[], help="a folder of programs to time")
     parser.add_argument("tables", nargs="*", help=f"some of: {' '.join(tables)}")
     arguments = parser.parse_args()
     if unknown := sorted(set(arguments.tables) - set(tables)):
         parser.error(f"no such table: {' '.join(unknown)}")
+    if arguments.outside and not arguments.klic:
+        parser.error("outside programs are timed beside KLIC: name it with KLIC=path/to/klic")
+    if "untuned" in arguments.tables and not arguments.outside:
+        parser.error("the table untuned times a folder of programs: name it with OUTSIDE=folder")
     for name in arguments.tables or tables:
-        for row in tables[name](Comparisons(arguments.kl1c, arguments.klic, arguments.klic_source)):
+        for row in tables[name](Comparisons(arguments.kl1c, arguments.klic, arguments.outside)):
             print(row, flush=True)
         print()
 

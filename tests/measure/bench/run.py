@@ -43,8 +43,10 @@ class Contender:
 Row = dict[str, Contender]
 
 
-def must_succeed(box: Sandbox, command: Command, environment: dict[str, str] | None = None) -> str:
-    result = box.run(command, environment=environment)
+def must_succeed(
+    box: Sandbox, command: Command, environment: dict[str, str] | None = None, stdin: bytes = b""
+) -> str:
+    result = box.run(command, stdin, environment)
     if result.status != 0:
         sys.exit(f"{' '.join(map(str, command))}: {describe_status(result.status)}\n{result.stderr}")
     return result.stdout

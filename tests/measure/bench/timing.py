@@ -20,7 +20,9 @@ class Measure:
     output: str
 
 
-def race(box: Sandbox, commands: Sequence[Command], runs: int = RUNS, cold: bool = False) -> list[Measure]:
+def race(
+    box: Sandbox, commands: Sequence[Command], runs: int = RUNS, cold: bool = False, stdin: bytes = b""
+) -> list[Measure]:
     """The median time of each command. They take turns."""
     times: list[list[float]] = [[] for _ in commands]
     for _ in range(runs):
@@ -28,16 +30,16 @@ def race(box: Sandbox, commands: Sequence[Command], runs: int = RUNS, cold: bool
             if cold:
                 shutil.rmtree(box.cache / "kl1", ignore_errors=True)
             start = time.perf_counter()
-            must_succeed(box, command)
+            must_succeed(box, command, stdin=stdin)
             its_times.append(time.perf_counter() - start)
     return [
-        Measure(statistics.median(its_times), *peak(box, command))
+        Measure(statistics.median(its_times), *peak(box, command, stdin))
         for command, its_times in zip(commands, times)
     ]
 
 
-def peak(box: Sandbox, command: Command) -> tuple[float, str]:
-    output = must_succeed(box, ["/usr/bin/time", "-f", "%M", "-o", box.root / "peak", *command])
+def peak(box: Sandbox, command: Command, stdin: bytes = b"") -> tuple[float, str]:
+    output = must_succeed(box, ["/usr/bin/time", "-f", "%M", "-o", box.root / "peak", *command], stdin=stdin)
     return int((box.root / "peak").read_text()) / 1024, output
 
 

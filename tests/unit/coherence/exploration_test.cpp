@@ -15,10 +15,17 @@ namespace kl1::coherence::testing {
 namespace {
 
 #if defined(__SANITIZE_ADDRESS__)
-constexpr std::size_t kCaches = 2;  // The optimised build has time for more.
+constexpr bool kHasTimeForThreeCaches = false;
 #else
-constexpr std::size_t kCaches = 3;
+constexpr bool kHasTimeForThreeCaches = true;
 #endif
+
+/// As docs/coherence.md gives them. Another count means that the protocol, or the explorer's reach, has
+/// changed.
+struct States {
+  std::size_t of_three_caches;
+  std::size_t of_two_with_queues;
+};
 
 /// The same for states that differ only in the names of caches and values.
 template <class Protocol>
@@ -47,7 +54,6 @@ std::size_t explore(std::size_t caches, const Rules& rules) {
       if (seen.insert(canonical(next)).second) unexplored.push_back(std::move(next));
     }
   }
-  std::printf("%zu states with %zu caches\n", seen.size(), caches);
   return seen.size();
 }
 
@@ -71,26 +77,32 @@ void wander(Rules rules, bool may_overtake) {
 }
 
 template <class Protocol>
-void verify(Rules rules) {
-  EXPECT_GT(explore<Protocol>(kCaches, rules), 500U);
+void verify(Rules rules, States expected) {
+  if (kHasTimeForThreeCaches) {
+    EXPECT_EQ(explore<Protocol>(3, rules), expected.of_three_caches);
+  }
   EXPECT_NO_THROW(wander<Protocol>(rules, false));
   EXPECT_THROW(wander<Protocol>(rules, true), std::logic_error);
   // Two caches are enough for the queues of requests on one key.
-  rules.most_open_requests = kCaches - 1;
-  EXPECT_GT(explore<Protocol>(2, rules), 500U);
+  rules.most_open_requests = 2;
+  EXPECT_EQ(explore<Protocol>(2, rules), expected.of_two_with_queues);
 }
 
-class SimplifiedProtocol : public ::testing::TestWithParam<std::tuple<bool, bool>> {};
+TEST(SimplifiedProtocol, EveryRunIsLinearizable) { verify<Simplified>({}, {24'103, 43'195}); }
 
-TEST_P(SimplifiedProtocol, EveryRunIsLinearizable) {
-  verify<Simplified>(
-      {{.directory_cache = std::get<0>(GetParam()), .move_ownership = std::get<1>(GetParam())}});
+TEST(SimplifiedProtocol, SoItIsWithoutTheDirectorysCache) {
+  verify<Simplified>({{.directory_cache = false}}, {25'471, 44'434});
 }
 
-INSTANTIATE_TEST_SUITE_P(DirectoryCacheAndMove, SimplifiedProtocol,
-                         ::testing::Combine(::testing::Bool(), ::testing::Bool()));
+TEST(SimplifiedProtocol, SoItIsWhenOwnershipMoves) {
+  verify<Simplified>({{.move_ownership = true}}, {24'488, 43'853});
+}
 
-TEST(FullProtocol, EveryRunIsLinearizable) { verify<Full>({}); }
+TEST(SimplifiedProtocol, SoItIsWithBothChanges) {
+  verify<Simplified>({{.directory_cache = false, .move_ownership = true}}, {38'574, 54'311});
+}
+
+TEST(FullProtocol, EveryRunIsLinearizable) { verify<Full>({}, {254'375, 129'242}); }
 
 /// The first violation that the explorer finds once `undo` has put back one of the paper's errata.
 std::string violation_after(const std::function<void(full::Tables&, Rules&)>& undo) {

@@ -1,7 +1,7 @@
 // Page replacement: the sliding run beside LRU and Belady's algorithm.
 #include <gtest/gtest.h>
 
-#include "papers/models/call_traces.hpp"
+#include "measure/papers/models/call_traces.hpp"
 
 namespace kl1::paging {
 namespace {

@@ -4,7 +4,7 @@
 #include <bit>
 #include <set>
 
-#include "papers/models/workload.hpp"
+#include "measure/papers/models/workload.hpp"
 
 namespace kl1::placement {
 namespace {

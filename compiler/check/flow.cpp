@@ -7,7 +7,7 @@
 
 #include "kl1/program.hpp"
 #include "passes/computations.hpp"
-#include "passes/selection.hpp"
+#include "passes/guards.hpp"
 
 namespace kl1::check {
 namespace {

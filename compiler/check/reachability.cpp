@@ -5,7 +5,7 @@
 #include <map>
 
 #include "check/check.hpp"
-#include "passes/selection.hpp"
+#include "passes/guards.hpp"
 
 namespace kl1::check {
 namespace {

@@ -130,26 +130,28 @@ class BodyLowering {
     effects_.calls = true;
   }
 
-  /// The modes in which this body can pass a goal's arguments. It makes those that must be terms.
-  Modes offer(const Goal& goal, std::vector<Datum>& inputs) {
-    Modes modes = builder_.unit().analysis(*goal.target).preference.modes;
+  /// The convention by which this body can pass a goal's arguments. It makes those that must be terms.
+  Convention offer(const Goal& goal, std::vector<Datum>& inputs) {
+    Convention convention = builder_.unit().analysis(*goal.target).preference.convention;
     std::vector<Scope::Variable*> outputs;
-    for (std::size_t index = 0; index < modes.size(); ++index) {
-      Scope::Variable* output = modes[index] >= Mode::Result ? scope_.fresh(goal.args[index]) : nullptr;
+    for (std::size_t index = 0; index < convention.size(); ++index) {
+      Scope::Variable* output =
+          convention[index] >= Passing::Result ? scope_.fresh(goal.args[index]) : nullptr;
       if (output != nullptr && std::ranges::count(outputs, output) == 0) {
         outputs.push_back(output);
         continue;
       }
       inputs[index] = scope_.datum(goal.args[index]);
-      if (modes[index] != Mode::Float || inputs[index].type != Type::Float) modes[index] = Mode::Term;
+      if (convention[index] != Passing::Float || inputs[index].type != Type::Float)
+        convention[index] = Passing::Term;
     }
     // An output that is also inside an input is no longer private.
-    for (std::size_t index = 0; index < modes.size(); ++index) {
-      if (modes[index] < Mode::Result || scope_.fresh(goal.args[index]) != nullptr) continue;
+    for (std::size_t index = 0; index < convention.size(); ++index) {
+      if (convention[index] < Passing::Result || scope_.fresh(goal.args[index]) != nullptr) continue;
       inputs[index] = scope_.datum(goal.args[index]);
-      modes[index] = Mode::Term;
+      convention[index] = Passing::Term;
     }
-    return modes;
+    return convention;
   }
 
   /// Gives whether the call ends the function.
@@ -159,11 +161,11 @@ class BodyLowering {
     std::vector<Scope::Variable*> outputs(inputs.size());
     Scope::Variable* result = nullptr;
     for (std::size_t index = 0; index < inputs.size(); ++index) {
-      if (callee.modes[index] >= Mode::Result) outputs[index] = scope_.fresh(goal.args[index]);
-      if (callee.modes[index] == Mode::Result) result = outputs[index];
+      if (callee.convention[index] >= Passing::Result) outputs[index] = scope_.fresh(goal.args[index]);
+      if (callee.convention[index] == Passing::Result) result = outputs[index];
     }
     const bool may_be_tail = is_last && result == scope_.result();
-    if (may_be_tail || std::ranges::count(callee.modes, Mode::Hole) > 0) scope_.build_outputs();
+    if (may_be_tail || std::ranges::count(callee.convention, Passing::Hole) > 0) scope_.build_outputs();
     if (may_be_tail) scope_.complete(outputs);
 
     std::vector<Operand> arguments(inputs.size());
@@ -172,7 +174,7 @@ class BodyLowering {
       if (outputs[index] != nullptr && outputs[index]->value) return call(goal, is_last);
     }
     for (std::size_t index = 0; index < inputs.size(); ++index)
-      arguments[index] = pass(callee.modes[index], inputs[index], outputs[index]);
+      arguments[index] = pass(callee.convention[index], inputs[index], outputs[index]);
     const bool is_tail = may_be_tail && std::ranges::all_of(outputs, [](const Scope::Variable* output) {
                            return output == nullptr || output->cells.empty();
                          });
@@ -188,28 +190,28 @@ class BodyLowering {
       return true;
     }
     for (std::size_t index = 0; index < inputs.size(); ++index) {
-      if (callee.modes[index] == Mode::Hole)
+      if (callee.convention[index] == Passing::Hole)
         scope_.assign(*outputs[index], {builder_.load(arguments[index], 0, 0)});
     }
     return false;
   }
 
   const Version& choose_version(const Goal& goal, std::vector<Datum>& inputs) {
-    const Modes offered = offer(goal, inputs);
+    const Convention offered = offer(goal, inputs);
     const Version& callee = builder_.unit().version(*goal.target, offered);
     for (std::size_t index = 0; index < inputs.size(); ++index) {
-      if (offered[index] >= Mode::Result && callee.modes[index] == Mode::Term)
+      if (offered[index] >= Passing::Result && callee.convention[index] == Passing::Term)
         inputs[index] = scope_.datum(goal.args[index]);
     }
     return callee;
   }
 
-  Operand pass(Mode mode, const Datum& input, Scope::Variable* output) {
-    switch (mode) {
-      case Mode::Term: return builder_.term(input);
-      case Mode::Float: return builder_.machine_float(input);
-      case Mode::Result: return {};
-      case Mode::Hole: break;
+  Operand pass(Passing passing, const Datum& input, Scope::Variable* output) {
+    switch (passing) {
+      case Passing::Term: return builder_.term(input);
+      case Passing::Float: return builder_.machine_float(input);
+      case Passing::Result: return {};
+      case Passing::Hole: break;
     }
     // Nothing collects during the call, so a spare word of the heap serves as a local would.
     if (output->cells.empty()) return builder_.allocate(1);
@@ -221,7 +223,7 @@ class BodyLowering {
   bool loop(std::vector<Operand> arguments) {
     for (Operand& argument : arguments) argument = builder_.copy(argument);
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      if (builder_.version().modes[index] != Mode::Result)
+      if (builder_.version().convention[index] != Passing::Result)
         builder_.move(frame_.arguments[index], arguments[index]);
     }
     builder_.jump(frame_.loop);
@@ -244,12 +246,12 @@ Effects lower_body(TermBuilder& builder, const Frame& frame, const front::Clause
 Operand lower_call(TermBuilder& builder, const Version& callee, const std::vector<Operand>& arguments) {
   std::vector<Operand> operands = callee.is_general() ? builder.pass(arguments) : arguments;
   const auto function = static_cast<std::int64_t>(callee.function);
-  const auto result = std::ranges::find(callee.modes, Mode::Result);
-  if (result == callee.modes.end()) {
+  const auto result = std::ranges::find(callee.convention, Passing::Result);
+  if (result == callee.convention.end()) {
     builder.perform(Op::Call, std::move(operands), function);
     return {};
   }
-  operands.erase(operands.begin() + (result - callee.modes.begin()));
+  operands.erase(operands.begin() + (result - callee.convention.begin()));
   return builder.compute(Op::Call, std::move(operands), function);
 }
 

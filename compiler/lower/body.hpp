@@ -33,7 +33,7 @@ struct Origin {
 Effects lower_body(TermBuilder& builder, const Frame& frame, const front::Clause& clause,
                    const std::vector<Origin>& origins);
 
-/// Calls a version with an operand for each of its modes, and gives its result if it has one.
+/// Calls a version with an operand for each of the predicate's arguments, and gives its result if it has one.
 Operand lower_call(TermBuilder& builder, const Version& callee, const std::vector<Operand>& arguments);
 
 /// Unifies two terms. If `runs_woken`, the goals that are woken, now or before, then run.

@@ -10,7 +10,7 @@
 #include <cctype>
 
 #include "lower/body.hpp"
-#include "lower/selection.hpp"
+#include "lower/decisions.hpp"
 #include "lower/unit.hpp"
 
 namespace kl1::lower {
@@ -51,7 +51,7 @@ class FunctionLowering {
     builder_.jump(frame_.loop);
     builder_.enter(frame_.loop);
 
-    SelectionLowering selection(builder_, frame_);
+    DecisionLowering decisions(builder_, frame_);
     put_off_ = builder_.block();
     // A guard that has effects must not be tried twice, so its function makes its checks first.
     const bool checks_first = std::ranges::any_of(analysis_.selection.tests, [](const passes::Test& test) {
@@ -60,16 +60,16 @@ class FunctionLowering {
     });
     if (checks_first) add_checks(true, true);
     builder_.take_allocated();
-    selection.lower();
+    decisions.lower();
     const bool guards_allocate = builder_.take_allocated();
     for (std::size_t commit = 0; commit < analysis_.selection.commits.size(); ++commit) {
-      add_commit(selection, commit, guards_allocate, checks_first);
+      add_commit(decisions, commit, guards_allocate, checks_first);
     }
     builder_.set_line(predicate.position.line);
     if (version_.whole != nullptr) {
-      add_call_of_whole(selection);
+      add_call_of_whole(decisions);
     } else {
-      add_stop(selection);
+      add_stop(decisions);
     }
     builder_.finish();
     function_.prefers_inlining = version_.whole != nullptr || (!version_.is_general() && is_leaf_ &&
@@ -83,22 +83,23 @@ class FunctionLowering {
   static constexpr std::size_t kMostOptimisedGoals = 200;
 
   void add_parameters() {
-    const Modes& modes = version_.modes;
+    const Convention& convention = version_.convention;
     if (version_.is_general()) {
       for (Word index = 0; index < abi::kRegisterArguments; ++index)
         frame_.arguments.push_back(builder_.local());
       function_.parameters = abi::kRegisterArguments;
-      for (std::size_t index = abi::kRegisterArguments; index < modes.size(); ++index) {
+      for (std::size_t index = abi::kRegisterArguments; index < convention.size(); ++index) {
         frame_.arguments.push_back(builder_.compute(Op::ReadSpilled, {}, static_cast<std::int64_t>(index)));
       }
-      frame_.arguments.resize(modes.size());
+      frame_.arguments.resize(convention.size());
       return;
     }
-    for (const Mode mode : modes) {
-      function_.has_result |= mode == Mode::Result;
+    for (const Passing passing : convention) {
+      function_.has_result |= passing == Passing::Result;
       frame_.arguments.push_back(
-          mode == Mode::Result ? Operand()
-                               : builder_.local(mode == Mode::Float ? ir::Type::Float : ir::Type::Bits));
+          passing == Passing::Result
+              ? Operand()
+              : builder_.local(passing == Passing::Float ? ir::Type::Float : ir::Type::Bits));
     }
     function_.parameters = function_.locals.size();
   }
@@ -115,30 +116,31 @@ class FunctionLowering {
 
   /// A goal that was put off, or whose caller has shown its outputs to others, comes back to speed here.
   void try_special_version(front::Position position) {
-    Modes offered = analysis_.preference.modes;
+    Convention offered = analysis_.preference.convention;
     if (!analysis_.preference.runs_alone)
-      std::ranges::replace_if(offered, [](Mode mode) { return mode >= Mode::Result; }, Mode::Term);
+      std::ranges::replace_if(
+          offered, [](Passing passing) { return passing >= Passing::Result; }, Passing::Term);
     const Version& special = unit_.version(version_.predicate, offered);
     if (special.is_general()) return;
 
     const BlockId general = builder_.block();
     std::vector<Operand> arguments = frame_.arguments;
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      if (special.modes[index] == Mode::Float) {
+      if (special.convention[index] == Passing::Float) {
         arguments[index] =
             builder_.require_number({arguments[index]}, Number::Float, [general] { return general; });
-      } else if (special.modes[index] != Mode::Term) {
+      } else if (special.convention[index] != Passing::Term) {
         require_unwatched(arguments[index], general);
       }
     }
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      if (special.modes[index] == Mode::Hole) arguments[index] = builder_.allocate(1);
+      if (special.convention[index] == Passing::Hole) arguments[index] = builder_.allocate(1);
     }
     const Operand result = lower_call(builder_, special, arguments);
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      if (special.modes[index] < Mode::Result) continue;
+      if (special.convention[index] < Passing::Result) continue;
       const Operand value =
-          special.modes[index] == Mode::Hole ? builder_.load(arguments[index], 0, 0) : result;
+          special.convention[index] == Passing::Hole ? builder_.load(arguments[index], 0, 0) : result;
       lower_unification(builder_, {frame_.arguments[index]}, {value},
                         builder_.site({"builtin", "=", 2}, position), true);
     }
@@ -170,20 +172,20 @@ class FunctionLowering {
     }
   }
 
-  void add_commit(SelectionLowering& selection, std::size_t index, bool guards_allocate, bool is_checked) {
-    const std::optional<BlockId> start = selection.commit_block(index);
+  void add_commit(DecisionLowering& decisions, std::size_t index, bool guards_allocate, bool is_checked) {
+    const std::optional<BlockId> start = decisions.commit_block(index);
     if (!start) return;
     const passes::Commit& commit = analysis_.selection.commits[index];
     if (version_.whole != nullptr && std::ranges::any_of(commit.clause->body, [](const front::Goal& goal) {
           return goal.kind != front::Goal::Kind::Unify;
         })) {
       builder_.enter(*start);
-      return builder_.jump(selection.stop_block());
+      return builder_.jump(decisions.stop_block());
     }
     builder_.set_line(commit.clause->position.line);
     const BlockId body = builder_.block();
     builder_.enter(body);
-    const Effects effects = lower_body(builder_, frame_, *commit.clause, selection.origins(commit));
+    const Effects effects = lower_body(builder_, frame_, *commit.clause, decisions.origins(commit));
     is_leaf_ &= !effects.calls && !effects.loops;
 
     // A clause that only gives its caller a result cannot run out of order, and needs no check.
@@ -200,38 +202,38 @@ class FunctionLowering {
     builder_.jump(body);
   }
 
-  void add_call_of_whole(const SelectionLowering& selection) {
+  void add_call_of_whole(const DecisionLowering& decisions) {
     builder_.enter(put_off_);
-    builder_.jump(selection.stop_block());
-    builder_.enter(selection.stop_block());
+    builder_.jump(decisions.stop_block());
+    builder_.enter(decisions.stop_block());
     builder_.perform(Op::CountReductions, {}, -1);
     const Operand result = lower_call(builder_, *version_.whole, frame_.arguments);
     builder_.terminate({ir::Terminator::Kind::Return, std::vector(function_.has_result ? 1 : 0, result)});
   }
 
-  void add_stop(const SelectionLowering& selection) {
+  void add_stop(const DecisionLowering& decisions) {
     builder_.enter(put_off_);
-    builder_.move(selection.awaited(), number(abi::kNoGoal));
-    builder_.jump(selection.stop_block());
+    builder_.move(decisions.awaited(), number(abi::kNoGoal));
+    builder_.jump(decisions.stop_block());
 
-    builder_.enter(selection.stop_block());
+    builder_.enter(decisions.stop_block());
     if (version_.is_traced) {
-      builder_.call_helper("trace_stop", {selection.awaited()});
+      builder_.call_helper("trace_stop", {decisions.awaited()});
       return builder_.terminate({});
     }
     std::vector<Operand> arguments = frame_.arguments;
     ir::Terminator exit;
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      const Mode mode = version_.modes[index];
-      if (mode == Mode::Term) continue;
-      arguments[index] = mode == Mode::Float ? builder_.term({arguments[index], Type::Float, true})
-                                             : builder_.new_variable();
-      if (mode == Mode::Hole) builder_.store(frame_.arguments[index], 0, 0, arguments[index]);
-      if (mode == Mode::Result) exit.operands = {arguments[index]};
+      const Passing passing = version_.convention[index];
+      if (passing == Passing::Term) continue;
+      arguments[index] = passing == Passing::Float ? builder_.term({arguments[index], Type::Float, true})
+                                                   : builder_.new_variable();
+      if (passing == Passing::Hole) builder_.store(frame_.arguments[index], 0, 0, arguments[index]);
+      if (passing == Passing::Result) exit.operands = {arguments[index]};
     }
     builder_.call_helper(
         "suspend",
-        {builder_.goal_record(UnitBuilder::definition(version_.predicate), arguments), selection.awaited()});
+        {builder_.goal_record(UnitBuilder::definition(version_.predicate), arguments), decisions.awaited()});
     builder_.terminate(std::move(exit));
   }
 

@@ -10,7 +10,7 @@ Scope::Scope(TermBuilder& builder, const Frame& frame, const std::vector<Origin>
   for (const Origin& origin : origins) {
     Variable& variable = variables_.emplace_back(Variable{origin.value});
     if (!origin.output) continue;
-    variable.is_result = builder.version().modes[*origin.output] == Mode::Result;
+    variable.is_result = builder.version().convention[*origin.output] == Passing::Result;
     if (!variable.is_result) variable.cells = {{frame.arguments[*origin.output]}};
   }
 }

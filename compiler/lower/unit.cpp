@@ -11,14 +11,15 @@
 namespace kl1::lower {
 namespace {
 
-std::ptrdiff_t special_modes(const Modes& modes) {
-  return std::ssize(modes) - std::ranges::count(modes, Mode::Term);
+std::ptrdiff_t special_arguments(const Convention& convention) {
+  return std::ssize(convention) - std::ranges::count(convention, Passing::Term);
 }
 
-/// Whether a caller that offers some modes can use a version.
-bool suits(const Modes& offered, const Modes& taken) {
-  return std::ranges::equal(offered, taken, [](Mode ours, Mode theirs) {
-    return theirs == Mode::Term || theirs == ours || (ours >= Mode::Result && theirs >= Mode::Result);
+/// Whether a caller that offers one convention can use a version that takes another.
+bool suits(const Convention& offered, const Convention& taken) {
+  return std::ranges::equal(offered, taken, [](Passing ours, Passing theirs) {
+    return theirs == Passing::Term || theirs == ours ||
+           (ours >= Passing::Result && theirs >= Passing::Result);
   });
 }
 
@@ -79,26 +80,28 @@ UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> an
                                   mobilities[index],
                                   clauses_of(predicate)});
     analyses_[index].versions = {
-        &versions_.emplace_back(Version{index, index, Modes(predicate.name.arity, Mode::Term)})};
+        &versions_.emplace_back(Version{index, index, Convention(predicate.name.arity, Passing::Term)})};
   }
   image_.has_traced_code = with_traced_code;
   for (std::size_t index = 0; with_traced_code && index < program.predicates.size(); ++index)
-    versions_.push_back({versions_.size(), index, versions_[index].modes, nullptr, true});
+    versions_.push_back({versions_.size(), index, versions_[index].convention, nullptr, true});
 }
 
-const Version& UnitBuilder::version(std::size_t predicate, const Modes& offered) {
-  Modes wanted = offered;
+const Version& UnitBuilder::version(std::size_t predicate, const Convention& offered) {
+  Convention wanted = offered;
   // There is one register for a result.
-  const auto result = std::ranges::find(wanted, Mode::Result);
-  if (result != wanted.end()) std::replace(result + 1, wanted.end(), Mode::Result, Mode::Hole);
+  const auto result = std::ranges::find(wanted, Passing::Result);
+  if (result != wanted.end()) std::replace(result + 1, wanted.end(), Passing::Result, Passing::Hole);
 
   std::vector<const Version*>& known = analyses_[predicate].versions;
   const Version* best = known.front();
   for (const Version* version : known) {
-    if (suits(wanted, version->modes) && special_modes(version->modes) > special_modes(best->modes))
+    if (suits(wanted, version->convention) &&
+        special_arguments(version->convention) > special_arguments(best->convention))
       best = version;
   }
-  if (special_modes(best->modes) == special_modes(wanted) || known.size() > analyses_[predicate].allowance)
+  if (special_arguments(best->convention) == special_arguments(wanted) ||
+      known.size() > analyses_[predicate].allowance)
     return *best;
   return *known.emplace_back(
       &versions_.emplace_back(Version{versions_.size(), predicate, std::move(wanted)}));
@@ -121,7 +124,8 @@ const Version& UnitBuilder::peeled(const Version& version) {
   if (!pays) return versions_[version.function];
   const Version*& known = peeled_[&version];
   if (known == nullptr)
-    known = &versions_.emplace_back(Version{versions_.size(), version.predicate, version.modes, &version});
+    known =
+        &versions_.emplace_back(Version{versions_.size(), version.predicate, version.convention, &version});
   return *known;
 }
 
@@ -158,12 +162,13 @@ std::optional<ir::Unit> lower_program(const front::Program& program, bool optimi
     analysis.tree = passes::decide(analysis.selection);
     is_timing_dependent.push_back(analysis.tree.is_timing_dependent);
   }
-  std::vector<passes::Preference> preferences = passes::prefer_modes(program, is_timing_dependent);
+  std::vector<passes::Preference> preferences = passes::choose_conventions(program, is_timing_dependent);
   const std::vector<std::size_t> allowances = passes::allow_versions(program, preferences);
   for (std::size_t index = 0; index < analyses.size(); ++index) {
     analyses[index].allowance = optimise ? allowances[index] : 0;
-    analyses[index].preference =
-        optimise ? std::move(preferences[index]) : passes::Preference{Modes(preferences[index].modes.size())};
+    analyses[index].preference = optimise
+                                     ? std::move(preferences[index])
+                                     : passes::Preference{Convention(preferences[index].convention.size())};
   }
 
   UnitBuilder builder(program, std::move(analyses), optimise, with_traced_code);

@@ -7,22 +7,22 @@
 
 #include "front/normal_form.hpp"
 #include "lower/ir.hpp"
+#include "passes/conventions.hpp"
 #include "passes/decision_tree.hpp"
-#include "passes/modes.hpp"
-#include "passes/selection.hpp"
+#include "passes/guards.hpp"
 #include "program/image.hpp"
 
 namespace kl1::lower {
 
-using passes::Mode;
-using passes::Modes;
+using passes::Convention;
+using passes::Passing;
 
 /// A predicate compiled for one way of passing its arguments. Version i, for each predicate i, is the
 /// general one, which takes only terms and is the predicate's entry.
 struct Version {
   std::size_t function;
   std::size_t predicate;
-  Modes modes;
+  Convention convention;
   /// If set, this is only that version's base cases, for inlining; it leaves all else to that one.
   const Version* whole = nullptr;
   bool is_traced = false;
@@ -48,8 +48,8 @@ class UnitBuilder {
   [[nodiscard]] bool optimises() const { return optimise_; }
   [[nodiscard]] const std::deque<Version>& versions() const { return versions_; }
 
-  /// A version that uses as many of the offered modes as is reasonable, and no others.
-  const Version& version(std::size_t predicate, const Modes& offered);
+  /// A version that takes each argument as offered or as a term, and as many as is reasonable as offered.
+  const Version& version(std::size_t predicate, const Convention& offered);
 
   /// What to call for a version when the call is not the body's last: its base cases, if that pays.
   const Version& peeled(const Version& version);

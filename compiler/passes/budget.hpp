@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "front/normal_form.hpp"
-#include "passes/modes.hpp"
+#include "passes/conventions.hpp"
 
 namespace kl1::passes {
 

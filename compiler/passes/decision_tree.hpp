@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "passes/selection.hpp"
+#include "passes/guards.hpp"
 
 namespace kl1::passes {
 

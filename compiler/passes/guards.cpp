@@ -1,6 +1,8 @@
 // The meaning of each guard, as primitive tests.
 //
 //   p([X|_], N) :- X > N | ...   =>   list(A0), integer(A0.0), integer(A1), A1 < A0.0
+#include "passes/guards.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>

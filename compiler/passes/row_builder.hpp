@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "passes/selection.hpp"
+#include "passes/guards.hpp"
 
 namespace kl1::passes {
 

@@ -6,8 +6,8 @@
 #include "cxx/cxx.hpp"
 #include "front/front.hpp"
 #include "lower/lower.hpp"
+#include "passes/conventions.hpp"
 #include "passes/decision_tree.hpp"
-#include "passes/modes.hpp"
 
 namespace kl1::passes {
 namespace {
@@ -75,17 +75,17 @@ TEST(DecisionTree, StaysSmallWhenClausesTestUnrelatedArguments) {
   EXPECT_LT(tree_of(clauses).decisions.size(), 1000U);
 }
 
-TEST(Modes, AListBuilderFillsAHoleAndAnAccumulatorIsReturned) {
-  const std::vector<Preference> preferences = prefer_modes(compile(R"(
+TEST(Convention, AListBuilderFillsAHoleAndAnAccumulatorIsReturned) {
+  const std::vector<Preference> preferences = choose_conventions(compile(R"(
       append([], Y, Z) :- Z = Y.
       append([H|X], Y, Z) :- Z = [H|T], append(X, Y, T).
       sum([], A, S) :- A = S.
       sum([X|L], A, S) :- A1 $:= A + X, sum(L, A1, S).
       reply([ask(X)|S], T) :- X = 1, T = [X|T1], reply(S, T1).)"),
-                                                           std::vector<bool>(3));
-  EXPECT_THAT(preferences[0].modes, ElementsAre(Mode::Term, Mode::Term, Mode::Hole));
+                                                                 std::vector<bool>(3));
+  EXPECT_THAT(preferences[0].convention, ElementsAre(Passing::Term, Passing::Term, Passing::Hole));
   EXPECT_TRUE(preferences[0].runs_alone);
-  EXPECT_THAT(preferences[1].modes, ElementsAre(Mode::Term, Mode::Float, Mode::Result));
+  EXPECT_THAT(preferences[1].convention, ElementsAre(Passing::Term, Passing::Float, Passing::Result));
   EXPECT_FALSE(preferences[2].runs_alone);
 }
 

@@ -9,9 +9,9 @@
 
 namespace kl1::lower {
 
-class SelectionLowering {
+class DecisionLowering {
  public:
-  SelectionLowering(TermBuilder& builder, const Frame& frame);
+  DecisionLowering(TermBuilder& builder, const Frame& frame);
 
   /// Adds the tree to the current block.
   void lower();

@@ -1,4 +1,4 @@
-#include "lower/selection.hpp"
+#include "lower/decisions.hpp"
 
 #include <algorithm>
 
@@ -13,7 +13,7 @@ using passes::Test;
 using passes::Value;
 using passes::ValueId;
 
-SelectionLowering::SelectionLowering(TermBuilder& builder, const Frame& frame)
+DecisionLowering::DecisionLowering(TermBuilder& builder, const Frame& frame)
     : builder_(builder),
       frame_(frame),
       selection_(builder.unit().analysis(builder.version().predicate).selection),
@@ -35,7 +35,7 @@ SelectionLowering::SelectionLowering(TermBuilder& builder, const Frame& frame)
   }
 }
 
-void SelectionLowering::lower() {
+void DecisionLowering::lower() {
   builder_.move(awaited_, number(0));
   if (std::ranges::count(selection_.tests, Test::Kind::Divisor, &Test::kind) > 0)
     failure_ = builder_.copy(number(0));
@@ -48,7 +48,7 @@ void SelectionLowering::lower() {
   }
 }
 
-BlockId SelectionLowering::block_for(DecisionId decision) {
+BlockId DecisionLowering::block_for(DecisionId decision) {
   std::optional<BlockId>& block = blocks_[decision];
   if (!block) {
     block = builder_.block();
@@ -57,13 +57,13 @@ BlockId SelectionLowering::block_for(DecisionId decision) {
   return *block;
 }
 
-Operand SelectionLowering::local_for(ValueId id) {
+Operand DecisionLowering::local_for(ValueId id) {
   std::optional<Operand>& local = locals_[id];
   if (!local) local = builder_.local();
   return *local;
 }
 
-Operand SelectionLowering::load_part(ValueId id) {
+Operand DecisionLowering::load_part(ValueId id) {
   const Value& part = selection_.values[id];
   Cache cache;
   const Operand whole = datum(part.operands[0], cache).operand;
@@ -72,23 +72,23 @@ Operand SelectionLowering::load_part(ValueId id) {
                                               : builder_.load(whole, abi::kFunctorTag, 1 + index);
 }
 
-Operand SelectionLowering::output_of(passes::TestId test) {
+Operand DecisionLowering::output_of(passes::TestId test) {
   const auto found = outputs_.find(test);
   return found != outputs_.end() ? local_for(found->second) : builder_.local();
 }
 
-Operand SelectionLowering::machine_number(ValueId id, Number type, Cache& cache) {
+Operand DecisionLowering::machine_number(ValueId id, Number type, Cache& cache) {
   const Datum value = datum(id, cache);
   // A float argument that is wanted as an integer has failed its test, so this code is never reached.
   if (type == Number::Integer) return value.is_unboxed ? number(0) : value.operand;
   return builder_.machine_float(value);
 }
 
-Datum SelectionLowering::datum(ValueId id, Cache& cache) {
+Datum DecisionLowering::datum(ValueId id, Cache& cache) {
   const Value& value = selection_.values[id];
   switch (value.kind) {
     case Value::Kind::Argument: {
-      const bool is_float = builder_.version().modes[id] == Mode::Float;
+      const bool is_float = builder_.version().convention[id] == Passing::Float;
       return {frame_.arguments[id], is_float ? Type::Float : Type::Any, is_float};
     }
     case Value::Kind::Part: return {is_switched_[id] ? local_for(id) : load_part(id), value.type};
@@ -107,25 +107,26 @@ Datum SelectionLowering::datum(ValueId id, Cache& cache) {
   return cache[id] = {builder_.apply(op, left, right), value.type, value.type == Type::Float};
 }
 
-std::vector<Origin> SelectionLowering::origins(const passes::Commit& commit) {
+std::vector<Origin> DecisionLowering::origins(const passes::Commit& commit) {
   std::vector<Origin> result(commit.bindings.size());
   Cache cache;
   for (std::size_t variable = 0; variable < result.size(); ++variable) {
     const std::optional<ValueId>& id = commit.bindings[variable];
-    if (!id || (*id < frame_.arguments.size() && builder_.version().modes[*id] >= Mode::Result)) continue;
+    if (!id || (*id < frame_.arguments.size() && builder_.version().convention[*id] >= Passing::Result))
+      continue;
     Datum value = datum(*id, cache);
     if (const auto learnt = commit.types.find(*id); learnt != commit.types.end())
       value.type = std::max(value.type, learnt->second);
     result[variable].value = value;
   }
   for (std::size_t index = 0; index < frame_.arguments.size(); ++index) {
-    if (builder_.version().modes[index] >= Mode::Result)
+    if (builder_.version().convention[index] >= Passing::Result)
       result[front::number_of(commit.clause->head[index])].output = index;
   }
   return result;
 }
 
-BlockId SelectionLowering::note(const Decision& decision, Operand variable, Word added_tag) {
+BlockId DecisionLowering::note(const Decision& decision, Operand variable, Word added_tag) {
   const BlockId from = builder_.current();
   const BlockId block = builder_.block();
   builder_.enter(block);
@@ -137,7 +138,7 @@ BlockId SelectionLowering::note(const Decision& decision, Operand variable, Word
   return block;
 }
 
-void SelectionLowering::lower_decision(const Decision& decision) {
+void DecisionLowering::lower_decision(const Decision& decision) {
   switch (decision.kind) {
     case Decision::Kind::Switch: return lower_switch(decision);
     case Decision::Kind::Test: return lower_test(decision);
@@ -163,7 +164,7 @@ void SelectionLowering::lower_decision(const Decision& decision) {
   }
 }
 
-BlockId SelectionLowering::case_block(ValueId subject, const Shape& shape, DecisionId next) {
+BlockId DecisionLowering::case_block(ValueId subject, const Shape& shape, DecisionId next) {
   const auto [first, last] = parts_.equal_range({subject, shape});
   if (first == last) return block_for(next);
   const BlockId from = builder_.current();
@@ -177,8 +178,8 @@ BlockId SelectionLowering::case_block(ValueId subject, const Shape& shape, Decis
 }
 
 /// An atom's number is not known yet, but the hash in its top byte is.
-void SelectionLowering::dispatch_on_name(Operand word, const std::vector<std::pair<Shape, BlockId>>& cases,
-                                         BlockId otherwise) {
+void DecisionLowering::dispatch_on_name(Operand word, const std::vector<std::pair<Shape, BlockId>>& cases,
+                                        BlockId otherwise) {
   constexpr std::size_t kMostInChain = 8;
   std::map<Word, std::vector<const std::pair<Shape, BlockId>*>> buckets;
   for (const auto& entry : cases) {
@@ -205,7 +206,7 @@ void SelectionLowering::dispatch_on_name(Operand word, const std::vector<std::pa
   builder_.terminate(std::move(choice));
 }
 
-void SelectionLowering::lower_switch(const Decision& decision) {
+void DecisionLowering::lower_switch(const Decision& decision) {
   using Kind = Shape::Kind;
   Cache cache;
   const Datum subject = datum(decision.subject, cache);
@@ -232,7 +233,7 @@ void SelectionLowering::lower_switch(const Decision& decision) {
   builder_.jump(block_for(decision.no));
 }
 
-void SelectionLowering::test_shapes(Operand word, const Cases& cases, const Decision& decision) {
+void DecisionLowering::test_shapes(Operand word, const Cases& cases, const Decision& decision) {
   using Kind = Shape::Kind;
   // A structure that is the only shape asked for, or the last if there is nothing else to be, is expected.
   std::size_t untested = cases.size();
@@ -276,7 +277,7 @@ void SelectionLowering::test_shapes(Operand word, const Cases& cases, const Deci
   }
 }
 
-void SelectionLowering::lower_test(const Decision& decision) {
+void DecisionLowering::lower_test(const Decision& decision) {
   const Test& test = selection_.tests[decision.subject];
   switch (test.kind) {
     case Test::Kind::Helper:
@@ -294,7 +295,7 @@ void SelectionLowering::lower_test(const Decision& decision) {
   }
 }
 
-void SelectionLowering::lower_relation(const Decision& decision, const Test& test) {
+void DecisionLowering::lower_relation(const Decision& decision, const Test& test) {
   static const std::map<Test::Kind, ir::Relation> relations{
       {Test::Kind::Less, ir::Relation::Less},
       {Test::Kind::Equal, ir::Relation::Equal},
@@ -312,7 +313,7 @@ void SelectionLowering::lower_relation(const Decision& decision, const Test& tes
                   odds);
 }
 
-void SelectionLowering::lower_helper(const Decision& decision, const Test& test) {
+void DecisionLowering::lower_helper(const Decision& decision, const Test& test) {
   Cache cache;
   std::vector<Operand> terms;
   terms.reserve(test.operands.size());
@@ -347,7 +348,7 @@ void SelectionLowering::lower_helper(const Decision& decision, const Test& test)
                   note(decision, result, abi::kGoalTag - abi::kVariableTag), Odds::Likely);
 }
 
-void SelectionLowering::lower_build(const Decision& decision, const Test& test) {
+void DecisionLowering::lower_build(const Decision& decision, const Test& test) {
   Cache cache;
   Datum built;
   if (test.term == nullptr) {
@@ -366,7 +367,7 @@ void SelectionLowering::lower_build(const Decision& decision, const Test& test) 
   builder_.jump(block_for(decision.yes));
 }
 
-void SelectionLowering::lower_inline_c(const Decision& decision, const Test& test) {
+void DecisionLowering::lower_inline_c(const Decision& decision, const Test& test) {
   Cache cache;
   ir::Terminator code{.kind = ir::Terminator::Kind::InlineC,
                       .targets = {block_for(decision.yes), block_for(decision.no)},

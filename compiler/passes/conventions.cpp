@@ -1,4 +1,4 @@
-#include "passes/modes.hpp"
+#include "passes/conventions.hpp"
 
 #include <algorithm>
 #include <functional>
@@ -54,9 +54,9 @@ struct Site {
   std::vector<bool> is_from_caller;
 };
 
-class ModeAnalysis {
+class ConventionAnalysis {
  public:
-  ModeAnalysis(const front::Program& program, const std::vector<bool>& is_timing_dependent)
+  ConventionAnalysis(const front::Program& program, const std::vector<bool>& is_timing_dependent)
       : group_(recursive_groups(program)) {
     for (const front::Predicate& predicate : program.predicates) {
       arguments_.emplace_back(predicate.name.arity);
@@ -69,24 +69,24 @@ class ModeAnalysis {
   }
 
   std::vector<Preference> run() {
-    settle(&ModeAnalysis::note_uses);
-    settle(&ModeAnalysis::note_aliases);
-    settle(&ModeAnalysis::note_uses);
-    settle(&ModeAnalysis::note_holes);
-    settle(&ModeAnalysis::note_effects);
+    settle(&ConventionAnalysis::note_uses);
+    settle(&ConventionAnalysis::note_aliases);
+    settle(&ConventionAnalysis::note_uses);
+    settle(&ConventionAnalysis::note_holes);
+    settle(&ConventionAnalysis::note_effects);
     std::vector<Preference> preferences;
     for (std::size_t predicate = 0; predicate < arguments_.size(); ++predicate) {
-      Modes modes;
+      Convention convention;
       for (const Argument& argument : arguments_[predicate]) {
         if (argument.is_output) {
-          modes.push_back(argument.wants_hole ? Mode::Hole : Mode::Result);
+          convention.push_back(argument.wants_hole ? Passing::Hole : Passing::Result);
         } else {
-          modes.push_back(argument.is_float ? Mode::Float : Mode::Term);
+          convention.push_back(argument.is_float ? Passing::Float : Passing::Term);
         }
       }
       // A plain loop is as fast with its result in a variable.
-      const bool gains = recurses_deeply_[predicate] || std::ranges::count(modes, Mode::Hole) > 0;
-      preferences.push_back({std::move(modes), runs_alone_[predicate] && gains, recurses_[predicate],
+      const bool gains = recurses_deeply_[predicate] || std::ranges::count(convention, Passing::Hole) > 0;
+      preferences.push_back({std::move(convention), runs_alone_[predicate] && gains, recurses_[predicate],
                              recurses_deeply_[predicate]});
     }
     return preferences;
@@ -110,7 +110,7 @@ class ModeAnalysis {
     for (const std::size_t use : uses) site.is_from_caller.push_back(use > 0);
   }
 
-  void settle(void (ModeAnalysis::*note)(const Site&)) {
+  void settle(void (ConventionAnalysis::*note)(const Site&)) {
     // Callees usually follow their callers, and facts mostly flow back from them.
     for (changed_ = true; std::exchange(changed_, false);) {
       for (auto site = sites_.rbegin(); site != sites_.rend(); ++site) (this->*note)(*site);
@@ -251,9 +251,9 @@ class ModeAnalysis {
 
 }  // namespace
 
-std::vector<Preference> prefer_modes(const front::Program& program,
-                                     const std::vector<bool>& is_timing_dependent) {
-  return ModeAnalysis(program, is_timing_dependent).run();
+std::vector<Preference> choose_conventions(const front::Program& program,
+                                           const std::vector<bool>& is_timing_dependent) {
+  return ConventionAnalysis(program, is_timing_dependent).run();
 }
 
 }  // namespace kl1::passes

@@ -1,5 +1,6 @@
-// Guesses how each predicate would like its arguments. A wrong guess costs speed, never meaning: a caller
-// uses these ways only where it can show that they apply.
+// Chooses each predicate's calling convention, by guessing which arguments are floats and which are outputs.
+// A wrong guess costs speed, never meaning: a caller uses a convention only where it can show that it
+// applies.
 //
 //   append([], Y, Z) :- Z = Y.                              append(Term, Term, Hole)
 //   append([H|X], Y, Z) :- Z = [H|T], append(X, Y, T).
@@ -12,18 +13,19 @@
 
 namespace kl1::passes {
 
-/// Result and Hole are for a variable that only the caller knows, so that nobody can be waiting for it. The
-/// callee gives its value, or a new unbound variable if it must stop before it has one.
-enum class Mode : std::uint8_t {
+/// How one argument is passed. Result and Hole are for a variable that only the caller knows, so that nobody
+/// can be waiting for it. The callee gives its value, or a new unbound variable if it must stop before it has
+/// one.
+enum class Passing : std::uint8_t {
   Term,
   Float,   ///< A float, unboxed.
   Result,  ///< The function returns the value.
   Hole,    ///< The function stores the value at an address, so that a loop can fill the cell it last made.
 };
-using Modes = std::vector<Mode>;
+using Convention = std::vector<Passing>;
 
 struct Preference {
-  Modes modes;
+  Convention convention;
   /// Whether a goal binds nothing but its outputs, so that no other goal runs until it returns. Its outputs
   /// can then be treated as private whenever nobody is waiting for them, and that is worth a test.
   bool runs_alone = false;
@@ -33,7 +35,7 @@ struct Preference {
 
 /// For each of the program's predicates. One whose choice of clause is timing dependent could tell that an
 /// output, if it were also among its inputs, had been kept private.
-std::vector<Preference> prefer_modes(const front::Program& program,
-                                     const std::vector<bool>& is_timing_dependent);
+std::vector<Preference> choose_conventions(const front::Program& program,
+                                           const std::vector<bool>& is_timing_dependent);
 
 }  // namespace kl1::passes

@@ -1,5 +1,5 @@
 add_library(kl1_compiler STATIC)
-kl1_sources(kl1_compiler front check passes lower cxx)
+kl1_sources(kl1_compiler front check passes lower cxx dump)
 target_include_directories(kl1_compiler PUBLIC .)
 target_link_libraries(kl1_compiler PUBLIC kl1 kl1_internal fmt::fmt)
 target_compile_definitions(kl1_compiler INTERFACE KL1_VERSION="${PROJECT_VERSION}" KL1_JIT=$<BOOL:${KL1_JIT}>)

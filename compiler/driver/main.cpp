@@ -10,6 +10,7 @@
 #include <variant>
 
 #include "cxx/cxx.hpp"
+#include "driver/dumping.hpp"
 #include "driver/options.hpp"
 #include "driver/toolchain.hpp"
 #include "driver/translation.hpp"
@@ -176,6 +177,7 @@ int start_repl(const Options& options) {
 }
 
 int perform(const Options& options) {
+  if (options.dump) return print_dump(options);
   switch (options.action) {
     case Action::Run: return run(options);
     case Action::Repl: return start_repl(options);

@@ -19,6 +19,16 @@ bool is_among(std::string_view word, std::initializer_list<std::string_view> wor
   return std::ranges::find(words, word) != words.end();
 }
 
+Stage stage_named_in(std::string_view option) {
+  constexpr std::array<std::string_view, 4> kStages{"normal", "tree", "ir", "llvm"};
+  const std::size_t equals = option.find('=');
+  const std::string_view name = equals == std::string_view::npos ? "" : option.substr(equals + 1);
+  const auto stage = std::ranges::find(kStages, name);
+  if (stage != kStages.end()) return static_cast<Stage>(stage - kStages.begin());
+  throw Fault(fmt::format("{}the option --dump takes =normal, =tree, =ir or =llvm",
+                          name.empty() ? "" : fmt::format("unknown stage '{}'; ", name)));
+}
+
 class Parser {
  public:
   explicit Parser(std::span<const std::string> words) : words_(words) {}
@@ -99,6 +109,8 @@ class Parser {
       if (!is_among(word, {"--diagnostics=json", "--diagnostics=text"}))
         throw Fault("the option --diagnostics takes =json or =text");
       options_.wants_json = word.ends_with("json");
+    } else if (word == "--dump" || word.starts_with("--dump=")) {
+      options_.dump = stage_named_in(word);
     } else if (letter == 'I') {
       options_.compiler_flags.push_back("-I" + value_of(word));
     } else if (letter == 'L' || letter == 'l') {
@@ -132,7 +144,16 @@ class Parser {
     }
   }
 
+  void check_dump() const {
+    if (options_.action == Action::Check || options_.action == Action::Repl)
+      throw Fault("the option --dump does not go with check or repl");
+    if (!options_.output.empty())
+      throw Fault("the option --dump prints on standard output, so it takes no -o");
+    if (options_.sources.empty()) throw Fault("the option --dump needs a KL1 file");
+  }
+
   void check() const {
+    if (options_.dump) check_dump();
     const std::size_t inputs = options_.sources.size() + options_.foreign.size();
     if (options_.action == Action::Repl && !options_.foreign.empty())
       throw Fault("kl1c repl loads only KL1 files");
@@ -175,6 +196,7 @@ Options:
   -n                leave out the code that -t and --profile need
   -w                show no warnings
   --diagnostics=json
+  --dump=STAGE      print a stage of the compiler and stop: normal, tree, ir or llvm
   -I DIR            where C and C++ find their headers
   -L DIR, -l NAME   link with a library
   -v, -d            show the commands that are run; -d runs none

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,11 +14,15 @@ namespace kl1::driver {
 
 enum class Action : std::uint8_t { Link, Compile, Assemble, Translate, Run, Check, Repl, Help, Version };
 
+/// What `--dump` prints.
+enum class Stage : std::uint8_t { Normal, Tree, Ir, Llvm };
+
 struct Options {
   Action action = Action::Link;
   std::vector<std::string> sources;  ///< KL1.
   std::vector<std::string> foreign;  ///< C, C++, objects and libraries.
   std::string output;
+  std::optional<Stage> dump;  ///< If set, the action stops at this stage.
   bool optimise = true;
   bool warns = true;
   bool wants_json = false;  ///< Of diagnostics.

@@ -6,6 +6,7 @@
 #include <llvm/ExecutionEngine/Orc/LLJIT.h>
 #include <llvm/ExecutionEngine/Orc/RTDyldObjectLinkingLayer.h>
 #include <llvm/ExecutionEngine/SectionMemoryManager.h>
+#include <llvm/IR/Verifier.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Passes/StandardInstrumentations.h>
 #include <llvm/Support/TargetSelect.h>
@@ -19,6 +20,7 @@
 
 #include "jit/translate.hpp"
 #include "kl1/generated.hpp"
+#include "lower/verify.hpp"
 
 namespace kl1::jit {
 namespace {
@@ -82,20 +84,41 @@ std::size_t count_blocks(const ir::Unit& unit) {
   return total;
 }
 
+std::unique_ptr<llvm::TargetMachine> machine_for(const ir::Unit& unit, bool optimise) {
+  const auto level =
+      count_blocks(unit) > kLargeBlocks ? llvm::CodeGenOptLevel::Less : llvm::CodeGenOptLevel::Default;
+  return checked(
+      host().setCodeGenOptLevel(optimise ? level : llvm::CodeGenOptLevel::None).createTargetMachine());
+}
+
+const char* pipeline_for(const ir::Unit& unit, bool optimise) {
+  if (!optimise) return "function(mem2reg)";
+  return count_blocks(unit) > kLargeBlocks ? kLargePipeline : kPipeline;
+}
+
+std::unique_ptr<llvm::Module> empty_module(llvm::LLVMContext& context, const llvm::TargetMachine& machine) {
+  auto module = std::make_unique<llvm::Module>("kl1", context);
+  module->setDataLayout(machine.createDataLayout());
+  module->setTargetTriple(machine.getTargetTriple().str());
+  return module;
+}
+
+void verify_module(const llvm::Module& module) {
+  std::string causes;
+  llvm::raw_string_ostream out(causes);
+  if (llvm::verifyModule(module, &out)) throw ir::Malformed("malformed LLVM IR: " + causes);
+}
+
 std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
                          bool optimise, bool with_lines) {
-  const bool is_large = count_blocks(unit) > kLargeBlocks;
-  const auto level = is_large ? llvm::CodeGenOptLevel::Less : llvm::CodeGenOptLevel::Default;
-  const std::unique_ptr<llvm::TargetMachine> machine = checked(
-      host().setCodeGenOptLevel(optimise ? level : llvm::CodeGenOptLevel::None).createTargetMachine());
+  const std::unique_ptr<llvm::TargetMachine> machine = machine_for(unit, optimise);
   llvm::LLVMContext context;
   context.setDiscardValueNames(true);
-  llvm::Module module("kl1", context);
-  module.setDataLayout(machine->createDataLayout());
-  module.setTargetTriple(machine->getTargetTriple().str());
-  translate(unit, parts, part, module, with_lines);
-  run_passes(module, *machine, !optimise ? "function(mem2reg)" : is_large ? kLargePipeline : kPipeline);
-  return checked(orc::SimpleCompiler(*machine)(module))->getBuffer().str();
+  const std::unique_ptr<llvm::Module> module = empty_module(context, *machine);
+  translate(unit, parts, part, *module, with_lines);
+  if (ir::should_verify()) verify_module(*module);
+  run_passes(*module, *machine, pipeline_for(unit, optimise));
+  return checked(orc::SimpleCompiler(*machine)(*module))->getBuffer().str();
 }
 
 /// Gives each function a part, so that the processors share the work of a large unit. Functions that are
@@ -131,6 +154,19 @@ std::vector<std::string> compile(const ir::Unit& unit, bool optimise, bool with_
   std::vector<std::string> objects{compile_part(unit, parts, 0, optimise, with_lines)};
   for (std::future<std::string>& other : others) objects.push_back(other.get());
   return objects;
+}
+
+std::string llvm_text(const ir::Unit& unit, bool optimise, bool with_lines) {
+  const std::unique_ptr<llvm::TargetMachine> machine = machine_for(unit, optimise);
+  llvm::LLVMContext context;
+  const std::unique_ptr<llvm::Module> module = empty_module(context, *machine);
+  translate(unit, std::vector<std::size_t>(unit.functions.size(), 0), 0, *module, with_lines);
+  verify_module(*module);
+  run_passes(*module, *machine, pipeline_for(unit, optimise));
+  std::string text;
+  llvm::raw_string_ostream out(text);
+  module->print(out, nullptr);
+  return text;
 }
 
 std::string target_description() {

@@ -13,6 +13,9 @@ namespace kl1::jit {
 /// Object files for this processor. The unit must have no inline C. Throws std::runtime_error.
 std::vector<std::string> compile(const ir::Unit& unit, bool optimise, bool with_lines = false);
 
+/// The LLVM IR that compile() makes machine code from, verified and optimised, but always as one module.
+std::string llvm_text(const ir::Unit& unit, bool optimise, bool with_lines);
+
 /// Names all besides the unit that compile()'s result depends on: LLVM's version and the processor.
 std::string target_description();
 

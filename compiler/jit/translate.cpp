@@ -32,7 +32,7 @@ class Translator {
     constants_ = new llvm::GlobalVariable(module_, table, false, llvm::GlobalValue::ExternalLinkage,
                                           part == 0 ? llvm::ConstantAggregateZero::get(table) : nullptr,
                                           "kl1_constants");
-    const bool is_only_part = std::ranges::max(parts) == 0;
+    const bool is_only_part = std::ranges::all_of(parts, [](std::size_t other) { return other == 0; });
     constants_->setDSOLocal(part == 0);
     for (const ir::Function& function : unit_.functions) functions_.push_back(declare(function));
     for (std::size_t index = 0; index < functions_.size(); ++index) {
@@ -116,8 +116,10 @@ class Translator {
   void define(const ir::Function& function, llvm::Function& target) {
     blocks_.clear();
     locals_.clear();
-    for (std::size_t index = 0; index < function.blocks.size(); ++index)
-      blocks_.push_back(llvm::BasicBlock::Create(context_, "", &target));
+    for (std::size_t index = 0; index < function.blocks.size(); ++index) {
+      const std::string name = context_.shouldDiscardValueNames() ? "" : ir::block_name(function, index);
+      blocks_.push_back(llvm::BasicBlock::Create(context_, name, &target));
+    }
     code_.SetInsertPoint(blocks_.front());
     if (debug_) describe_function(function, target);
     set_line(function.line, target);

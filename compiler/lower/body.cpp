@@ -259,7 +259,7 @@ void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand si
   if (left.type != Type::Any && right.type == Type::Any) std::swap(left, right);
   const Operand variable = builder.term(left);
   const Operand value = builder.term(right);
-  const BlockId slow = builder.block();
+  const BlockId slow = builder.block("slow");
   const BlockId done = builder.block();
   const bool binds_inline = left.type == Type::Any && !builder.is_compact();
   if (binds_inline) {

@@ -10,8 +10,8 @@ Operand Builder::local(ir::Type type) {
   return {Operand::Kind::Local, function_.locals.size() - 1};
 }
 
-BlockId Builder::block() {
-  function_.blocks.emplace_back();
+BlockId Builder::block(std::string_view role) {
+  function_.blocks.push_back({.role = role});
   return function_.blocks.size() - 1;
 }
 

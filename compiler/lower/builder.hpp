@@ -26,10 +26,10 @@ inline Condition below(Operand left, Operand right) { return {ir::Relation::Belo
 
 class Builder {
  public:
-  explicit Builder(ir::Function& function) : function_(function) { function_.blocks.emplace_back(); }
+  explicit Builder(ir::Function& function) : function_(function) { block("entry"); }
 
   Operand local(ir::Type type = ir::Type::Bits);
-  BlockId block();
+  BlockId block(std::string_view role = ir::kNoRole);
   /// Makes a block the one that is added to.
   void enter(BlockId block) { current_ = block; }
   [[nodiscard]] BlockId current() const { return current_; }

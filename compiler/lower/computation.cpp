@@ -85,7 +85,7 @@ class ComputationLowering {
   }
 
   BlockId slow_path() {
-    if (!slow_path_) slow_path_ = builder_.block();
+    if (!slow_path_) slow_path_ = builder_.block("slow");
     return *slow_path_;
   }
 

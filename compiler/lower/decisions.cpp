@@ -19,7 +19,7 @@ DecisionLowering::DecisionLowering(TermBuilder& builder, const Frame& frame)
       selection_(builder.unit().analysis(builder.version().predicate).selection),
       tree_(builder.unit().analysis(builder.version().predicate).tree),
       awaited_(builder.local()),
-      stop_(builder.block()),
+      stop_(builder.block("stop")),
       blocks_(tree_.decisions.size()),
       commits_(selection_.commits.size()),
       locals_(selection_.values.size()),
@@ -128,7 +128,7 @@ std::vector<Origin> DecisionLowering::origins(const passes::Commit& commit) {
 
 BlockId DecisionLowering::note(const Decision& decision, Operand variable, Word added_tag) {
   const BlockId from = builder_.current();
-  const BlockId block = builder_.block();
+  const BlockId block = builder_.block("unbound");
   builder_.enter(block);
   if (added_tag != 0) variable = builder_.compute(Op::Subtract, {variable, number(added_tag)});
   builder_.move(awaited_, decision.may_have_noted ? builder_.call_helper("also_await", {awaited_, variable})
@@ -153,7 +153,7 @@ void DecisionLowering::lower_decision(const Decision& decision) {
       return builder_.jump(block_for(decision.yes));
     case Decision::Kind::Commit: {
       std::optional<BlockId>& block = commits_[decision.subject];
-      if (!block) block = builder_.block();
+      if (!block) block = builder_.block("commit");
       // A goal that only ever polls a variable of another node must still have it fetched.
       if (decision.may_have_noted) {
         builder_.leave_if(equal(awaited_, number(0)), *block);

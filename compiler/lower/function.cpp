@@ -1,7 +1,7 @@
 // Lowers one version of a predicate to a function:
 //
 //   entry:   if no goal waits for the outputs, call the version that keeps them private, and bind them
-//   loop:    choose a clause
+//   select:  choose a clause
 //   commit:  if the node is interrupted, or its heap or stack is full, stop; else do the body
 //   stop:    make a goal record, which the runtime suspends, puts off or reports as failed
 #include <fmt/format.h>
@@ -23,6 +23,13 @@ std::string function_name(const front::Name& name, const Version& version) {
   return fmt::format("{}_{}_{}{}", text, name.arity, version.is_general() ? 'e' : 'v', version.function);
 }
 
+std::string origin_of(const front::Name& name, const Version& version) {
+  const std::string predicate = front::indicator(name);
+  if (version.is_general()) return predicate + (version.is_traced ? ", traced" : ", general");
+  return fmt::format("{}, {} {}", predicate, version.whole != nullptr ? "base cases of" : "special",
+                     passes::convention_text(version.convention));
+}
+
 class FunctionLowering {
  public:
   FunctionLowering(UnitBuilder& unit, const Version& version)
@@ -34,6 +41,7 @@ class FunctionLowering {
   ir::Function lower() {
     const front::Predicate& predicate = unit_.program().predicates[version_.predicate];
     function_.name = function_name(predicate.name, version_);
+    function_.origin = origin_of(predicate.name, version_);
     function_.file = unit_.program().files[predicate.file].path();
     function_.line = predicate.position.line;
     builder_.set_line(predicate.position.line);
@@ -47,12 +55,12 @@ class FunctionLowering {
     } else if (version_.is_general()) {
       try_special_version(predicate.position);
     }
-    frame_.loop = builder_.block();
+    frame_.loop = builder_.block("select");
     builder_.jump(frame_.loop);
     builder_.enter(frame_.loop);
 
     DecisionLowering decisions(builder_, frame_);
-    put_off_ = builder_.block();
+    put_off_ = builder_.block("put_off");
     // A guard that has effects must not be tried twice, so its function makes its checks first.
     const bool checks_first = std::ranges::any_of(analysis_.selection.tests, [](const passes::Test& test) {
       return test.kind == passes::Test::Kind::InlineC ||
@@ -123,7 +131,7 @@ class FunctionLowering {
     const Version& special = unit_.version(version_.predicate, offered);
     if (special.is_general()) return;
 
-    const BlockId general = builder_.block();
+    const BlockId general = builder_.block("general");
     std::vector<Operand> arguments = frame_.arguments;
     for (std::size_t index = 0; index < arguments.size(); ++index) {
       if (special.convention[index] == Passing::Float) {
@@ -183,7 +191,7 @@ class FunctionLowering {
       return builder_.jump(decisions.stop_block());
     }
     builder_.set_line(commit.clause->position.line);
-    const BlockId body = builder_.block();
+    const BlockId body = builder_.block("body");
     builder_.enter(body);
     const Effects effects = lower_body(builder_, frame_, *commit.clause, decisions.origins(commit));
     is_leaf_ &= !effects.calls && !effects.loops;

@@ -1,5 +1,6 @@
 // The low-level IR: words, loads, stores, branches and calls. All of KL1's meaning is settled before it, and
 // the back ends only spell it. Locals are mutable, and every function has the node's registers at hand.
+// A local must be assigned on every path before it is read. verify.hpp checks the rules given here.
 #pragma once
 
 #include <cstddef>
@@ -46,46 +47,66 @@ enum class Register : std::uint8_t {
   VectorClass,
   StringClass
 };
+inline constexpr std::string_view kRegisterNames[] = {"heap_top",   "heap_limit",      "stack_limit",
+                                                      "reductions", "reduction_limit", "woken",
+                                                      "priority",   "vector_class",    "string_class"};
+static_assert(std::size(kRegisterNames) == static_cast<std::size_t>(Register::StringClass) + 1);
 
+/// A and B are an instruction's operands 0 and 1. They and the result are words, unless floats are mentioned.
+/// Arithmetic on words wraps.
 enum class Op : std::uint8_t {
-  Move,
-  // On two words. Division is signed, and its divisor is neither 0 nor -1. A shift count is below 64.
-  Add,
-  Subtract,
-  Multiply,
-  Divide,
-  Remainder,
-  ShortDivide,  ///< Of the low 32 bits, unsigned.
-  ShortRemainder,
-  And,
-  Or,
-  Xor,
-  ShiftLeft,
-  ShiftRightSigned,
-  ShiftRightUnsigned,
-  FloatAdd,
-  FloatSubtract,
-  FloatMultiply,
-  FloatDivide,
-  FloatNegate,
-  Math,      ///< The <math.h> function named by the Operator `detail`.
-  ToFloat,   ///< From a signed word.
-  Truncate,  ///< To a signed word, which the float must fit.
-  FloatFromBits,
-  FloatToBits,
-  Load,             ///< The word `detail` bytes from operand 0.
-  LoadByte,         ///< The same for a byte.
-  Store,            ///< Operand 1, at `detail` bytes from operand 0.
-  Allocate,         ///< The address of `detail` new words. It never fails and never collects.
-  Read,             ///< The Register `detail`.
-  CountReductions,  ///< Adds `detail`.
-  StackPointer,
-  ReadSpilled,    ///< Argument `detail`.
-  Spill,          ///< Operand 0, as argument `detail`.
-  Call,           ///< The unit's function `detail`.
-  CallHelper,     ///< kHelpers[detail].
-  CallPredicate,  ///< The Predicate in operand 0, with the register arguments that follow.
+  Move,  ///< A, which may be a word or a float.
+
+  Add,                 ///< A + B.
+  Subtract,            ///< A - B.
+  Multiply,            ///< A * B.
+  Divide,              ///< A / B, signed and rounded towards zero. B is neither 0 nor -1.
+  Remainder,           ///< What Divide leaves, with the sign of A.
+  ShortDivide,         ///< A / B on their low 32 bits, unsigned. Those of B are not 0.
+  ShortRemainder,      ///< What ShortDivide leaves.
+  And,                 ///< A & B.
+  Or,                  ///< A | B.
+  Xor,                 ///< A ^ B.
+  ShiftLeft,           ///< A << B. In every shift B is below 64.
+  ShiftRightSigned,    ///< A >> B, filling with the sign bit.
+  ShiftRightUnsigned,  ///< A >> B, filling with zeros.
+
+  FloatAdd,       ///< A + B on floats.
+  FloatSubtract,  ///< A - B on floats.
+  FloatMultiply,  ///< A * B on floats. It is never fused with an addition.
+  FloatDivide,    ///< A / B on floats.
+  FloatNegate,    ///< -A on a float.
+  Math,           ///< The <math.h> function that the Operator `detail` names, on one float or two.
+  ToFloat,        ///< The float nearest to the signed word A.
+  Truncate,       ///< The float A rounded towards zero, as a signed word, which it must fit.
+  FloatFromBits,  ///< The float whose bits are A.
+  FloatToBits,    ///< The bits of the float A.
+
+  Load,      ///< The word at the address A + `detail`.
+  LoadByte,  ///< The unsigned byte at the address A + `detail`.
+  Store,     ///< Writes B at the address A + `detail`. No result.
+  Allocate,  ///< The address of `detail` new words. It never fails and never collects.
+
+  Read,             ///< The node's Register `detail`.
+  CountReductions,  ///< Adds `detail`, which may be negative, to the node's reductions. No result.
+  StackPointer,     ///< The native stack pointer, to compare with Register::StackLimit.
+  ReadSpilled,      ///< Argument `detail`, which the caller left in the node.
+  Spill,            ///< Leaves A in the node as argument `detail` of the next call. No result.
+
+  Call,           ///< Calls the unit's function `detail`. It has a result just if that function has.
+  CallHelper,     ///< Calls the runtime's kHelpers[detail]. It has a result just if that helper has.
+  CallPredicate,  ///< Calls the Predicate A with the abi::kRegisterArguments operands after A. No result.
 };
+
+/// An operation's name and types. A type is 'w' for a word or 'f' for a float; "*" is left to the verifier.
+struct OpInfo {
+  Op op;
+  std::string_view name;
+  std::string_view operands;
+  std::string_view result;  ///< Empty if it has none.
+};
+
+const OpInfo& op_info(Op op);
 
 struct Instruction {
   Op op = Op::Move;
@@ -97,12 +118,14 @@ struct Instruction {
 
 enum class Relation : std::uint8_t {
   Equal,
-  Less,
-  Below,
-  FloatLess,
+  Less,       ///< Signed.
+  Below,      ///< Unsigned.
+  FloatLess,  ///< Like the next two, it is false if either float is a NaN.
   FloatLessOrEqual,
-  FloatEqual
-};  // Below is unsigned.
+  FloatEqual,
+};
+
+/// Of a branch's going to target 0.
 enum class Odds : std::uint8_t { Even, Likely, Unlikely };
 
 struct Terminator {
@@ -122,13 +145,17 @@ struct Terminator {
   std::string code;
 };
 
+inline constexpr std::string_view kNoRole = "b";
+
 struct Block {
   std::vector<Instruction> instructions;
   Terminator terminator;
+  std::string_view role = kNoRole;  ///< A literal that starts its name in dumps and errors.
 };
 
 struct Function {
-  std::string name;  ///< A C identifier, unique in the unit.
+  std::string name;    ///< A C identifier, unique in the unit.
+  std::string origin;  ///< Which version of which predicate it is, for dumps.
   std::string file;
   std::uint32_t line = 0;
   std::size_t parameters = 0;  ///< The first locals.
@@ -148,6 +175,10 @@ struct Unit {
   std::vector<std::string> inline_preludes;
   bool has_inline_c = false;
 };
+
+/// Names for dumps and errors. They end with the number, and serve even if that is out of range.
+std::string block_name(const Function& function, BlockId block);
+std::string local_name(const Function& function, std::size_t local);
 
 struct Helper {
   std::string_view name;

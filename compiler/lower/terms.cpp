@@ -154,7 +154,7 @@ Condition TermBuilder::is_integer(Operand word) {
 }
 
 void TermBuilder::dereference(Operand word, BlockId unbound, BlockId bound) {
-  const BlockId follow = block();
+  const BlockId follow = block("deref");
   branch(has_tag(word, abi::kVariableTag), follow, bound);
   enter(follow);
   const Operand content = load(word, abi::kVariableTag, 0);

@@ -1,11 +1,7 @@
 #include "lower/unit.hpp"
 
 #include <algorithm>
-#include <set>
 
-#include "lower/lower.hpp"
-#include "passes/budget.hpp"
-#include "passes/mobility.hpp"
 #include "term/hashing.hpp"
 
 namespace kl1::lower {
@@ -23,35 +19,6 @@ bool suits(const Convention& offered, const Convention& taken) {
   });
 }
 
-/// Reports the mistakes in a body's arithmetic.
-void check_arithmetic(const front::Expr& expression, Number type) {
-  using Kind = front::Expr::Kind;
-  if (expression.is_variable() || expression.kind == Kind::Integer || expression.kind == Kind::Float) return;
-  const Operator op = passes::operator_of(expression, type);
-  for (const front::Expr& operand : expression.args) check_arithmetic(operand, info(op).operands);
-}
-
-std::vector<front::SourceError> errors_in(const front::Predicate& predicate,
-                                          const passes::Selection& selection) {
-  std::vector<front::SourceError> errors = selection.errors;
-  for (const front::Clause& clause : predicate.clauses) {
-    for (const front::Goal& goal : clause.body) {
-      try {
-        if (goal.kind != front::Goal::Kind::Arithmetic) continue;
-        check_arithmetic(goal.args[1], goal.callee.name == ":=" ? Number::Integer : Number::Float);
-        std::set<std::size_t> operands;
-        front::for_each_variable(
-            goal.args[1], [&](const front::Expr& variable) { operands.insert(front::number_of(variable)); });
-        if (operands.size() >= abi::kMaxArity)
-          throw front::SourceError{goal.position, "this expression has too many variables"};
-      } catch (const front::SourceError& error) {
-        errors.push_back(error);
-      }
-    }
-  }
-  return errors;
-}
-
 /// The first few, which are all that a failure's report shows, and one to say that there are more.
 std::string clauses_of(const front::Predicate& predicate) {
   std::vector<image::Clause> clauses;
@@ -64,23 +31,22 @@ std::string clauses_of(const front::Predicate& predicate) {
 
 }  // namespace
 
-UnitBuilder::UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise,
+UnitBuilder::UnitBuilder(const front::Program& program, std::span<const Analysis> analyses, bool optimise,
                          bool with_traced_code)
-    : program_(program), analyses_(std::move(analyses)), optimise_(optimise) {
+    : program_(program), analyses_(analyses), optimise_(optimise) {
   for (const syntax::SourceFile& file : program.files) {
     image_.files.push_back(file.path());
     image_.source_digest = mix_hash(image_.source_digest, hash_bytes(file.text()));
   }
-  const std::vector<Mobility> mobilities = passes::find_mobilities(program);
   for (const front::Predicate& predicate : program.predicates) {
     const std::size_t index = slots_++;
     image_.definitions.push_back({index,
                                   predicate.name,
                                   {predicate.file, predicate.position.line, predicate.position.column},
-                                  mobilities[index],
+                                  analyses[index].mobility,
                                   clauses_of(predicate)});
-    analyses_[index].versions = {
-        &versions_.emplace_back(Version{index, index, Convention(predicate.name.arity, Passing::Term)})};
+    versions_of_.push_back(
+        {&versions_.emplace_back(Version{index, index, Convention(predicate.name.arity, Passing::Term)})});
   }
   image_.has_traced_code = with_traced_code;
   for (std::size_t index = 0; with_traced_code && index < program.predicates.size(); ++index)
@@ -93,7 +59,7 @@ const Version& UnitBuilder::version(std::size_t predicate, const Convention& off
   const auto result = std::ranges::find(wanted, Passing::Result);
   if (result != wanted.end()) std::replace(result + 1, wanted.end(), Passing::Result, Passing::Hole);
 
-  std::vector<const Version*>& known = analyses_[predicate].versions;
+  std::vector<const Version*>& known = versions_of_[predicate];
   const Version* best = known.front();
   for (const Version* version : known) {
     if (suits(wanted, version->convention) &&
@@ -144,46 +110,6 @@ ir::Operand UnitBuilder::constant(image::Items items) {
   const auto [entry, is_new] = constants_.try_emplace(items, slots_);
   if (is_new) image_.constants.push_back({slots_++, std::move(items)});
   return {ir::Operand::Kind::Slot, entry->second};
-}
-
-std::optional<ir::Unit> lower_program(const front::Program& program, bool optimise,
-                                      syntax::Diagnostics& diagnostics, bool with_traced_code) {
-  std::vector<Analysis> analyses;
-  for (const front::Predicate& predicate : program.predicates) {
-    const Analysis& analysis = analyses.emplace_back(Analysis{passes::select_clauses(predicate)});
-    for (const front::SourceError& error : errors_in(predicate, analysis.selection)) {
-      diagnostics.error(program.files[predicate.file], error.position, error.message);
-    }
-  }
-  if (diagnostics.has_errors()) return std::nullopt;
-
-  std::vector<bool> is_timing_dependent;
-  for (Analysis& analysis : analyses) {
-    analysis.tree = passes::decide(analysis.selection);
-    is_timing_dependent.push_back(analysis.tree.is_timing_dependent);
-  }
-  std::vector<passes::Preference> preferences = passes::choose_conventions(program, is_timing_dependent);
-  const std::vector<std::size_t> allowances = passes::allow_versions(program, preferences);
-  for (std::size_t index = 0; index < analyses.size(); ++index) {
-    analyses[index].allowance = optimise ? allowances[index] : 0;
-    analyses[index].preference = optimise
-                                     ? std::move(preferences[index])
-                                     : passes::Preference{Convention(preferences[index].convention.size())};
-  }
-
-  UnitBuilder builder(program, std::move(analyses), optimise, with_traced_code);
-  ir::Unit unit{.entries = builder.versions().size(), .inline_preludes = program.inline_preludes};
-  // Lowering a version may ask for more.
-  while (unit.functions.size() < builder.versions().size()) {
-    const ir::Function& function =
-        unit.functions.emplace_back(lower_version(builder, builder.versions()[unit.functions.size()]));
-    unit.has_inline_c |= std::ranges::any_of(function.blocks, [](const ir::Block& block) {
-      return block.terminator.kind == ir::Terminator::Kind::InlineC;
-    });
-  }
-  unit.slots = builder.slots();
-  unit.image = image::encode(builder.image());
-  return unit;
 }
 
 }  // namespace kl1::lower

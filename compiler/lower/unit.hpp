@@ -3,17 +3,17 @@
 
 #include <deque>
 #include <map>
+#include <span>
 #include <vector>
 
 #include "front/normal_form.hpp"
 #include "lower/ir.hpp"
-#include "passes/conventions.hpp"
-#include "passes/decision_tree.hpp"
-#include "passes/guards.hpp"
+#include "passes/analysis.hpp"
 #include "program/image.hpp"
 
 namespace kl1::lower {
 
+using passes::Analysis;
 using passes::Convention;
 using passes::Passing;
 
@@ -30,17 +30,9 @@ struct Version {
   [[nodiscard]] bool is_general() const { return function == predicate || is_traced; }
 };
 
-struct Analysis {
-  passes::Selection selection;
-  passes::DecisionTree tree;
-  passes::Preference preference;
-  std::size_t allowance = 0;  ///< How many special versions it may have. With none, its code is kept short.
-  std::vector<const Version*> versions;
-};
-
 class UnitBuilder {
  public:
-  UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise,
+  UnitBuilder(const front::Program& program, std::span<const Analysis> analyses, bool optimise,
               bool with_traced_code);
 
   [[nodiscard]] const front::Program& program() const { return program_; }
@@ -65,9 +57,11 @@ class UnitBuilder {
 
  private:
   const front::Program& program_;
-  std::vector<Analysis> analyses_;
+  std::span<const Analysis> analyses_;
   bool optimise_;
   std::deque<Version> versions_;
+  std::vector<std::vector<const Version*>>
+      versions_of_;  ///< For each predicate: the general, then the special.
   std::map<const Version*, const Version*> peeled_;
   image::Image image_;
   std::size_t slots_ = 0;

@@ -7,14 +7,14 @@ namespace kl1::passes {
 namespace {
 
 constexpr std::size_t kMostVersions = 3;
-/// In the units of size_of(). A program of a few hundred lines fits.
+/// In the units of code_size(). A program of a few hundred lines fits.
 constexpr std::size_t kFreeSize = 6000;
 constexpr std::size_t kShareOfRest = 16;
 /// A recursive predicate is preferred to another unless it is this many times larger.
 constexpr std::size_t kRecursionBonus = 4;
 
 /// Roughly the amount of code.
-std::size_t size_of(const front::Predicate& predicate) {
+std::size_t code_size(const front::Predicate& predicate) {
   std::size_t size = predicate.name.arity;
   for (const front::Clause& clause : predicate.clauses) {
     size += 2 + clause.guards.size() + clause.guards.front().size();
@@ -28,7 +28,7 @@ std::size_t size_of(const front::Predicate& predicate) {
 std::vector<std::size_t> allow_versions(const front::Program& program,
                                         std::span<const Preference> preferences) {
   std::vector<std::size_t> sizes;
-  std::ranges::transform(program.predicates, std::back_inserter(sizes), size_of);
+  std::ranges::transform(program.predicates, std::back_inserter(sizes), code_size);
   std::vector<std::size_t> order(sizes.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](std::size_t index) {

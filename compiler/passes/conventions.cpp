@@ -1,6 +1,7 @@
 #include "passes/conventions.hpp"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <optional>
 #include <utility>
@@ -250,6 +251,14 @@ class ConventionAnalysis {
 };
 
 }  // namespace
+
+std::string convention_text(const Convention& convention) {
+  static constexpr std::array kNames{"term", "float", "result", "hole"};
+  std::string text;
+  for (const Passing passing : convention)
+    text.append(text.empty() ? "" : ", ").append(kNames.at(static_cast<std::size_t>(passing)));
+  return '(' + text + ')';
+}
 
 std::vector<Preference> choose_conventions(const front::Program& program,
                                            const std::vector<bool>& is_timing_dependent) {

@@ -1,12 +1,12 @@
 // Chooses each predicate's calling convention, by guessing which arguments are floats and which are outputs.
-// A wrong guess costs speed, never meaning: a caller uses a convention only where it can show that it
-// applies.
+// A wrong guess costs speed, never meaning: a caller uses a convention only where it provably applies.
 //
 //   append([], Y, Z) :- Z = Y.                              append(Term, Term, Hole)
 //   append([H|X], Y, Z) :- Z = [H|T], append(X, Y, T).
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "front/normal_form.hpp"
@@ -23,6 +23,9 @@ enum class Passing : std::uint8_t {
   Hole,    ///< The function stores the value at an address, so that a loop can fill the cell it last made.
 };
 using Convention = std::vector<Passing>;
+
+/// Such as "(term, term, hole)".
+std::string convention_text(const Convention& convention);
 
 struct Preference {
   Convention convention;

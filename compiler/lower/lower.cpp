@@ -1,0 +1,38 @@
+#include "lower/lower.hpp"
+
+#include <algorithm>
+
+#include "lower/unit.hpp"
+#include "lower/verify.hpp"
+#include "passes/analysis.hpp"
+
+namespace kl1::lower {
+
+std::optional<ir::Unit> lower_program(const front::Program& program, bool optimise,
+                                      syntax::Diagnostics& diagnostics, bool with_traced_code) {
+  const std::optional<std::vector<Analysis>> analyses =
+      passes::analyse_predicates(program, optimise, diagnostics);
+  if (!analyses) return std::nullopt;
+  ir::Unit unit = lower_analysed(program, *analyses, optimise, with_traced_code);
+  if (ir::should_verify()) ir::verify(unit);
+  return unit;
+}
+
+ir::Unit lower_analysed(const front::Program& program, std::span<const Analysis> analyses, bool optimise,
+                        bool with_traced_code) {
+  UnitBuilder builder(program, analyses, optimise, with_traced_code);
+  ir::Unit unit{.entries = builder.versions().size(), .inline_preludes = program.inline_preludes};
+  // Lowering a version may ask for more.
+  while (unit.functions.size() < builder.versions().size()) {
+    const ir::Function& function =
+        unit.functions.emplace_back(lower_version(builder, builder.versions()[unit.functions.size()]));
+    unit.has_inline_c |= std::ranges::any_of(function.blocks, [](const ir::Block& block) {
+      return block.terminator.kind == ir::Terminator::Kind::InlineC;
+    });
+  }
+  unit.slots = builder.slots();
+  unit.image = image::encode(builder.image());
+  return unit;
+}
+
+}  // namespace kl1::lower

@@ -1,7 +1,7 @@
 // Lowers one version of a predicate to a function:
 //
 //   entry:   if no goal waits for the outputs, call the version that keeps them private, and bind them
-//   loop:    choose a clause
+//   select:  choose a clause
 //   commit:  if the node is interrupted, or its heap or stack is full, stop; else do the body
 //   stop:    make a goal record, which the runtime suspends, puts off or reports as failed
 #include <fmt/format.h>
@@ -10,7 +10,7 @@
 #include <cctype>
 
 #include "lower/body.hpp"
-#include "lower/selection.hpp"
+#include "lower/decisions.hpp"
 #include "lower/unit.hpp"
 
 namespace kl1::lower {
@@ -21,6 +21,13 @@ std::string function_name(const front::Name& name, const Version& version) {
   std::string text = fmt::format("kl1_{}_{}", name.module, name.name).substr(0, kLongestName);
   std::ranges::replace_if(text, [](char byte) { return byte < 0 || std::isalnum(byte) == 0; }, '_');
   return fmt::format("{}_{}_{}{}", text, name.arity, version.is_general() ? 'e' : 'v', version.function);
+}
+
+std::string origin_of(const front::Name& name, const Version& version) {
+  const std::string predicate = front::indicator(name);
+  if (version.is_general()) return predicate + (version.is_traced ? ", traced" : ", general");
+  return fmt::format("{}, {} {}", predicate, version.whole != nullptr ? "base cases of" : "special",
+                     passes::convention_text(version.convention));
 }
 
 class FunctionLowering {
@@ -34,6 +41,7 @@ class FunctionLowering {
   ir::Function lower() {
     const front::Predicate& predicate = unit_.program().predicates[version_.predicate];
     function_.name = function_name(predicate.name, version_);
+    function_.origin = origin_of(predicate.name, version_);
     function_.file = unit_.program().files[predicate.file].path();
     function_.line = predicate.position.line;
     builder_.set_line(predicate.position.line);
@@ -47,12 +55,12 @@ class FunctionLowering {
     } else if (version_.is_general()) {
       try_special_version(predicate.position);
     }
-    frame_.loop = builder_.block();
+    frame_.loop = builder_.block("select");
     builder_.jump(frame_.loop);
     builder_.enter(frame_.loop);
 
-    SelectionLowering selection(builder_, frame_);
-    put_off_ = builder_.block();
+    DecisionLowering decisions(builder_, frame_);
+    put_off_ = builder_.block("put_off");
     // A guard that has effects must not be tried twice, so its function makes its checks first.
     const bool checks_first = std::ranges::any_of(analysis_.selection.tests, [](const passes::Test& test) {
       return test.kind == passes::Test::Kind::InlineC ||
@@ -60,16 +68,16 @@ class FunctionLowering {
     });
     if (checks_first) add_checks(true, true);
     builder_.take_allocated();
-    selection.lower();
+    decisions.lower();
     const bool guards_allocate = builder_.take_allocated();
     for (std::size_t commit = 0; commit < analysis_.selection.commits.size(); ++commit) {
-      add_commit(selection, commit, guards_allocate, checks_first);
+      add_commit(decisions, commit, guards_allocate, checks_first);
     }
     builder_.set_line(predicate.position.line);
     if (version_.whole != nullptr) {
-      add_call_of_whole(selection);
+      add_call_of_whole(decisions);
     } else {
-      add_stop(selection);
+      add_stop(decisions);
     }
     builder_.finish();
     function_.prefers_inlining = version_.whole != nullptr || (!version_.is_general() && is_leaf_ &&
@@ -83,22 +91,23 @@ class FunctionLowering {
   static constexpr std::size_t kMostOptimisedGoals = 200;
 
   void add_parameters() {
-    const Modes& modes = version_.modes;
+    const Convention& convention = version_.convention;
     if (version_.is_general()) {
       for (Word index = 0; index < abi::kRegisterArguments; ++index)
         frame_.arguments.push_back(builder_.local());
       function_.parameters = abi::kRegisterArguments;
-      for (std::size_t index = abi::kRegisterArguments; index < modes.size(); ++index) {
+      for (std::size_t index = abi::kRegisterArguments; index < convention.size(); ++index) {
         frame_.arguments.push_back(builder_.compute(Op::ReadSpilled, {}, static_cast<std::int64_t>(index)));
       }
-      frame_.arguments.resize(modes.size());
+      frame_.arguments.resize(convention.size());
       return;
     }
-    for (const Mode mode : modes) {
-      function_.has_result |= mode == Mode::Result;
+    for (const Passing passing : convention) {
+      function_.has_result |= passing == Passing::Result;
       frame_.arguments.push_back(
-          mode == Mode::Result ? Operand()
-                               : builder_.local(mode == Mode::Float ? ir::Type::Float : ir::Type::Bits));
+          passing == Passing::Result
+              ? Operand()
+              : builder_.local(passing == Passing::Float ? ir::Type::Float : ir::Type::Bits));
     }
     function_.parameters = function_.locals.size();
   }
@@ -115,30 +124,31 @@ class FunctionLowering {
 
   /// A goal that was put off, or whose caller has shown its outputs to others, comes back to speed here.
   void try_special_version(front::Position position) {
-    Modes offered = analysis_.preference.modes;
+    Convention offered = analysis_.preference.convention;
     if (!analysis_.preference.runs_alone)
-      std::ranges::replace_if(offered, [](Mode mode) { return mode >= Mode::Result; }, Mode::Term);
+      std::ranges::replace_if(
+          offered, [](Passing passing) { return passing >= Passing::Result; }, Passing::Term);
     const Version& special = unit_.version(version_.predicate, offered);
     if (special.is_general()) return;
 
-    const BlockId general = builder_.block();
+    const BlockId general = builder_.block("general");
     std::vector<Operand> arguments = frame_.arguments;
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      if (special.modes[index] == Mode::Float) {
+      if (special.convention[index] == Passing::Float) {
         arguments[index] =
             builder_.require_number({arguments[index]}, Number::Float, [general] { return general; });
-      } else if (special.modes[index] != Mode::Term) {
+      } else if (special.convention[index] != Passing::Term) {
         require_unwatched(arguments[index], general);
       }
     }
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      if (special.modes[index] == Mode::Hole) arguments[index] = builder_.allocate(1);
+      if (special.convention[index] == Passing::Hole) arguments[index] = builder_.allocate(1);
     }
     const Operand result = lower_call(builder_, special, arguments);
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      if (special.modes[index] < Mode::Result) continue;
+      if (special.convention[index] < Passing::Result) continue;
       const Operand value =
-          special.modes[index] == Mode::Hole ? builder_.load(arguments[index], 0, 0) : result;
+          special.convention[index] == Passing::Hole ? builder_.load(arguments[index], 0, 0) : result;
       lower_unification(builder_, {frame_.arguments[index]}, {value},
                         builder_.site({"builtin", "=", 2}, position), true);
     }
@@ -170,20 +180,20 @@ class FunctionLowering {
     }
   }
 
-  void add_commit(SelectionLowering& selection, std::size_t index, bool guards_allocate, bool is_checked) {
-    const std::optional<BlockId> start = selection.commit_block(index);
+  void add_commit(DecisionLowering& decisions, std::size_t index, bool guards_allocate, bool is_checked) {
+    const std::optional<BlockId> start = decisions.commit_block(index);
     if (!start) return;
     const passes::Commit& commit = analysis_.selection.commits[index];
     if (version_.whole != nullptr && std::ranges::any_of(commit.clause->body, [](const front::Goal& goal) {
           return goal.kind != front::Goal::Kind::Unify;
         })) {
       builder_.enter(*start);
-      return builder_.jump(selection.stop_block());
+      return builder_.jump(decisions.stop_block());
     }
     builder_.set_line(commit.clause->position.line);
-    const BlockId body = builder_.block();
+    const BlockId body = builder_.block("body");
     builder_.enter(body);
-    const Effects effects = lower_body(builder_, frame_, *commit.clause, selection.origins(commit));
+    const Effects effects = lower_body(builder_, frame_, *commit.clause, decisions.origins(commit));
     is_leaf_ &= !effects.calls && !effects.loops;
 
     // A clause that only gives its caller a result cannot run out of order, and needs no check.
@@ -200,38 +210,38 @@ class FunctionLowering {
     builder_.jump(body);
   }
 
-  void add_call_of_whole(const SelectionLowering& selection) {
+  void add_call_of_whole(const DecisionLowering& decisions) {
     builder_.enter(put_off_);
-    builder_.jump(selection.stop_block());
-    builder_.enter(selection.stop_block());
+    builder_.jump(decisions.stop_block());
+    builder_.enter(decisions.stop_block());
     builder_.perform(Op::CountReductions, {}, -1);
     const Operand result = lower_call(builder_, *version_.whole, frame_.arguments);
     builder_.terminate({ir::Terminator::Kind::Return, std::vector(function_.has_result ? 1 : 0, result)});
   }
 
-  void add_stop(const SelectionLowering& selection) {
+  void add_stop(const DecisionLowering& decisions) {
     builder_.enter(put_off_);
-    builder_.move(selection.awaited(), number(abi::kNoGoal));
-    builder_.jump(selection.stop_block());
+    builder_.move(decisions.awaited(), number(abi::kNoGoal));
+    builder_.jump(decisions.stop_block());
 
-    builder_.enter(selection.stop_block());
+    builder_.enter(decisions.stop_block());
     if (version_.is_traced) {
-      builder_.call_helper("trace_stop", {selection.awaited()});
+      builder_.call_helper("trace_stop", {decisions.awaited()});
       return builder_.terminate({});
     }
     std::vector<Operand> arguments = frame_.arguments;
     ir::Terminator exit;
     for (std::size_t index = 0; index < arguments.size(); ++index) {
-      const Mode mode = version_.modes[index];
-      if (mode == Mode::Term) continue;
-      arguments[index] = mode == Mode::Float ? builder_.term({arguments[index], Type::Float, true})
-                                             : builder_.new_variable();
-      if (mode == Mode::Hole) builder_.store(frame_.arguments[index], 0, 0, arguments[index]);
-      if (mode == Mode::Result) exit.operands = {arguments[index]};
+      const Passing passing = version_.convention[index];
+      if (passing == Passing::Term) continue;
+      arguments[index] = passing == Passing::Float ? builder_.term({arguments[index], Type::Float, true})
+                                                   : builder_.new_variable();
+      if (passing == Passing::Hole) builder_.store(frame_.arguments[index], 0, 0, arguments[index]);
+      if (passing == Passing::Result) exit.operands = {arguments[index]};
     }
     builder_.call_helper(
         "suspend",
-        {builder_.goal_record(UnitBuilder::definition(version_.predicate), arguments), selection.awaited()});
+        {builder_.goal_record(UnitBuilder::definition(version_.predicate), arguments), decisions.awaited()});
     builder_.terminate(std::move(exit));
   }
 

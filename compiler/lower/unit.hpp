@@ -3,26 +3,26 @@
 
 #include <deque>
 #include <map>
+#include <span>
 #include <vector>
 
 #include "core/image.hpp"
 #include "front/normal_form.hpp"
 #include "lower/ir.hpp"
-#include "passes/decision_tree.hpp"
-#include "passes/modes.hpp"
-#include "passes/selection.hpp"
+#include "passes/analysis.hpp"
 
 namespace kl1::lower {
 
-using passes::Mode;
-using passes::Modes;
+using passes::Analysis;
+using passes::Convention;
+using passes::Passing;
 
 /// A predicate compiled for one way of passing its arguments. Version i, for each predicate i, is the
 /// general one, which takes only terms and is the predicate's entry.
 struct Version {
   std::size_t function;
   std::size_t predicate;
-  Modes modes;
+  Convention convention;
   /// If set, this is only that version's base cases, for inlining; it leaves all else to that one.
   const Version* whole = nullptr;
   bool is_traced = false;
@@ -30,17 +30,9 @@ struct Version {
   [[nodiscard]] bool is_general() const { return function == predicate || is_traced; }
 };
 
-struct Analysis {
-  passes::Selection selection;
-  passes::DecisionTree tree;
-  passes::Preference preference;
-  std::size_t allowance = 0;  ///< How many special versions it may have. With none, its code is kept short.
-  std::vector<const Version*> versions;
-};
-
 class UnitBuilder {
  public:
-  UnitBuilder(const front::Program& program, std::vector<Analysis> analyses, bool optimise,
+  UnitBuilder(const front::Program& program, std::span<const Analysis> analyses, bool optimise,
               bool with_traced_code);
 
   [[nodiscard]] const front::Program& program() const { return program_; }
@@ -48,8 +40,8 @@ class UnitBuilder {
   [[nodiscard]] bool optimises() const { return optimise_; }
   [[nodiscard]] const std::deque<Version>& versions() const { return versions_; }
 
-  /// A version that uses as many of the offered modes as is reasonable, and no others.
-  const Version& version(std::size_t predicate, const Modes& offered);
+  /// A version that takes each argument as offered or as a term, and as many as is reasonable as offered.
+  const Version& version(std::size_t predicate, const Convention& offered);
 
   /// What to call for a version when the call is not the body's last: its base cases, if that pays.
   const Version& peeled(const Version& version);
@@ -65,9 +57,11 @@ class UnitBuilder {
 
  private:
   const front::Program& program_;
-  std::vector<Analysis> analyses_;
+  std::span<const Analysis> analyses_;
   bool optimise_;
   std::deque<Version> versions_;
+  std::vector<std::vector<const Version*>>
+      versions_of_;  ///< For each predicate: the general, then the special.
   std::map<const Version*, const Version*> peeled_;
   image::Image image_;
   std::size_t slots_ = 0;

@@ -42,7 +42,7 @@ std::vector<std::size_t> semidominators(const DepthFirstOrder& order) {
   std::vector<std::size_t> least = semi;
   std::vector<std::size_t> ancestors = order.parents;
   std::vector<std::size_t> path;
-  for (std::size_t block = semi.size() - 1; block > 0; --block) {
+  for (std::size_t block = semi.size(); block-- > 1;) {
     for (const std::size_t from : order.predecessors[block]) {
       for (std::size_t step = from; ancestors[step] > block; step = ancestors[step]) path.push_back(step);
       for (; !path.empty(); path.pop_back()) {
@@ -57,7 +57,8 @@ std::vector<std::size_t> semidominators(const DepthFirstOrder& order) {
   return semi;
 }
 
-std::vector<std::size_t> immediate_dominators(const DepthFirstOrder& order) {
+/// Inlined, this draws a false -Wfree-nonheap-object from g++ 12.
+[[gnu::noinline]] std::vector<std::size_t> immediate_dominators(const DepthFirstOrder& order) {
   const std::vector<std::size_t> semi = semidominators(order);
   std::vector<std::size_t> dominators = order.parents;
   for (std::size_t block = 1; block < dominators.size(); ++block) {
@@ -73,7 +74,7 @@ DominatorTree::DominatorTree(const Function& function) {
   const std::vector<std::size_t> dominators = immediate_dominators(order);
   const std::size_t count = dominators.size();
   std::vector<std::size_t> sizes(count, 1);
-  for (std::size_t block = count - 1; block > 0; --block) sizes[dominators[block]] += sizes[block];
+  for (std::size_t block = count; block-- > 1;) sizes[dominators[block]] += sizes[block];
 
   // A node's `end` grows as its children take their places, until it covers them all.
   nodes.resize(count);

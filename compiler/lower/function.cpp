@@ -132,6 +132,11 @@ class FunctionLowering {
     if (special.is_general()) return;
 
     const BlockId general = builder_.block("general");
+    // A goal that has been put off may be about to wait for an output, and must get to do so first.
+    if (std::ranges::any_of(special.convention, [](Passing passing) { return passing >= Passing::Result; })) {
+      builder_.leave_if(equal(builder_.read(ir::Register::StackLimit), number(abi::kYielding)), general,
+                        Odds::Unlikely);
+    }
     std::vector<Operand> arguments = frame_.arguments;
     for (std::size_t index = 0; index < arguments.size(); ++index) {
       if (special.convention[index] == Passing::Float) {

@@ -4,9 +4,8 @@
 //
 //   host.send(Message<Value>)                   to the key's directory
 //   host.answer(request, optional<Value> old)   the request takes effect now, on this value or on none
-//   host.value_to_store(request)                what a request that stores leaves behind
 //   host.answer_present(request)                the same for a put or a remove, on a value that it need not
-//   see
+//   see host.value_to_store(request, old)           what a request that stores leaves behind
 //
 // A request has a member `effect`. The host must not call back into the line.
 #pragma once
@@ -39,18 +38,30 @@ class CacheLine {
   [[nodiscard]] const std::optional<Value>& copy() const { return copy_; }
 
   [[nodiscard]] bool is_invalid() const { return state_ == Invalid; }
+  [[nodiscard]] bool is_waiting() const { return state_ == Waiting; }
   [[nodiscard]] bool may_be_evicted() const { return state_ == SharedUnowned; }
 
   [[nodiscard]] bool hits(Effect effect) const {
     return state_ == Exclusive ||
-           (effect == Effect::Read && (state_ == SharedOwned || state_ == SharedUnowned));
+           (leaves_value(effect) && (state_ == SharedOwned || state_ == SharedUnowned));
+  }
+
+  /// For a new line.
+  void restore(CacheState state, Value copy) {
+    state_ = state;
+    copy_ = std::move(copy);
+  }
+  /// The same for one without a copy, whose request is with the directory.
+  void restore_waiting(Request request) {
+    state_ = Waiting;
+    queue_.push_back(std::move(request));
   }
 
   /// Serves a request that hits(). It is not kept, so it need not be a Request.
   template <class Hit, class Host>
   void serve(const Hit& request, Host& host) {
     KL1_ASSERT(hits(request.effect) && copy_, "a line that hits has a copy");
-    if (request.effect == Effect::Read) {
+    if (leaves_value(request.effect)) {
       host.answer(request, copy_);
     } else {
       settle(request, host);
@@ -87,6 +98,7 @@ class CacheLine {
       case Kind::DataFound:
       case Kind::NoDataFound:
       case Kind::ExclusionMade:
+      case Kind::Applied:
         expect(state_ == Waiting, message);
         complete(std::move(message), host);
         run_queue(host);
@@ -121,6 +133,12 @@ class CacheLine {
   template <class Host>
   void complete(Message<Value> reply, Host& host) {
     const Request& request = queue_.front();
+    if (reply.kind == Kind::Applied) {
+      expect(!copy_ && is_offered(request.effect), reply);
+      host.answer(request, reply.value);
+      state_ = Invalid;
+      return queue_.pop_front();
+    }
     if (reply.kind != Kind::ExclusionMade) copy_ = std::move(reply.value);
     if (request.effect == Effect::Read) {
       expect(reply.kind != Kind::ExclusionMade, reply);
@@ -137,7 +155,7 @@ class CacheLine {
   void settle(const Write& request, Host& host) {
     host.answer(request, copy_);
     if (stores(request.effect, copy_.has_value())) {
-      copy_ = host.value_to_store(request);
+      copy_ = host.value_to_store(request, copy_);
       state_ = Exclusive;
     } else {
       copy_.reset();

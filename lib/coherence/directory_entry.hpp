@@ -35,14 +35,21 @@ class DirectoryEntry {
   [[nodiscard]] bool is_waiting() const { return state_ >= WaitingData; }
   [[nodiscard]] CacheId owner() const { return owner_; }
   [[nodiscard]] bool awaits_owner() const { return awaits_owner_; }
-  [[nodiscard]] const Sharing<Value>* sharing() const { return sharing_.get(); }
+  [[nodiscard]] const Sharing<Value>& sharing() const { return sharing_; }
+
+  /// For a new entry. The caller fills in the rest.
+  Sharing<Value>& restore_valid(CacheId owner) {
+    state_ = Valid;
+    owner_ = owner;
+    return sharing_;
+  }
 
   template <class Host>
   void receive(CacheId from, Message<Value> message, Host& host) {
     switch (message.kind) {
       case Kind::GetSharedData:
       case Kind::GetExclusiveData:
-        if (is_waiting()) return sharing_->queue.push_back({from, message.kind});
+        if (is_waiting()) return sharing_.queue.push_back({from, message.kind});
         serve({from, message.kind}, host);
         break;
       case Kind::Release:
@@ -56,16 +63,13 @@ class DirectoryEntry {
         } else {
           strike(from, std::move(message), host);
         }
-        for (; !sharing_->queue.empty() && !is_waiting(); sharing_->queue.pop_front())
-          serve(sharing_->queue.front(), host);
+        for (; !sharing_.queue.empty() && !is_waiting(); sharing_.queue.pop_front())
+          serve(sharing_.queue.front(), host);
         break;
       default: expect(false, message);
     }
-    KL1_ASSERT(is_waiting() || sharing() == nullptr || sharing()->queue.empty(),
-               "only a waiting entry has a queue");
-    KL1_ASSERT(state_ != Valid || sharing() == nullptr || !sharing()->sharers.contains(owner_),
-               "the owner is not listed as a sharer");
-    if (!is_waiting() && sharing() != nullptr && sharing()->is_empty()) sharing_.reset();
+    KL1_ASSERT(is_waiting() || sharing_.queue.empty(), "only a waiting entry has a queue");
+    KL1_ASSERT(state_ != Valid || !sharing_.sharers.contains(owner_), "the owner is not listed as a sharer");
   }
 
  private:
@@ -82,15 +86,15 @@ class DirectoryEntry {
 
   template <class Host>
   void serve_reader(DirectoryRequest request, Host& host) {
-    if (sharing() != nullptr && sharing()->value) {
-      host.send(request.from, {.kind = Kind::DataFound, .value = sharing()->value});
+    if (sharing_.value) {
+      host.send(request.from, {.kind = Kind::DataFound, .value = sharing_.value});
       list_sharer(request.from);
     } else if (state_ == Invalid || request.from == owner_) {
       host.send(request.from, {.kind = Kind::NoDataFound});
       forget();
     } else {
       host.send(owner_, {.kind = Kind::SendData, .handover = host.options().move_ownership});
-      sharing_->serving = request;
+      sharing_.serving = request;
       state_ = WaitingData;
     }
   }
@@ -98,17 +102,17 @@ class DirectoryEntry {
   template <class Host>
   void relay_to_reader(CacheId from, Message<Value> answer, Host& host) {
     expect(from == owner_, answer);
-    const CacheId reader = sharing_->serving.from;
+    const CacheId reader = sharing_.serving.from;
     if (answer.kind == Kind::NoData) {
       host.send(reader, {.kind = Kind::NoDataFound});
       forget();
       return;
     }
     const Options options = host.options();
-    if (options.directory_cache) sharing_->value = answer.value;
+    if (options.directory_cache) sharing_.value = answer.value;
     host.send(reader, {Kind::DataFound, std::move(answer.value), options.move_ownership});
     if (options.move_ownership) {
-      sharing_->sharers.erase(reader);
+      sharing_.sharers.erase(reader);
       list_sharer(std::exchange(owner_, reader));
     } else {
       list_sharer(reader);
@@ -124,15 +128,15 @@ class DirectoryEntry {
       state_ = Valid;
       return;
     }
-    sharing_->value.reset();
-    sharing_->serving = request;
+    sharing_.value.reset();
+    sharing_.serving = request;
     state_ = WaitingExclusiveData;
     // Being listed proves nothing, since the writer may have evicted its copy: only the owner skips the
     // recall.
     awaits_owner_ = request.from != owner_;
     if (awaits_owner_) host.send(owner_, {.kind = Kind::SendDataAndInvalidate});
-    sharing_->sharers.erase(request.from);
-    for (const CacheId sharer : sharing_->sharers) host.send(sharer, {.kind = Kind::Invalidate});
+    sharing_.sharers.erase(request.from);
+    for (const CacheId sharer : sharing_.sharers) host.send(sharer, {.kind = Kind::Invalidate});
     grant_if_unshared(host);
   }
 
@@ -141,34 +145,33 @@ class DirectoryEntry {
     expect(state_ == WaitingExclusiveData, answer);
     if (awaits_owner_ && from == owner_) {
       awaits_owner_ = false;
-      sharing_->value = std::move(answer.value);
+      sharing_.value = std::move(answer.value);
     } else {
-      expect(answer.kind == Kind::NoData && sharing_->sharers.erase(from), answer);
+      expect(answer.kind == Kind::NoData && sharing_.sharers.erase(from), answer);
     }
     grant_if_unshared(host);
   }
 
   template <class Host>
   void grant_if_unshared(Host& host) {
-    if (awaits_owner_ || !sharing_->sharers.empty()) return;
-    const CacheId writer = sharing_->serving.from;
-    const Kind kind = writer == owner_  ? Kind::ExclusionMade
-                      : sharing_->value ? Kind::DataFound
-                                        : Kind::NoDataFound;
-    host.send(writer, {.kind = kind, .value = std::exchange(sharing_->value, std::nullopt)});
+    if (awaits_owner_ || !sharing_.sharers.empty()) return;
+    const CacheId writer = sharing_.serving.from;
+    const Kind kind = writer == owner_ ? Kind::ExclusionMade
+                      : sharing_.value ? Kind::DataFound
+                                       : Kind::NoDataFound;
+    host.send(writer, {.kind = kind, .value = std::exchange(sharing_.value, std::nullopt)});
     owner_ = writer;
     state_ = Valid;
   }
 
   void list_sharer(CacheId cache) {
-    if (cache != owner_) sharing_->sharers.insert(cache);
+    if (cache != owner_) sharing_.sharers.insert(cache);
   }
 
   void forget() {
     state_ = Invalid;
-    if (sharing() == nullptr) return;
-    sharing_->sharers = {};
-    sharing_->value.reset();
+    sharing_.sharers = {};
+    sharing_.value.reset();
   }
 
   void expect(bool is_reachable, const Message<Value>& message) const {
@@ -179,7 +182,7 @@ class DirectoryEntry {
   DirectoryState state_ = Invalid;
   bool awaits_owner_ = false;
   CacheId owner_{};
-  Sparse<Sharing<Value>> sharing_;
+  Sharing<Value> sharing_;
 };
 
 }  // namespace kl1::coherence

@@ -15,17 +15,24 @@ class CacheLine {
   [[nodiscard]] CacheState state() const { return state_; }
   [[nodiscard]] const std::optional<Value>& copy() const { return copy_; }
   [[nodiscard]] bool is_invalid() const { return state_ == CacheState::I; }
+  [[nodiscard]] bool is_waiting() const { return full::is_waiting(state_); }
   [[nodiscard]] bool may_be_evicted() const { return state_ == CacheState::SU; }
 
   [[nodiscard]] bool hits(Effect effect) const {
     return state_ == CacheState::E ||
-           (effect == Effect::Read && (state_ == CacheState::SO || state_ == CacheState::SU));
+           (leaves_value(effect) && (state_ == CacheState::SO || state_ == CacheState::SU));
+  }
+
+  /// For a new line.
+  void restore(CacheState state, Value copy) {
+    state_ = state;
+    copy_ = std::move(copy);
   }
 
   /// Serves a request that hits(). It is not kept, so it need not be a Request.
   template <class Hit, class Host>
   void serve(const Hit& request, Host& host) {
-    if (request.effect == Effect::Read) return host.answer(request, copy_);
+    if (leaves_value(request.effect)) return host.answer(request, copy_);
     apply(request, false, host);
     follow(cell_for(request, host), host);
   }
@@ -40,7 +47,7 @@ class CacheLine {
   /// Takes a probe, which is never delayed, or a reply.
   template <class Host>
   void receive(Message<Value> message, Host& host) {
-    const CacheCell cell = is_for_directory(message.kind)
+    const CacheCell cell = is_for_directory(message.kind) || message.kind == Kind::Applied
                                ? CacheCell()
                                : row(host.tables()).on_message[CacheRow::column(message.kind)];
     if (!cell.next)
@@ -88,13 +95,13 @@ class CacheLine {
     } else {
       host.answer(request, copy_);
     }
-    if (stores(request.effect, copy_.has_value())) copy_ = host.value_to_store(request);
+    if (stores(request.effect, copy_.has_value())) copy_ = host.value_to_store(request, copy_);
   }
 
   template <class Host>
   void run_queue(Host& host) {
     for (; !queue_.empty() && hits(queue_.front().effect); queue_.pop_front()) serve(queue_.front(), host);
-    if (!queue_.empty() && !is_waiting(state_)) follow(cell_for(queue_.front(), host), host);
+    if (!queue_.empty() && !is_waiting()) follow(cell_for(queue_.front(), host), host);
   }
 
   CacheState state_ = CacheState::I;

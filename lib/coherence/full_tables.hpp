@@ -73,9 +73,9 @@ constexpr std::array<CacheRow, kCacheStateNames.size()> cache_table() {
   const CacheCell error{};
   const CacheCell purge{I, Purged, true};
   const auto writes_from = [&](CacheState state) {
-    return std::array{apply(state),          send(PurgeAndExclude, WE),
-                      send(Exclude, WE),     send(ExcludeIfAny, WEI),
-                      send(PurgeOthers, WP), send(PurgeAll, WP)};
+    return std::array{
+        apply(state),          send(PurgeAndExclude, WE), send(Exclude, WE), send(ExcludeIfAny, WEI),
+        send(PurgeOthers, WP), send(PurgeAll, WP),        apply(state),      send(Exclude, WE)};
   };
   const auto with_copy = [&](CacheState state, CacheState without, CacheState granted) {
     return CacheRow{.on_message = {send(Data, state), send(Data, without), send(Purged, without), error,
@@ -87,11 +87,13 @@ constexpr std::array<CacheRow, kCacheStateNames.size()> cache_table() {
   };
   return {
       CacheRow{{send(GetSharedData, WSD), send(PurgeAndExclude, WED), send(GetExclusiveData, WED),
-                send(GetExclusiveDataIfAny, WEID), send(GetRemovedData, WPD), send(PurgeAll, WPD)},
+                send(GetExclusiveDataIfAny, WEID), send(GetRemovedData, WPD), send(PurgeAll, WPD),
+                send(GetExclusiveData, WED), send(GetExclusiveData, WED)},
                error,
                {ignore(I), ignore(I), ignore(I)}},
-      CacheRow{
-          {apply(E), apply(E), apply(E), apply(E), purge, purge}, error, {send(Data, SU), send(Data, I)}},
+      CacheRow{{apply(E), apply(E), apply(E), apply(E), purge, purge, apply(E), apply(E)},
+               error,
+               {send(Data, SU), send(Data, I)}},
       CacheRow{writes_from(SO), error, {send(Data, SU), send(Data, I), send(Purged, I)}},
       CacheRow{writes_from(SU), send(Purged, I), {error, error, send(Purged, I)}},
       with_copy(WE, WED, E),

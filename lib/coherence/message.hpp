@@ -21,15 +21,23 @@ enum class Effect : std::uint8_t {
   ExchangeIfPresent,  ///< get_and_put_if_any
   Take,               ///< get_if_any
   Remove,             ///< remove
+  Insert,             ///< put_if_absent
+  Update,             ///< add, min, max
 };
-inline constexpr std::array kEffects{Effect::Read, Effect::Put,   Effect::Exchange, Effect::ExchangeIfPresent,
-                                     Effect::Take, Effect::Remove};
+inline constexpr std::array kEffects{
+    Effect::Read, Effect::Put,    Effect::Exchange, Effect::ExchangeIfPresent,
+    Effect::Take, Effect::Remove, Effect::Insert,   Effect::Update};
 
-/// Whether the request's own value is the key's afterwards.
+/// Whether the request writes a value, which may depend on the old one.
 constexpr bool stores(Effect effect, bool was_present) {
-  return effect == Effect::Put || effect == Effect::Exchange ||
+  return effect == Effect::Put || effect == Effect::Exchange || effect >= Effect::Insert ||
          (effect == Effect::ExchangeIfPresent && was_present);
 }
+
+/// Whether it only reads a key that is present.
+constexpr bool leaves_value(Effect effect) { return effect == Effect::Read || effect == Effect::Insert; }
+/// Whether a cache may offer it to the key's home, as station.hpp describes.
+constexpr bool is_offered(Effect effect) { return effect == Effect::Put || effect >= Effect::Insert; }
 
 enum class Kind : std::uint8_t {
   // From a cache: requests. The simplified protocol has only the first two.
@@ -57,20 +65,32 @@ enum class Kind : std::uint8_t {
   /// Simplified: the requester is the owner, so its own copy, or its lack of one, is the truth. Full: the key
   /// exists, and the requester has its value or does not need it.
   ExclusionMade,
+  Applied,  ///< Simplified: the home has performed an offered write. It has the old value, if there was one.
 };
 
-inline constexpr Kind kLastKind = Kind::ExclusionMade;
+inline constexpr Kind kLastKind = Kind::Applied;
 
 constexpr bool is_request(Kind kind) { return kind <= Kind::PurgeAll; }
 constexpr bool is_for_directory(Kind kind) { return kind <= Kind::NoData; }
 constexpr bool is_reply(Kind kind) { return kind >= Kind::DataFound; }
-constexpr bool carries_value(Kind kind) { return kind == Kind::Data || kind == Kind::DataFound; }
+/// Whether a message of the kind may have a value, or lack one.
+constexpr bool fits(Kind kind, bool has_value) {
+  return kind == Kind::Applied || has_value == (kind == Kind::Data || kind == Kind::DataFound);
+}
 std::string_view name(Kind kind);
+
+/// A host may specialise this, for a value that has a cheaper way to be absent.
+template <class Value>
+struct MaybeOf {
+  using Type = std::optional<Value>;
+};
+template <class Value>
+using Maybe = typename MaybeOf<Value>::Type;
 
 template <class Value>
 struct Message {
   Kind kind{};
-  std::optional<Value> value;
+  Maybe<Value> value;
   bool handover = false;  ///< On SendData and the DataFound that follows: the reader becomes the owner.
 };
 

@@ -1,10 +1,9 @@
-// What a directory entry of either protocol holds beyond its state and owner. A key that only its owner has
-// needs none of it.
+// What a directory entry of either protocol holds beyond its state and owner.
 #pragma once
 
 #include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <optional>
-#include <vector>
 
 #include "coherence/message.hpp"
 #include "coherence/queue.hpp"
@@ -23,10 +22,15 @@ class CacheSet {
     if (place == caches_.end() || *place != cache) caches_.insert(place, cache);
   }
   /// Whether it was there.
-  bool erase(CacheId cache) { return std::erase(caches_, cache) != 0; }
+  bool erase(CacheId cache) {
+    const auto place = std::ranges::lower_bound(caches_, cache);
+    if (place == caches_.end() || *place != cache) return false;
+    caches_.erase(place);
+    return true;
+  }
 
  private:
-  std::vector<CacheId> caches_;  ///< Sorted.
+  boost::container::small_vector<CacheId, 4> caches_;  ///< Sorted.
 };
 
 struct DirectoryRequest {

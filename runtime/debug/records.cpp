@@ -139,6 +139,11 @@ std::string Records::timeline(const Program& program, std::size_t nodes) const {
           formatted(R"(,"args":{"%s":%lu,"bytes":%lu}})", is_sent ? "to" : "from", event.peer, event.bytes);
       continue;
     }
+    if (event.kind == Event::kDirectory) {
+      // It lies within a span of work.
+      add_span(event.node, "pool:directory", event.start, event.end);
+      continue;
+    }
     if (event.start > busy_until[event.node] + kShortGap)
       add_span(event.node, "idle", busy_until[event.node], event.start);
     add_span(event.node, event.kind == Event::kWork ? "work" : "collection", event.start, event.end);

@@ -84,17 +84,35 @@ void Value::unify(const Value& other) const {
   perform(pair, [pair](Port& port) { port.unify(port.to_term(pair[0]), port.to_term(pair[1])); });
 }
 
-Value detail::ask_pool(const Value& pool, std::string_view request, std::vector<Value> arguments,
-                       std::size_t position) {
+namespace {
+
+/// Opens a stream of the requests that `requests_for` makes around a new variable, and waits for that.
+Value converse_with_pool(const Value& pool,
+                         const std::function<std::vector<Value>(const Value&)>& requests_for) {
   const Root* const root = Access::root(pool);
   if (root == nullptr) pool.refuse("a pool");
   const Value answer = root->session->variable(root->node);
-  arguments.insert(arguments.begin() + static_cast<std::ptrdiff_t>(position), answer);
-  const Value goal = Value::vector({pool, Value::list({Value::compound(request, std::move(arguments))})});
+  const Value goal = Value::vector({pool, Value::list(requests_for(answer))});
   perform(goal, [goal](Port& port) {
     port.start(*port.node().program().find(Atom::named("pool"), Atom::named("open"), 2), goal);
   });
   return answer.get();
+}
+
+}  // namespace
+
+Value detail::ask_pool(const Value& pool, std::string_view request, std::vector<Value> arguments,
+                       std::size_t position) {
+  return converse_with_pool(pool, [&](const Value& answer) {
+    arguments.insert(arguments.begin() + static_cast<std::ptrdiff_t>(position), answer);
+    return std::vector<Value>(1, Value::compound(request, std::move(arguments)));
+  });
+}
+
+void detail::tell_pool(const Value& pool, std::string_view request, const Value& key, const Value& operand) {
+  converse_with_pool(pool, [&](const Value& done) {
+    return std::vector<Value>{Value::compound(request, {key, operand}), Value::compound("sync", {done})};
+  });
 }
 
 }  // namespace kl1

@@ -60,7 +60,11 @@ class OutgoingMessage {
   OutgoingMessage& goal(Goal& goal);
   /// What has been written, from the kind on.
   [[nodiscard]] std::span<Word> written() const { return words_; }
+  /// Null if the receiver is in this process.
+  [[nodiscard]] Names* names() const { return names_; }
   void send();
+  /// Sends a batch, which the statistics count as so many messages.
+  void send_as(std::size_t messages);
 
  private:
   friend class Network;

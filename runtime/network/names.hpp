@@ -17,6 +17,7 @@ class Names {
  public:
   /// The atom is being sent.
   void mention(Atom atom) {
+    if (std::exchange(last_mentioned_, atom) == atom) return;
     if (atom.number() > Atom::from_bits(abi::kTupleName).number() && sent_.insert(atom.number()).second)
       unexplained_.push_back(atom);
   }
@@ -45,8 +46,18 @@ class Names {
 
  private:
   tsl::robin_set<std::uint32_t> sent_;
+  Atom last_mentioned_;
   std::vector<Atom> unexplained_;
   tsl::robin_map<Word, Atom> learnt_;
 };
+
+/// An atom that came in a message. `names` is null if its sender is in this process. Throws Fault if it is
+/// none.
+inline Atom received_atom(Word word, const Names* names) {
+  if (word == abi::kNil) return {};
+  if (names != nullptr) return names->translate(Atom::from_bits(word));
+  if (!Atom::exists(word)) wire::malformed();
+  return Atom::from_bits(word);
+}
 
 }  // namespace kl1

@@ -34,6 +34,11 @@ void OutgoingMessage::send() {
   network_.transmit(to_, words_);
 }
 
+void OutgoingMessage::send_as(std::size_t messages) {
+  send();
+  network_.counts_.messages[words_[0]] += messages - 1;
+}
+
 Goal& IncomingMessage::goal(Node& node) {
   const Predicate* const predicate = node.program().numbered(word());
   const Term priority = Term::from_bits(word());

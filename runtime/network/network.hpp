@@ -45,6 +45,11 @@ class Network final : public Service {
   /// The same for one that starts with its kind.
   void transmit(NodeId to, std::span<const Word> message);
 
+  /// Starts the messages that are waiting for the end of the turn on their way.
+  void flush();
+  /// Null if the other node is in this process.
+  Names* names_for(NodeId other);
+
   /// What this node holds for them may be garbage that they have yet to notice.
   void ask_others_to_collect();
 
@@ -74,7 +79,6 @@ class Network final : public Service {
   friend class OutgoingMessage;
 
   OutgoingMessage compose(NodeId to, Word kind);
-  Names* names_for(NodeId other);
   [[nodiscard]] bool may_bring_goals(Word kind) const;
   void receive(IncomingMessage& message);
   void receive_built_in(MessageKind kind, IncomingMessage& message);
@@ -83,7 +87,6 @@ class Network final : public Service {
   void review_collection();
   void let_go_of_unwanted_values(Alarms& alarms);
   void pass_on_token();
-  void flush();
 
   Node& node_;
   std::unique_ptr<Transport> transport_;

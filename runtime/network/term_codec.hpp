@@ -110,7 +110,6 @@ class TermDecoder {
   };
 
   Term decode_part(wire::Reader& message);
-  [[nodiscard]] Atom decode_atom(Word word) const;
   Term decode_functor(wire::Reader& message);
   Term decode_object(wire::Reader& message, std::size_t term_count);
   Term decode_reference(wire::Reader& message, NodeId owner, wire::Code code);

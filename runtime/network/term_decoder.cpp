@@ -28,7 +28,7 @@ void TermDecoder::decode(wire::Reader& message, std::span<Term> terms, const Nam
 inline Term TermDecoder::decode_part(wire::Reader& message) {
   const Word word = message.word();
   if (const Term atomic = Term::from_bits(word); atomic.is_atomic()) {
-    return atomic.is_atom() ? decode_atom(word) : atomic;
+    return atomic.is_atom() ? received_atom(word, names_) : atomic;
   }
   const Word operand = word >> wire::kOperandShift;
   switch (const auto code = static_cast<Code>(word & abi::kTagMask)) {
@@ -53,19 +53,12 @@ inline Term TermDecoder::decode_part(wire::Reader& message) {
   wire::malformed();
 }
 
-Atom TermDecoder::decode_atom(Word word) const {
-  if (word == abi::kNil) return {};
-  if (names_ != nullptr) return names_->translate(Atom::from_bits(word));
-  if (!Atom::exists(word)) wire::malformed();
-  return Atom::from_bits(word);
-}
-
 Term TermDecoder::decode_functor(wire::Reader& message) {
   static const Functor kListCell(".", 2);
   const Functor sent = Functor::from_bits(message.word());
   const std::size_t arity = sent.arity();
   const Functor functor =
-      sent.is_tuple() ? Functor::tuple(arity) : Functor(decode_atom(sent.name().bits()), arity);
+      sent.is_tuple() ? Functor::tuple(arity) : Functor(received_atom(sent.name().bits(), names_), arity);
   const bool is_possible = sent.is_tuple() ? arity <= abi::kMaxTuple : arity > 0 && functor != kListCell;
   if (!is_possible || arity > message.remaining()) wire::malformed();
   Term* const cells = heap_.allocate(1 + arity);

@@ -28,12 +28,6 @@ constexpr std::size_t kSmallestSpace = 8 * kMegabyteWords;
 /// Of all the heaps together. ThreadSanitizer leaves a process little more.
 constexpr std::size_t kAddressSpaceWords = std::size_t{512} * 1024 * kMegabyteWords;
 
-#if defined(__SANITIZE_THREAD__)
-constexpr bool kMayRemap = false;  // ThreadSanitizer loses track of moved pages.
-#else
-constexpr bool kMayRemap = true;
-#endif
-
 class ResourceClass final : public ObjectClass {
  public:
   constexpr ResourceClass() : ObjectClass("object", 1, Tail::Resource) {}
@@ -212,7 +206,7 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   const bool is_checked = HeapVerifier::is_wanted();
   if (is_checked && policy_->can_afford_verifying(census.allocated))
     policy_->note_verified(HeapVerifier::verify(*this, trace_roots));
-  const Plan plan = policy_->plan(old_.used(), std::exchange(full_requested_, false));
+  const Plan plan = policy_->plan(old_.used(), census.aged, std::exchange(full_requested_, false));
   if (plan.is_full) {
     recycle_pages(old_, spare_old_, old_.used());
     Collector<true>(*this, plan.tenure).run(trace_roots);

@@ -11,6 +11,12 @@ namespace kl1 {
 
 inline constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
 
+#if defined(__SANITIZE_THREAD__)
+inline constexpr bool kMayRemap = false;  // ThreadSanitizer loses track of moved pages.
+#else
+inline constexpr bool kMayRemap = true;
+#endif
+
 template <class T>
 struct HugePageAllocator {
   using value_type = T;

@@ -70,7 +70,7 @@ class HeapPolicy {
     return is_stressed_ ? std::min<std::size_t>(~collections_ & (collections_ - 1), nursery_) : nursery_;
   }
 
-  [[nodiscard]] Plan plan(std::size_t old, bool wants_full) const {
+  [[nodiscard]] Plan plan(std::size_t old, std::size_t aged, bool wants_full) const {
     if (is_stressed_) {
       // Stress stays affordable on a large heap by collecting it all less often.
       constexpr std::uint64_t kPeriod = 7;
@@ -81,9 +81,14 @@ class HeapPolicy {
     const bool is_full = wants_full || old > full_threshold_;
     // The first Keep collection is a full one, to empty the old space.
     if (keeps_left_ > 0) return {is_full || (keeps_left_ == kKeepsInRow - 1 && old > 0), Tenure::Keep};
+    if (collections_ < patient_until_ && aged < nursery_ / 4 && !is_full) return {false, Tenure::Keep};
     // Ageing now and then shows whether data has stopped lasting, and lets a stream's tail die young.
     return {is_full, promotions_left_ > 0 ? Tenure::Promote : Tenure::Age};
   }
+
+  /// For a while, nothing becomes old unless much has survived. That spares a stream that stands still for a
+  /// few collections, whose tail would keep all that follows it alive once it was old.
+  void be_patient() { patient_until_ = collections_ + kPatientCollections; }
 
   /// Whether the verifier may run before this collection. It is paid for out of the work done since it last
   /// ran, so that a large heap that is collected often does not take quadratic time.
@@ -120,6 +125,7 @@ class HeapPolicy {
   static constexpr std::size_t kGenerousGrowth = 10;
   static constexpr int kPromotionsInRow = 14;
   static constexpr int kKeepsInRow = 256;
+  static constexpr std::uint64_t kPatientCollections = 1024;
 
   /// A small nursery is best only while little survives it.
   void resize_nursery(std::size_t copied, std::size_t old) {
@@ -150,6 +156,7 @@ class HeapPolicy {
   std::size_t headroom_;
   bool is_stressed_;
   std::uint64_t collections_ = 0;
+  std::uint64_t patient_until_ = 0;
   int promotions_left_ = 0;
   int keeps_left_ = 0;
   std::size_t copied_with_old_ = 0;  ///< The most that a minor collection has copied since the last full one.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/objects/feed.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 
@@ -12,37 +13,18 @@ namespace {
 
 Consumer& consumer_of(Term handle) { return static_cast<Consumer&>(Resource::of(handle)); }
 
-/// The goal's arguments are the consumer, the stream, and the built-in call that opened it.
-enum FeedArgument : std::uint8_t { kConsumer, kStream, kOpener, kFeedArity };
-
-std::string describe_feed(Heap& heap, const Predicate& /*predicate*/, std::span<const Term> arguments) {
-  const Term stream = arguments[kStream].deref();
-  const std::string name(consumer_of(arguments[kConsumer]).name());
-  std::string text = stream.is_list()
-                         ? "the message " + describe(heap, stream.head()) + " to the " + name + " stream"
-                         : "the " + name + " stream";
-  const auto* opener = reinterpret_cast<const Predicate*>(arguments[kOpener].bits());
-  if (opener != nullptr && opener->place.line != 0) {
-    const std::string place = opener->place.prefix();
-    text += " opened at " + place.substr(0, place.size() - 2);
-  }
-  return stream.is_variable() ? text + " (close it with [])" : text;
-}
-
 void feed(abi::Registers* registers, Word consumer, Word stream, Word opener, Word /*unused*/,
           Word /*unused*/);
 
-constexpr Predicate kFeed{
-    .code = feed, .arity = kFeedArity, .ignores_priority = true, .describe = describe_feed};
-constexpr Predicate kIdleFeed{
-    .code = feed, .arity = kFeedArity, .ignores_priority = true, .may_idle = true, .describe = describe_feed};
+constexpr Predicate kFeed = feed_predicate(feed, false);
+constexpr Predicate kIdleFeed = feed_predicate(feed, true);
 
 void feed(abi::Registers* registers, Word consumer_bits, Word stream_bits, Word opener, Word, Word) {
   Node& node = Node::of(registers);
   std::array<Term, kFeedArity> arguments{Term::from_bits(consumer_bits), Term::from_bits(stream_bits),
                                          Term::from_bits(opener)};
-  Consumer& consumer = consumer_of(arguments[kConsumer]);
-  Term& stream = arguments[kStream];
+  Consumer& consumer = consumer_of(arguments[kFeedConsumer]);
+  Term& stream = arguments[kFeedStream];
   for (;; stream = stream.tail()) {
     stream = stream.deref();
     if (node.must_yield()) return node.put_off(node.make_goal(kFeed, arguments));
@@ -50,23 +32,7 @@ void feed(abi::Registers* registers, Word consumer_bits, Word stream_bits, Word 
       node.suspend(node.make_goal(consumer.must_be_closed() ? kFeed : kIdleFeed, arguments), stream);
       break;
     }
-    Progress progress = Progress::done();
-    try {
-      // A stream that this one opens was opened, as far as the user can see, at the same place.
-      node.callee = reinterpret_cast<const Predicate*>(opener);
-      if (stream.is_list()) {
-        const Term message = stream.head().deref();
-        progress = message.is_variable() ? Progress::wait(message) : consumer.receive(node, message);
-      } else if (stream.is_nil()) {
-        progress = consumer.close(node);
-      } else {
-        throw Fault(describe(node.heap(), stream) + " is not a list");
-      }
-    } catch (const std::bad_alloc&) {
-      throw;
-    } catch (const std::exception& fault) {
-      node.fail(kFeed, arguments, fault.what());
-    }
+    const Progress progress = feed_one(node, kFeed, arguments);
     if (!progress.is_done()) node.suspend(node.make_goal(kFeed, arguments), progress.awaited());
     if (!progress.is_done() || stream.is_nil()) break;
     ++node.reductions;
@@ -76,6 +42,35 @@ void feed(abi::Registers* registers, Word consumer_bits, Word stream_bits, Word 
 }
 
 }  // namespace
+
+std::string describe_feed(Heap& heap, const Predicate& /*predicate*/, std::span<const Term> arguments) {
+  const Term stream = arguments[kFeedStream].deref();
+  const std::string name(consumer_of(arguments[kFeedConsumer]).name());
+  std::string text = stream.is_list()
+                         ? "the message " + describe(heap, stream.head()) + " to the " + name + " stream"
+                         : "the " + name + " stream";
+  const auto* opener = reinterpret_cast<const Predicate*>(arguments[kFeedOpener].bits());
+  if (opener != nullptr && opener->place.line != 0) {
+    const std::string place = opener->place.prefix();
+    text += " opened at " + place.substr(0, place.size() - 2);
+  }
+  return stream.is_variable() ? text + " (close it with [])" : text;
+}
+
+Progress feed_one(Node& node, const Predicate& feed, std::span<const Term> arguments) try {
+  Consumer& consumer = consumer_of(arguments[kFeedConsumer]);
+  const Term stream = arguments[kFeedStream];
+  // A stream that this one opens was opened, as far as the user can see, at the same place.
+  node.callee = reinterpret_cast<const Predicate*>(arguments[kFeedOpener].bits());
+  if (stream.is_nil()) return consumer.close(node);
+  if (!stream.is_list()) throw Fault(describe(node.heap(), stream) + " is not a list");
+  const Term message = stream.head().deref();
+  return message.is_variable() ? Progress::wait(message) : consumer.receive(node, message);
+} catch (const std::bad_alloc&) {
+  throw;
+} catch (const std::exception& fault) {
+  node.fail(feed, arguments, fault.what());
+}
 
 void Consumer::attach(Node& node, Term stream) {
   node.schedule(node.make_goal(kFeed, {handle(), stream, Term::pointer(node.callee, 0)}));

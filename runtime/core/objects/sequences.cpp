@@ -183,7 +183,7 @@ bool is_string(Term term) {
 
 Term make_string(Heap& heap, std::string_view bytes) {
   const Term string = allocate_string(heap, bytes.size());
-  std::ranges::copy(bytes, tail_bytes(string));
+  if (!bytes.empty()) std::memcpy(tail_bytes(string), bytes.data(), bytes.size());
   return string;
 }
 

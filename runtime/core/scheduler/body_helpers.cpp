@@ -2,8 +2,8 @@
 #include <array>
 #include <utility>
 
-#include "core/scheduler/hooks.hpp"
 #include "core/scheduler/pragmas.hpp"
+#include "core/scheduler/wakeups.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/node.hpp"
 
@@ -29,66 +29,24 @@ namespace {
 
 }  // namespace
 
-/// The usual cases of waking and suspending: one goal on one variable, at the current priority.
-class Wakeups {
- public:
-  static void unify_and_run(Node& node, Term left, Term right, Word site) {
-    if (left.is_variable() && !right.is_variable() && node.woken == abi::kNoGoal) {
-      Term* const cell = left.cells();
-      if (const Term hooks = *cell; hooks.is_goal() && hooks != kNoGoal) {
-        Goal& goal = *Goal::of(hooks);
-        if (goal.priority.bits() == (node.priority | abi::kAtomBits) && goal.link == kNoGoal &&
-            node.heap_.is_young(left) && !node.is_out_of_stack()) {
-          *cell = right;
-          goal.priority = Term::from_bits(node.priority);
-          return node.invoke(goal);
-        }
-      }
-    }
-    unify_slowly_and_run(node, left, right, site);
-  }
+[[gnu::noinline]] void Wakeups::unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
+  if (!try_bind(left, right)) unify_or_fail(node, left, right, site);
+  if (node.woken != abi::kNoGoal) node.run_woken();
+}
 
-  static void suspend(Node& node, Goal& goal, Term awaited) {
-    goal.link = kNoGoal;
-    if (awaited.is_variable() && *awaited.cells() == awaited &&
-        node.next_suspended_ != node.suspended_limit_ &&
-        reinterpret_cast<Word>(node.heap_top) <= node.heap_limit) {
-      goal.priority = Term::from_bits(node.priority | abi::kAtomBits);
-      *awaited.cells() = goal.term();
-      *node.next_suspended_++ = goal.term();
-      ++node.suspensions_;
-      return;
-    }
-    suspend_slowly(node, goal, awaited);
+[[gnu::noinline]] void Wakeups::suspend_slowly(Node& node, Goal& goal, Term awaited) {
+  goal.priority = Term::from_bits(node.priority);
+  // Goals put off before this one may yet bind what it needs, or print before it fails.
+  if (awaited == kNoGoal || node.must_yield()) return node.put_off(goal);
+  if (awaited.is_atomic()) node.reject(goal, awaited.bits() == abi::kDividedByZero);
+  if (awaited.is_variable()) {
+    node.suspend(goal, awaited);
+  } else {
+    node.suspend_on_any(goal, awaited);
   }
-
-  static void prioritise(Node& node, Goal& goal) {
-    if (goal.priority.bits() != node.priority) return node.enqueue(goal);
-    // A body queues its goals last first.
-    if (node.woken == abi::kNoGoal) node.last_woken_ = &goal;
-    node.heap_.write(&goal.link, Term::from_bits(std::exchange(node.woken, goal.term().bits())));
-  }
-
- private:
-  [[gnu::noinline]] static void unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
-    if (!try_bind(left, right)) unify_or_fail(node, left, right, site);
-    if (node.woken != abi::kNoGoal) node.run_woken();
-  }
-
-  [[gnu::noinline]] static void suspend_slowly(Node& node, Goal& goal, Term awaited) {
-    goal.priority = Term::from_bits(node.priority);
-    // Goals put off before this one may yet bind what it needs, or print before it fails.
-    if (awaited == kNoGoal || node.must_yield()) return node.put_off(goal);
-    if (awaited.is_atomic()) node.reject(goal, awaited.bits() == abi::kDividedByZero);
-    if (awaited.is_variable()) {
-      node.suspend(goal, awaited);
-    } else {
-      node.suspend_on_any(goal, awaited);
-    }
-    if (node.heap_.wants_collection()) node.begin_yielding();
-    node.run_woken();
-  }
-};
+  if (node.heap_.wants_collection()) node.begin_yielding();
+  node.run_woken();
+}
 
 }  // namespace kl1
 

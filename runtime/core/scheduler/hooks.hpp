@@ -32,6 +32,16 @@ void unhook(Heap& heap, Term variable, Test is_meant) {
   }
 }
 
+inline void Node::append_woken(Goal& goal) {
+  goal.link = kNoGoal;
+  if (woken == abi::kNoGoal) {
+    woken = goal.term().bits();
+  } else {
+    heap_.write(&last_woken_->link, goal.term());
+  }
+  last_woken_ = &goal;
+}
+
 inline void Node::enqueue(Goal& goal) {
   const std::int64_t level = goal.priority.as_integer();
   // Goals mostly go to the level that the last one did.

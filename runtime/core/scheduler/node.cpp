@@ -54,16 +54,6 @@ void Node::schedule(Goal& goal) {
   }
 }
 
-void Node::append_woken(Goal& goal) {
-  goal.link = kNoGoal;
-  if (woken == abi::kNoGoal) {
-    woken = goal.term().bits();
-  } else {
-    heap_.write(&last_woken_->link, goal.term());
-  }
-  last_woken_ = &goal;
-}
-
 void Node::find_queue(std::int64_t level) { last_queue_ = &*other_ready_.try_emplace(level, kNoGoal).first; }
 
 void Node::put_off(Goal& goal) {
@@ -125,7 +115,7 @@ bool Node::select_priority() {
 }
 
 void Node::run_ready() {
-  while (!must_yield() && (ready_ != kNoGoal || select_priority())) {
+  while (!must_yield() && (ready_ != kNoGoal || (!has_deferred_work_ && select_priority()))) {
     Goal& goal = *Goal::of(ready_);
     KL1_ASSERT(!goal.is_suspended(), "a queued goal is not suspended");
     ready_ = goal.link;

@@ -1,6 +1,7 @@
 // A node's queued goals, for flow control and work stealing.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "kl1/node.hpp"
@@ -14,6 +15,10 @@ class ReadyGoals {
 
   /// Held goals count too.
   [[nodiscard]] bool any() const;
+  /// Queued or woken, and not held.
+  [[nodiscard]] bool any_at_this_priority() const {
+    return node_.ready_.bits() != abi::kNoGoal || node_.woken != abi::kNoGoal;
+  }
   /// In the order in which they would run.
   [[nodiscard]] std::vector<Goal*> list() const;
 
@@ -23,6 +28,18 @@ class ReadyGoals {
   /// Removes up to `most` goals that have `@node(any)`, the oldest first. It may run other goals to find
   /// them. Adds the number of goals that it looked at to `effort`.
   std::vector<Goal*> take_movable(std::size_t most, std::size_t& effort);
+
+  // Deferred work is what a service will do in its poll, on behalf of goals that have run. Any goal may call
+  // these.
+
+  /// Says, for this turn, that there is some. The turn then ends rather than go on to a lower priority.
+  void note_deferred_work() { node_.has_deferred_work_ = true; }
+  /// Has the next poll do it. False if there is none.
+  bool demand_deferred_work() {
+    return node_.has_deferred_work_ && (node_.is_deferred_work_demanded_ = true);
+  }
+  /// Whether it has been demanded since this was last asked.
+  bool take_demand() { return std::exchange(node_.is_deferred_work_demanded_, false); }
 
  private:
   void join(Term& front, Term back);

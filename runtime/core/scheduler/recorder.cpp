@@ -1,5 +1,7 @@
 #include "core/scheduler/recorder.hpp"
 
+#include "core/scheduler/inspector.hpp"
+
 namespace kl1 {
 namespace {
 
@@ -22,7 +24,8 @@ void Recorder::add_span(Event::Kind kind, Word start) {
     return;
   }
   add({kind, static_cast<Word>(node_.id()), start, now()});
-  last_work_ = kind == Event::kWork && events_.size() < kMostEvents ? events_.size() : 0;
+  if (kind != Event::kDirectory)
+    last_work_ = kind == Event::kWork && events_.size() < kMostEvents ? events_.size() : 0;
 }
 
 void Recorder::add_message(Event::Kind kind, NodeId peer, std::span<const Word> message) {
@@ -32,8 +35,27 @@ void Recorder::add_message(Event::Kind kind, NodeId peer, std::span<const Word> 
        message.size_bytes()});
 }
 
+Activity::Activity(Node& node, const Predicate& predicate, std::optional<Event::Kind> span)
+    : node_(node),
+      recorder_(Inspector(node).recorder()),
+      predicate_(predicate),
+      span_(span),
+      reductions_(node.reductions) {
+  if (recorder_ == nullptr) return;
+  span_start_ = recorder_->now();
+  start_ = node.now();
+}
+
+Activity::~Activity() {
+  if (recorder_ == nullptr) return;
+  Usage& usage = recorder_->usage(predicate_);
+  usage.reductions += node_.reductions - reductions_;
+  usage.nanoseconds += static_cast<Word>((node_.now() - start_).count());
+  if (span_) recorder_->add_span(*span_, span_start_);
+}
+
 void Recorder::add(const Event& event) {
-  if (events_.size() < (event.kind >= Event::kSend ? kMostMessageEvents : kMostEvents))
+  if (events_.size() < (event.kind >= Event::kDirectory ? kMostMessageEvents : kMostEvents))
     return events_.push_back(event);
   ++lost_events_;
 }

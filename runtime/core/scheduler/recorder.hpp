@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -20,7 +21,7 @@ struct Usage {
 };
 
 struct Event {
-  enum Kind : std::uint8_t { kWork, kCollection, kSend, kReceive, kKinds };
+  enum Kind : std::uint8_t { kWork, kCollection, kDirectory, kSend, kReceive, kKinds };
 
   Word kind;
   Word node;
@@ -59,6 +60,25 @@ class Recorder {
   std::vector<Event> events_;
   Word lost_events_ = 0;
   std::size_t last_work_ = 0;  ///< Among the events, from 1.
+};
+
+/// Shows what the runtime does between goals, for as long as it lives, as the work of a predicate.
+class Activity {
+ public:
+  /// With a `span`, it is in the timeline too.
+  Activity(Node& node, const Predicate& predicate, std::optional<Event::Kind> span = std::nullopt);
+  ~Activity();
+  Activity(const Activity&) = delete;
+  Activity& operator=(const Activity&) = delete;
+
+ private:
+  Node& node_;
+  Recorder* recorder_;
+  const Predicate& predicate_;
+  std::optional<Event::Kind> span_;
+  abi::Count reductions_;
+  Word span_start_ = 0;
+  Node::Time start_;
 };
 
 }  // namespace kl1

@@ -47,6 +47,7 @@ bool Turns::take(abi::Count most_reductions) try {
   if (node_.heap_.wants_collection()) collect();
   const Word start = node_.recorder_ ? node_.recorder_->now() : 0;
   open(most_reductions);
+  node_.has_deferred_work_ = false;
   // A service may install another, so these loops count rather than iterate.
   for (std::size_t index = 0; index < node_.services_.size(); ++index) node_.services_[index].second->poll();
   node_.settle();

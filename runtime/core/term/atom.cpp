@@ -7,6 +7,7 @@
 #include <mutex>
 #include <string>
 
+#include "core/term/atom_numbers.hpp"
 #include "core/term/hashing.hpp"
 #include "core/term/secret_hash.hpp"
 #include "kl1/error.hpp"
@@ -84,6 +85,14 @@ bool Atom::exists(Word bits) {
   const Word low_bits = (number << abi::kIntegerShift) | abi::kAtomBits;
   return number < table().size() &&
          bits == ((table()[number].hash >> abi::kNameHashShift << abi::kNameHashShift) | low_bits);
+}
+
+std::optional<Atom> atom_numbered(std::size_t number) {
+  if (number >= table().size()) return std::nullopt;
+  const Word hash_byte =
+      number > Atom::from_bits(abi::kTupleName).number() ? table()[number].hash >> abi::kNameHashShift : 0;
+  return Atom::from_bits((hash_byte << abi::kNameHashShift) | (number << abi::kIntegerShift) |
+                         abi::kAtomBits);
 }
 
 std::string_view Atom::name() const { return table()[number()].name; }

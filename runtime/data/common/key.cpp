@@ -1,150 +1,101 @@
-// Canonical bytes list a term's parts in preorder. Each is a Shape and its details; counts and integers take
-// seven bits to a byte, so that short keys stay short.
+// Converts between short keys and spellings.
 #include "data/common/key.hpp"
 
-#include <ranges>
-
-#include "core/term/walk.hpp"
-#include "core/wire.hpp"
-#include "kl1/inspect.hpp"
-#include "kl1/sequences.hpp"
-#include "network/term_codec.hpp"
+#include "checking/invariant.hpp"
+#include "core/term/atom_numbers.hpp"
+#include "data/common/key_spelling.hpp"
 
 namespace kl1 {
-namespace {
 
-enum class Shape : char { Integer, Float, Atom, String, List, Vector, Compound, Object };
-
-/// A part as the bytes give it. Which members matter depends on the shape.
-struct Part {
-  Shape shape;
-  Word number = 0;  ///< The value, or an object's class.
-  std::string_view text;
-  std::size_t arity = 0;
-};
-
-constexpr bool has_number(Shape shape) { return shape <= Shape::Float || shape == Shape::Object; }
-constexpr bool has_text(Shape shape) {
-  return shape == Shape::Atom || shape == Shape::String || shape >= Shape::Compound;
-}
-constexpr bool has_arity(Shape shape) { return shape >= Shape::List; }
-
-constexpr Word kMoreBit = 0x80;
-constexpr Word kBitsPerByte = 7;
-
-void write_number(std::string& bytes, Word number) {
-  for (; number >= kMoreBit; number >>= kBitsPerByte) bytes.push_back(static_cast<char>(number | kMoreBit));
-  bytes.push_back(static_cast<char>(number));
-}
-
-Word read_number(std::string_view& bytes) {
-  Word number = 0;
-  for (Word shift = 0; !bytes.empty() && shift < 64; shift += kBitsPerByte) {
-    const Word byte = static_cast<unsigned char>(bytes.front());
-    bytes.remove_prefix(1);
-    number |= (byte & ~kMoreBit) << shift;
-    if (byte < kMoreBit) return number;
+KeyView KeyView::of_spelling(const Word* counted) {
+  const std::span<const Word> words(counted + 1, *counted);
+  const Word head = words[0];
+  const auto is_integer = [](Word word) { return Term::from_bits(word).is_integer(); };
+  Word packed = 0;
+  switch (head & abi::kTagMask) {
+    case spelling::kAtomic: return {head, nullptr};
+    case spelling::kString:
+      packed = pack_string(head >> spelling::kCountShift, words.size() > 1 ? words[1] : 0);
+      break;
+    case spelling::kFunctor:
+      if (std::ranges::all_of(words.subspan(1), is_integer))
+        packed = pack_functor(Functor::from_bits(head - spelling::kFunctor),
+                              reinterpret_cast<const Term*>(words.data() + 1));
+      break;
+    default: break;
   }
-  wire::malformed();
+  if (packed != 0) return {packed, nullptr};
+  return {(SecretHash::of_words(words) & ~abi::kTagMask) | kLong, counted};
 }
 
-void write_part(std::string& bytes, const Part& part) {
-  bytes.push_back(static_cast<char>(part.shape));
-  if (has_number(part.shape)) write_number(bytes, part.number);
-  if (has_arity(part.shape)) write_number(bytes, part.arity);
-  if (has_text(part.shape)) {
-    write_number(bytes, part.text.size());
-    bytes += part.text;
+KeyView KeyView::of_packed(Word word) {
+  const KeyView key(word, nullptr);
+  const bool is_functor = key.form() == kFunctor && ((word >> kCountShift) & kMostPackedArguments) != 0 &&
+                          atom_numbered((word & ((Word{1} << kArgumentsShift) - 1)) >> kNameShift);
+  if (!is_functor && key.form() != kString) wire::malformed();
+  return key;
+}
+
+std::span<const Word> KeyView::spelling(ShortSpelling& room) const {
+  if (is_long()) return spelling();
+  if (is_atomic()) return {&(room[0] = word_), 1};
+  if (form() == kString) {
+    const std::size_t size = (word_ >> kCountShift) & kMostPackedBytes;
+    room = {spelling::kString | (size << spelling::kCountShift), word_ >> 8};
+    return {room.data(), size != 0 ? 2U : 1U};
   }
+  const std::size_t arity = (word_ >> kCountShift) & kMostPackedArguments;
+  const Atom name = atom_numbered((word_ & ((Word{1} << kArgumentsShift) - 1)) >> kNameShift).value();
+  room[0] = Functor(name, arity).bits() + spelling::kFunctor;
+  const Word bits = argument_bits(arity);
+  Word packed = word_ >> kArgumentsShift;
+  for (std::size_t index = arity; index > 0; --index, packed >>= bits)
+    room[index] = ((packed & ((Word{1} << bits) - 1)) - (Word{1} << (bits - 1))) << abi::kIntegerShift;
+  return {room.data(), 1 + arity};
 }
 
-Part read_part(std::string_view& bytes) {
-  const Word shape = read_number(bytes);
-  if (shape > static_cast<Word>(Shape::Object)) wire::malformed();
-  Part part{static_cast<Shape>(shape)};
-  if (has_number(part.shape)) part.number = read_number(bytes);
-  if (has_arity(part.shape)) part.arity = read_number(bytes);
-  if (has_text(part.shape)) {
-    const std::size_t size = read_number(bytes);
-    if (size > bytes.size()) wire::malformed();
-    part.text = bytes.substr(0, size);
-    bytes.remove_prefix(size);
-  }
-  return part;
-}
-
-Part take_apart(Heap& heap, Term term, std::size_t arity) {
-  if (term.is_integer()) return {.shape = Shape::Integer, .number = static_cast<Word>(term.as_integer())};
-  if (term.is_atom()) return {.shape = Shape::Atom, .text = term.as_atom().name()};
-  // The two zeros unify, so they are one key.
-  if (term.is_float())
-    return {.shape = Shape::Float, .number = term.as_float() == 0 ? 0 : term.cells()->bits()};
-  if (term.is_list()) return {.shape = Shape::List, .arity = arity};
-  if (term.is_compound())
-    return {.shape = Shape::Compound, .text = term.functor().name().name(), .arity = arity};
-  if (is_vector(term)) return {.shape = Shape::Vector, .arity = arity};
-  if (is_string(term)) return {.shape = Shape::String, .text = string_bytes(heap, term)};
-  if (is_bound_to_node(term)) throw Fault(describe(heap, term) + " cannot be part of a key");
-  const ObjectClass& object_class = term.object_class();
-  return {Shape::Object, wire::from_class(object_class), object_class.contents(heap, term).bytes, arity};
-}
-
-Term put_together(Heap& heap, const Part& part, std::span<const Term> inside) {
-  switch (part.shape) {
-    case Shape::Integer: return Term::integer(static_cast<std::int64_t>(part.number));
-    case Shape::Float: return heap.real(std::bit_cast<double>(part.number));
-    case Shape::Atom: return Term::atom(part.text);
-    case Shape::String: return make_string(heap, part.text);
-    case Shape::Vector: return make_vector(heap, inside);
-    case Shape::Compound: return heap.compound(Atom::named(part.text), inside);
-    case Shape::Object: return wire::to_class(part.number).rebuild(heap, {inside, part.text});
-    case Shape::List:
-      if (inside.size() == 2) return heap.cons(inside[0], inside[1]);
-  }
-  wire::malformed();
-}
-
-}  // namespace
-
-std::optional<KeyView> KeyMaker::spell(Heap& heap, Term key) {
-  // Only a key that gets this long is worth testing for a cycle.
-  constexpr std::size_t kSuspectBytes = 4096;
-  std::size_t limit = kSuspectBytes;
-  bytes_.clear();
-  has_left_cargo_ = false;
-  Walk walk;
-  Term term = key;
-  do {
-    if (term.is_variable()) return std::nullopt;
-    const std::span<const Term> inside = parts_of(heap, term);
-    write_part(bytes_, take_apart(heap, term, inside.size()));
-    has_left_cargo_ |=
-        term.is_object() && term.object_class().cargo(heap, term).terms.size() != inside.size();
-    walk.enter(inside);
-    if (bytes_.size() > kMaxBytes) throw Fault("a key may not be larger than 64 MB");
-    if (bytes_.size() > limit) {
-      if (is_cyclic(heap, key)) throw Fault("a key may not be cyclic");
-      limit = kMaxBytes;
-    }
-  } while (walk.next(term));
-  return KeyView(bytes_);
+/// A functor may be short in one process and long in another, so this goes by the spelling.
+std::uint64_t KeyView::hash_by_names() const {
+  ShortSpelling room;
+  return spelling::stable_hash(spelling(room));
 }
 
 Term KeyView::to_term(Heap& heap) const {
-  if (is_atomic()) return atomic();
-  std::vector<Part> parts;
-  for (std::string_view rest = bytes_; !rest.empty();) parts.push_back(read_part(rest));
+  ShortSpelling room;
+  return is_atomic() ? atomic() : spelling::to_term(heap, spelling(room));
+}
 
-  // Taken last first, a part finds those inside it already built, in order, from `first_built` on.
-  std::vector<Term> built(parts.size());
-  std::size_t first_built = built.size();
-  for (const Part& part : std::views::reverse(parts)) {
-    if (part.arity > built.size() - first_built) wire::malformed();
-    const Term term = put_together(heap, part, std::span(built).subspan(first_built, part.arity));
-    first_built = first_built + part.arity - 1;
-    built[first_built] = term;
+StoredKey StoredKey::copy_long(const KeyView& key) {
+  auto* const copy = new Word[2 + key.spelling().size()];
+  copy[0] = key.word_;
+  static_cast<void>(key.copied_to(copy + 1));
+  KL1_ASSERT((reinterpret_cast<Word>(copy) & ~kAddressMask) == 0, "an address fits 48 bits");
+  return StoredKey(reinterpret_cast<Word>(copy) | (key.word_ & ~kAddressMask));
+}
+
+KeyView KeyMaker::spell_text(Term string) {
+  const std::size_t size = plain_bytes(string).size();
+  const std::size_t words = wire::words_for_bytes(size);
+  text_[0] = 1 + words;
+  text_[1] = spelling::kString | (size << spelling::kCountShift);
+  for (std::size_t index = 0; index < words; ++index) {
+    const std::size_t spare_bytes = index + 1 == words ? -size % sizeof(Word) : 0;
+    text_[2 + index] = string.cells()[abi::kTailWord + index].bits() & (~Word{0} >> (8 * spare_bytes));
   }
-  return built[first_built];
+  has_left_cargo_ = false;
+  return KeyView::of_spelling(text_.data());
+}
+
+std::optional<KeyView> KeyMaker::spell(Heap& heap, Term key) {
+  if (plain_string_.is_class_of(key) && plain_bytes(key).size() < sizeof(Word) * (text_.size() - 2))
+    return spell_text(key);
+  wire::recycle(counted_);
+  counted_.push_back(0);
+  const spelling::Findings findings = spelling::spell(heap, key, counted_);
+  if (!findings.is_ground) return std::nullopt;
+  has_left_cargo_ = findings.has_left_cargo;
+  counted_[0] = counted_.size() - 1;
+  return KeyView::of_spelling(counted_.data());
 }
 
 }  // namespace kl1

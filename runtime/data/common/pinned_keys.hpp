@@ -1,4 +1,4 @@
-// Keeps alive for good the structures whose handles have been in a key, since a key's bytes hold no anchor.
+// Keeps alive for good the structures whose handles have been in a key, since a spelling holds no anchor.
 #pragma once
 
 #include "data/common/key.hpp"

@@ -18,18 +18,17 @@ inline constexpr auto kInfinite = static_cast<std::size_t>(Term::kMaxInteger);
 
 /// The options that even a node without a client needs.
 struct Design {
-  static constexpr Word kEnd = 16;  ///< Of its bits.
-
   bool is_cached = true;
   bool has_full_protocol = false;
   coherence::Options simplified;
+  bool stores_at_home = true;  ///< Whether caches offer small writes to their homes.
 
   [[nodiscard]] Word bits() const {
     return (is_cached ? 1U : 0U) | (has_full_protocol ? 2U : 0U) | (simplified.directory_cache ? 4U : 0U) |
-           (simplified.move_ownership ? 8U : 0U);
+           (simplified.move_ownership ? 8U : 0U) | (stores_at_home ? 16U : 0U);
   }
   static Design from_bits(Word bits) {
-    return {(bits & 1) != 0, (bits & 2) != 0, {(bits & 4) != 0, (bits & 8) != 0}};
+    return {(bits & 1) != 0, (bits & 2) != 0, {(bits & 4) != 0, (bits & 8) != 0}, (bits & 16) != 0};
   }
 };
 

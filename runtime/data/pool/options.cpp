@@ -8,8 +8,9 @@ PoolOptions parse_options(Node& node, std::span<const Term> options) {
   PoolOptions result;
   std::string_view layout = "cached";
   for (const Term term : options) {
-    const Option option(node, term,
-                        {"layout", "protocol", "capacity", "directory_cache", "ownership", "directories"});
+    const Option option(
+        node, term,
+        {"layout", "protocol", "capacity", "directory_cache", "ownership", "directories", "small_writes"});
     const std::string_view name = option.name();
     if (name == "layout") {
       layout = option.choice({"cached", "hashed", "centralized"});
@@ -21,6 +22,8 @@ PoolOptions parse_options(Node& node, std::span<const Term> options) {
       result.design.simplified.directory_cache = option.choice({"on", "off"}) == "on";
     } else if (name == "ownership") {
       result.design.simplified.move_ownership = option.choice({"stay", "move"}) == "move";
+    } else if (name == "small_writes") {
+      result.design.stores_at_home = option.choice({"home", "writer"}) == "home";
     } else {
       result.homes = option.nodes();
     }

@@ -1,25 +1,18 @@
-// Routes messages to a pool's layout, through the mailbox or the network.
 #include "data/pool/site.hpp"
 
-#include <algorithm>
-
-#include "data/pool/messages.hpp"
-#include "network/network.hpp"
-
 namespace kl1::pool {
-namespace {
-
-constexpr std::size_t kSiteWeight = 1024;
-
-}  // namespace
 
 Site::Site(Node& node, PoolId id, Design design)
-    : lifetimes_(node.service<Lifetimes>()),
-      node_(node),
+    : node_(node),
+      dispatcher_(node.service<Dispatcher>()),
       id_(id),
       design_(design),
       terms_(node.heap()),
-      layout_(design.is_cached ? make_cached_layout(*this) : make_partitioned_layout(*this)) {}
+      // A node that is alone has nothing to keep coherent.
+      layout_(design.is_cached && node.node_count() > 1 ? make_cached_layout(*this)
+                                                        : make_partitioned_layout(*this)) {
+  noted_weight_ = weight();
+}
 
 void Site::open(const PoolOptions& options) {
   if (!homes_.empty()) return;
@@ -30,45 +23,27 @@ void Site::open(const PoolOptions& options) {
 }
 
 std::size_t Site::weight() const {
-  return kSiteWeight + layout_->entries() * (weight_ever_ / std::max<std::size_t>(entries_ever_, 1));
+  // A table's values are in the heap, and are taken to be as large as it is.
+  constexpr std::size_t kEmptyWeight = 1024;
+  return kEmptyWeight + 2 * layout_->bytes();
 }
 
-void Site::send(NodeId to, Word kind, const KeyView& key, std::optional<HeldTerm> value) {
-  if (to == node_.id()) {
-    if (mailbox_.empty()) start_directory_goal();
-    return mailbox_.push_back({kind, Key(key), std::move(value)});
-  }
-  ++counts_.messages;
-  send_to_other_node(*this, to, kind, key, value);
+void Site::serve(std::span<Request> requests) {
+  const std::size_t open_before = dispatcher_.open_requests();
+  layout_->serve(requests);
+  counts_.misses += static_cast<std::int64_t>(dispatcher_.open_requests() - open_before);
+  dispatcher_.note_lookups(requests.size());
+  note_growth();
 }
 
-Part::Wait Site::poll() {
-  // Other nodes may be waiting, and the directory goal may be behind one that never ends.
-  empty_mailbox();
-  return Wait::Nothing;
+void Site::receive(NodeId from, std::span<const Record> records) {
+  layout_->receive(from, records);
+  note_growth();
 }
 
-void Site::start_directory_goal() {
-  static constexpr Operation kDirectory{"directory", "i", [](Call& call) {
-                                          if (Site* const site = find(call.node(), to_part_id(call[0])))
-                                            site->empty_mailbox();
-                                          return Progress::done();
-                                        }};
-  static const Predicate kPredicate = [] {
-    Predicate predicate = Predicate::built_in("pool", kDirectory);
-    predicate.ignores_priority = true;
-    return predicate;
-  }();
-  node_.schedule(node_.make_goal(kPredicate, {to_term(id_)}));
-  lifetimes_.watch(*this);
-}
-
-void Site::empty_mailbox() {
-  // A letter stays at the front while it is handled, so that the replies to it start no second goal.
-  for (; !mailbox_.empty(); mailbox_.pop_front()) {
-    Letter& letter = mailbox_.front();
-    layout_->receive(node_.id(), letter.kind, letter.key, std::move(letter.value));
-  }
+void Site::note_growth() {
+  const std::size_t before = std::exchange(noted_weight_, weight());
+  if (noted_weight_ > before) node_.service<Lifetimes>().note_growth(noted_weight_ - before);
 }
 
 }  // namespace kl1::pool

@@ -1,26 +1,28 @@
-// The part of each distributed pool that lives on one node, and the mail between those parts.
+// The part of one distributed pool that lives on one node.
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <memory>
-#include <optional>
+#include <span>
 #include <vector>
 
+#include "data/pool/client.hpp"
+#include "data/pool/dispatcher.hpp"
 #include "data/pool/handle.hpp"
 #include "data/pool/layout.hpp"
-#include "kl1/node.hpp"
+#include "data/pool/slots.hpp"
 
 namespace kl1::pool {
 
-/// One pool on one node.
+class Survey;
+
 class Site final : public Part {
  public:
   struct Counts {
-    std::int64_t hits = 0;
+    std::int64_t requests = 0;
     std::int64_t misses = 0;  ///< Requests that were not answered at once.
     std::int64_t evictions = 0;
-    std::int64_t messages = 0;  ///< Sent to other nodes.
+    std::int64_t messages = 0;  ///< Records sent to other nodes.
   };
 
   Site(Node& node, PoolId id, Design design);
@@ -32,62 +34,63 @@ class Site final : public Part {
   static Site* find(Node& node, PoolId id) { return node.service<Lifetimes>().find<Site>(id); }
 
   [[nodiscard]] Node& node() const { return node_; }
-  [[nodiscard]] PoolId id() const { return id_; }
+  [[nodiscard]] Dispatcher& dispatcher() const { return dispatcher_; }
   [[nodiscard]] Design design() const { return design_; }
   Layout& layout() { return *layout_; }
   Counts& counts() { return counts_; }
+  /// Its terms live as long as the site does.
+  TermStore& terms() { return terms_; }
+  /// Those that clients on this node are making.
+  Slots<Survey*>& surveys() { return surveys_; }
+  [[nodiscard]] std::size_t weight() const override;
 
   /// Learns the rest of the options, which only a node with a client needs.
   void open(const PoolOptions& options);
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
   [[nodiscard]] const std::vector<NodeId>& homes() const { return homes_; }
+  /// Only once the site is open.
   [[nodiscard]] NodeId home_of(const KeyView& key) const {
-    if (homes_.empty()) wire::malformed();
-    return homes_[homes_.size() == 1 ? 0 : key.placement_hash() % homes_.size()];
+    const std::size_t count = homes_.size();
+    if (count <= 1) return homes_.at(0);
+    return homes_[(count & (count - 1)) == 0 ? key.placement_hash() & (count - 1)
+                                             : key.placement_hash() % count];
   }
 
-  TermStore& terms() { return terms_; }
-  HeldTerm hold(Term term) { return {terms_, term}; }
-  OpenRequest keep(const Request& request, const Client& client) {
-    return {request.effect, request.verb, hold(request.message), hold(client.handle())};
-  }
-  void note_new_entry(const KeyView& key);
-  [[nodiscard]] std::size_t weight() const override;
-  Wait poll() override;
+  void serve(std::span<Request> requests);
+  void receive(NodeId from, std::span<const Record> records);
 
-  /// Sends a message to this pool's layout on any node. It is never handled before this returns.
-  void send(NodeId to, Word kind, const KeyView& key, std::optional<HeldTerm> value);
+  /// To this pool's site on another node.
+  [[gnu::always_inline]] void send(NodeId to, const Record& record) {
+    ++counts_.messages;
+    dispatcher_.post().send(to, id_, design_, record);
+  }
+
+  /// Keeps a request until answer() is called with what this gives.
+  OpenRequest keep(const Request& request) {
+    request.client->expect_answer();
+    dispatcher_.note_opened();
+    return {HeldTerm(terms_, request.term), request.client, request.verb, request.effect};
+  }
+  void answer(const OpenRequest& open, const KeyView& key, MaybeTerm old) {
+    open.client->answer(open.verb, key, open.term.get(), old);
+    open.client->note_answer();
+    dispatcher_.note_answered();
+  }
 
  private:
-  struct Letter {
-    Word kind;
-    Key key;
-    std::optional<HeldTerm> value;
-  };
+  void note_growth();
 
-  void start_directory_goal();
-  void empty_mailbox();
-
-  Lifetimes& lifetimes_;
   Node& node_;
+  Dispatcher& dispatcher_;
   PoolId id_;
   Design design_;
   std::size_t capacity_ = kInfinite;
   std::vector<NodeId> homes_;
   Counts counts_;
-  std::size_t entries_ever_ = 0;
-  std::size_t weight_ever_ = 0;
+  std::size_t noted_weight_ = 0;
   TermStore terms_;
+  Slots<Survey*> surveys_;
   std::unique_ptr<Layout> layout_;
-  std::deque<Letter> mailbox_;  ///< A directory goal exists while this is not empty.
 };
-
-inline void Site::note_new_entry(const KeyView& key) {
-  constexpr std::size_t kEntryBytes = 64;
-  const std::size_t weight = kEntryBytes + key.bytes().size();
-  ++entries_ever_;
-  weight_ever_ += weight;
-  lifetimes_.note_growth(weight);
-}
 
 }  // namespace kl1::pool

@@ -266,7 +266,7 @@ void Store::receive(Kind kind, IncomingMessage& message) {
     return planner_.receive_survey(kind == Kind::Gather ? Planner::Lap::Gathering : Planner::Lap::Deciding,
                                    Survey::read(message, node_.node_count()));
   }
-  const KeyView key = read_key(message);
+  const Key key = read_key(message);
   if (kind == Kind::Answer) return end_load(key, message.term(), Tier::Remote);
   if (kind == Kind::Miss) return ask_origin(key);
   if (kind != Kind::Fetch) return handle_at_home(kind, key, message.sender());

@@ -29,7 +29,7 @@ Survey Survey::read(IncomingMessage& message, std::size_t nodes) {
   for (double& sum : survey.cost_sums_) sum = read_amount(message);
   for (double& count : survey.cost_counts_) count = read_amount(message);
   while (message.remaining() > 0) {
-    Row& row = survey.rows_.emplace_back(Row{Key(read_key(message)), read_amount(message)});
+    Row& row = survey.rows_.emplace_back(Row{read_key(message), read_amount(message)});
     row.readers.resize(below(nodes + 1));
     for (placement::Reader& reader : row.readers) reader = {below(nodes), read_amount(message)};
     row.keepers.resize(below(nodes + 1));

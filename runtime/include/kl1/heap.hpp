@@ -141,6 +141,7 @@ class Heap {
   /// Destroys every adopted object.
   void release_resources();
 
+  HeapPolicy& policy() { return *policy_; }
   [[nodiscard]] std::size_t used_words() const;
   [[nodiscard]] std::size_t remembered_slots() const { return remembered_.size(); }
   [[nodiscard]] std::uint64_t collections() const;
@@ -233,6 +234,12 @@ class TermStore {
   [[nodiscard]] Term get(Held held) const {
     return held.has_slot() ? slots_[held.slot()] : Term::from_bits(held.bits_);
   }
+  /// Makes a get() that follows soon quicker. Any bits will do as the ticket.
+  void prefetch(Held held) const {
+    const Word offset = held.has_slot() ? held.slot() * sizeof(Term) : 0;
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<Word>(slots_.data()) + offset));
+  }
+  [[nodiscard]] bool has_held_pointers() const { return !slots_.empty(); }
   /// Gives the term and ends the ticket, which then holds 0.
   Term take(Held& held) {
     const Term term = get(held);

@@ -259,6 +259,8 @@ class Node : public abi::Registers, public detail::NodeCompatibility {
   std::unique_ptr<Recorder> recorder_;
   std::chrono::nanoseconds idle_time_{};
   bool is_active_ = false;
+  bool has_deferred_work_ = false;
+  bool is_deferred_work_demanded_ = false;
   /// An attentive node keeps its turns short and leaves `interrupted_` set, so senders need not disturb it.
   bool is_attentive_ = false;
 

@@ -13,6 +13,8 @@ namespace detail {
 /// Sends `request(arguments..., Answer)` with the answer at this position, and waits for that.
 Value ask_pool(const Value& pool, std::string_view request, std::vector<Value> arguments,
                std::size_t position);
+/// Sends `request(key, operand)`, which has no answer, and waits until it has taken effect.
+void tell_pool(const Value& pool, std::string_view request, const Value& key, const Value& operand);
 }  // namespace detail
 
 /// Each request is atomic, blocks as Value::wait does, and throws Error if it gets no answer. Any threads may
@@ -35,6 +37,16 @@ class Pool {
   [[nodiscard]] bool contains(const Key& key) const { return ask("empty", {key}, 1).is("no"); }
   /// Whether the key is new.
   bool put(const Key& key, const Mapped& value) const { return ask("put", {key, value}, 2).is("added"); }
+  /// Stores the value only if the key is absent. Otherwise it gives the value that is there.
+  std::optional<Mapped> put_if_absent(const Key& key, const Mapped& value) const {
+    const Value status = ask("put_if_absent", {key, value}, 2);
+    return status.is("added") ? std::nullopt : std::optional<Mapped>(status[0].template as<Mapped>());
+  }
+  /// Adds to a number, taking an absent one as 0.
+  void add(const Key& key, const Mapped& amount) const { detail::tell_pool(handle_, "add", key, amount); }
+  /// These keep the lesser, or the greater, in the standard order.
+  void min(const Key& key, const Mapped& value) const { detail::tell_pool(handle_, "min", key, value); }
+  void max(const Key& key, const Mapped& value) const { detail::tell_pool(handle_, "max", key, value); }
   /// Whether the key was there.
   bool erase(const Key& key) const { return ask("remove", {key}, 1).is("removed"); }
   /// These give the old value.
@@ -48,6 +60,11 @@ class Pool {
   [[nodiscard]] std::vector<std::pair<Key, Mapped>> entries() const {
     return ask("carbon_copy", {}, 0).template as<std::vector<std::pair<Key, Mapped>>>();
   }
+  /// Those whose home is the node that has the handle, in no order.
+  [[nodiscard]] std::vector<std::pair<Key, Mapped>> local_entries() const {
+    return ask("local_entries", {}, 0).template as<std::vector<std::pair<Key, Mapped>>>();
+  }
+  [[nodiscard]] std::size_t size() const { return ask("size", {}, 0).template as<std::size_t>(); }
 
  private:
   Value ask(std::string_view request, std::vector<Value> arguments, std::size_t position) const {

@@ -43,7 +43,10 @@ struct Costs {
   std::chrono::nanoseconds receive{500};
   std::chrono::nanoseconds latency{2000};
   std::uint64_t bytes_per_second = 1'000'000'000;
-  std::uint64_t jitter_percent = 50;  ///< How far each latency may be from the mean, either way.
+  std::uint64_t jitter_percent = 50;    ///< How far each latency may be from the mean, either way.
+  std::chrono::nanoseconds lookup{20};  ///< For each request or message that a pool's table serves.
+  std::chrono::nanoseconds pack{
+      5};  ///< For putting a pool's message into a batch, and again for taking it out.
 };
 
 enum class StatsFormat : std::uint8_t { None, Text, Json };

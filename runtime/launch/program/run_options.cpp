@@ -69,8 +69,10 @@ std::uint64_t parse_amount(std::string_view setting, std::initializer_list<Unit>
 }
 
 void apply_cost(std::string_view setting, Costs& costs) {
-  static constexpr std::array<std::string_view, 6> kNames{"reduction", "send",      "receive",
-                                                          "latency",   "bandwidth", "jitter"};
+  static constexpr auto kNames = std::to_array<std::string_view>(
+      {"reduction", "send", "receive", "latency", "lookup", "pack", "bandwidth", "jitter"});
+  static constexpr std::array kTimes{&Costs::reduction, &Costs::send,   &Costs::receive,
+                                     &Costs::latency,   &Costs::lookup, &Costs::pack};
   const std::string_view name = setting.substr(0, setting.find('='));
   const auto time = [&](double least, double most, std::string_view wanted) {
     return std::chrono::nanoseconds(parse_amount(
@@ -78,10 +80,9 @@ void apply_cost(std::string_view setting, Costs& costs) {
   };
   if (name == "reduction") {
     costs.reduction = time(1, 1e6, "a time from 1ns to 1ms, such as 10ns");
-  } else if (name == "send" || name == "receive" || name == "latency") {
-    (name == "send"      ? costs.send
-     : name == "receive" ? costs.receive
-                         : costs.latency) = time(0, 1e9, "a time of up to 1s, such as 500ns or 2us");
+  } else if (const auto index = static_cast<std::size_t>(std::ranges::find(kNames, name) - kNames.begin());
+             index < kTimes.size()) {
+    costs.*kTimes[index] = time(0, 1e9, "a time of up to 1s, such as 500ns or 2us");
   } else if (name == "bandwidth") {
     costs.bytes_per_second = parse_amount(setting, {{"kB/s", 1e3}, {"MB/s", 1e6}, {"GB/s", 1e9}}, 1e3, 1e15,
                                           "a rate such as 100MB/s or 1GB/s");
@@ -89,9 +90,10 @@ void apply_cost(std::string_view setting, Costs& costs) {
     costs.jitter_percent = parse_amount(setting, {{"%", 1}}, 0, 100, "a share from 0% to 100%");
   } else {
     const auto meant = syntax::nearest(name, kNames);
-    throw Fault("unknown cost '" + std::string(name) + "'; " +
-                (meant ? "did you mean " + std::string(*meant) + '?'
-                       : "the costs are reduction, send, receive, latency, bandwidth and jitter"));
+    throw Fault(
+        "unknown cost '" + std::string(name) + "'; " +
+        (meant ? "did you mean " + std::string(*meant) + '?'
+               : "the costs are reduction, send, receive, latency, lookup, pack, bandwidth and jitter"));
   }
 }
 
@@ -143,7 +145,8 @@ std::string_view run_options_help() {
   --stats[=json]    print each node's counts on stderr at the end
   --simulate=SEED   run all nodes on one thread with a virtual clock; a seed always gives the same run
   --costs=LIST      change the simulated costs, which are
-                    reduction=10ns,send=500ns,receive=500ns,latency=2us,bandwidth=1GB/s,jitter=50%
+                    reduction=10ns,send=500ns,receive=500ns,latency=2us,bandwidth=1GB/s,jitter=50%,
+                    lookup=20ns,pack=5ns
   --collect-always  collect garbage at every opportunity, to test the collector
 )";
 }

@@ -64,11 +64,15 @@ Simulator::Simulator(NodeGroup& nodes, const RunOptions& options)
     Node& node = nodes[index];
     Turns(node).set_clock([this, index] { return Node::Time(clock(index)); });
     if (nodes.size() > 1) node.install(std::make_unique<Network>(node, std::make_unique<Link>(*this, index)));
+    hosts_[index].pools = &node.service<pool::Dispatcher>();
   }
 }
 
 Simulator::Time Simulator::clock(std::size_t index) const {
-  return hosts_[index].offset + costs_.reduction * static_cast<std::int64_t>(nodes_[index].reductions);
+  const Host& host = hosts_[index];
+  return host.offset + costs_.reduction * static_cast<std::int64_t>(nodes_[index].reductions) +
+         costs_.lookup * static_cast<std::int64_t>(host.pools->lookups()) +
+         costs_.pack * static_cast<std::int64_t>(host.pools->records());
 }
 
 /// Brings the node's next step forward to `time`, or as near as its clock allows.

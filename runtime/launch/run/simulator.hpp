@@ -15,6 +15,7 @@
 #include <tuple>
 #include <vector>
 
+#include "data/pool/dispatcher.hpp"
 #include "launch/run/node_group.hpp"
 
 namespace kl1 {
@@ -42,7 +43,8 @@ class Simulator {
   using Step = std::tuple<Time, std::uint64_t, std::size_t>;
 
   struct Host {
-    Time offset{};  ///< The clock, less the cost of the reductions.
+    Time offset{};  ///< The clock, less the cost of the reductions and of the pools' work.
+    const pool::Dispatcher* pools = nullptr;
     Time idle{};
     Time spin_end{};
     Time link_free{};

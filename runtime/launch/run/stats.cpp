@@ -41,8 +41,10 @@ class StatsWriter {
   [[nodiscard]] std::string json() const {
     const auto pool = static_cast<std::size_t>(std::ranges::find(kinds_, kPoolProtocolName) - kinds_.begin());
     Row fields{field(options_.simulation_seed ? "virtual_seconds" : "seconds", seconds(duration())),
-               field("reductions", total_.reductions), field("messages", sum(total_.messages)),
+               field("reductions", total_.reductions),
+               field("messages", sum(total_.messages)),
                field("pool_messages", pool < kinds_.size() ? total_.messages[pool] : 0),
+               field("pool_batches", total_.pool_batches),
                field("bytes", total_.bytes)};
     if (options_.simulation_seed) fields.insert(fields.begin(), field("seed", *options_.simulation_seed));
     Row nodes;

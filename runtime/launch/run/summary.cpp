@@ -29,10 +29,11 @@ NodeStats NodeStats::of(Node& node) {
   node.service<Lifetimes>().for_each<pool::Site>([&stats](pool::Site& site) {
     --stats.parts;
     ++stats.pools;
-    stats.pool_entries += site.layout().entries();
+    if (site.node().options().stats != StatsFormat::None) stats.pool_entries += site.layout().entries();
   });
   if (node.node_count() == 1) return stats;
   auto& network = node.service<Network>();
+  stats.pool_batches = node.service<pool::Dispatcher>().post().batches_sent();
   stats.bytes = network.counts().bytes;
   stats.goals_taken = network.goals_taken();
   stats.exports = network.variables().exports().size();

@@ -21,6 +21,7 @@ struct NodeStats {
   std::uint64_t collections = 0;
   std::uint64_t heap_bytes = 0;  ///< At the peak.
   std::uint64_t bytes = 0;       ///< Sent.
+  std::uint64_t pool_batches = 0;
   std::uint64_t goals_taken = 0;
   std::uint64_t exports = 0;  ///< At the end, as are the next three.
   std::uint64_t parts = 0;
@@ -33,9 +34,9 @@ struct NodeStats {
 };
 
 inline constexpr std::array kNodeCounters{
-    &NodeStats::reductions, &NodeStats::suspensions,  &NodeStats::collections,     &NodeStats::heap_bytes,
-    &NodeStats::bytes,      &NodeStats::goals_taken,  &NodeStats::exports,         &NodeStats::parts,
-    &NodeStats::pools,      &NodeStats::pool_entries, &NodeStats::idle_nanoseconds};
+    &NodeStats::reductions, &NodeStats::suspensions,  &NodeStats::collections,      &NodeStats::heap_bytes,
+    &NodeStats::bytes,      &NodeStats::goals_taken,  &NodeStats::exports,          &NodeStats::parts,
+    &NodeStats::pools,      &NodeStats::pool_entries, &NodeStats::idle_nanoseconds, &NodeStats::pool_batches};
 
 struct Summary {
   std::optional<Outcome> early_end;

@@ -8,6 +8,7 @@
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
+#include "library/builtins/in_order.hpp"
 #include "library/predicates.hpp"
 #include "network/network.hpp"
 
@@ -36,7 +37,7 @@ Progress at_node(Call& call) {
   const auto count = static_cast<std::int64_t>(node.node_count());
   if (!call[0].is_integer() && call[0] != Term::atom("any"))
     throw Fault(describe(call.heap(), call[0]) + " is neither a node's number nor any");
-  // Only the compiler can make a goal that may be taken, so an `any` that comes late deals the goal out.
+  // An `any` known only at run time is placed round-robin, since only the compiler can make a goal stealable.
   const std::int64_t number = call[0].is_integer() ? call.integer(0) : node.service<Dealer>().next++;
   const auto target = static_cast<NodeId>((number % count + count) % count);
   Goal& goal = *Goal::of(call[1]);
@@ -109,6 +110,12 @@ Progress output_and_tell(Call& call, std::string_view text) {
   return call.answer(1, Term::nil());
 }
 
+Progress print_and_tell(Call& call) { return output_and_tell(call, print_text(call.heap(), call[0])); }
+
+Progress put_byte(Call& call) {
+  return output_and_tell(call, std::string(1, static_cast<char>(call.integer(0))));
+}
+
 Progress print_late(Call& call) {
   const Progress progress = await_printable(call.node(), call[0]);
   return progress.is_done() ? print_now(call.heap(), call.node().service<LatePrints>().take(call[1]))
@@ -119,7 +126,7 @@ Progress print(Call& call) {
   Node& node = call.node();
   const Progress progress = await_printable(node, call[0]);
   if (progress.is_done()) return print_now(node.heap(), call[0]);
-  static constexpr Operation kPrintLate{"print", "??", print_late};
+  static constexpr Operation kPrintLate{"print", "??", in_order<print_late>};
   static const Predicate late = [] {
     Predicate predicate = Predicate::built_in("builtin", kPrintLate);
     predicate.may_idle = true;
@@ -148,19 +155,15 @@ Progress collect(Call& call) {
 }  // namespace
 
 void add_core_predicates(Library& library) {
-  library.add(
-      "builtin",
-      {{"=", "??", unify},
-       {"@priority", "i?", at_priority},
-       {"@lower_priority", "i?", at_priority},
-       {"@node", "+?", at_node},
-       {"current_node", "??", current_node},
-       {"unbound", "??", unbound},
-       {"print", "?", print},
-       {"print", "+?", [](Call& call) { return output_and_tell(call, print_text(call.heap(), call[0])); }},
-       {"putc", "i?", [](Call& call) {
-          return output_and_tell(call, std::string(1, static_cast<char>(call.integer(0))));
-        }}});
+  library.add("builtin", {{"=", "??", unify},
+                          {"@priority", "i?", at_priority},
+                          {"@lower_priority", "i?", at_priority},
+                          {"@node", "+?", at_node},
+                          {"current_node", "??", current_node},
+                          {"unbound", "??", in_order<unbound>},
+                          {"print", "?", in_order<print>},
+                          {"print", "+?", in_order<print_and_tell>},
+                          {"putc", "i?", in_order<put_byte>}});
   library.add("guard", {{"display_console", "?", display}, {"put_console", "?", display}});
   library.add("system_control", {{"gc", "??", collect}});
 }

@@ -1,9 +1,11 @@
 // The predicates and methods of vectors and strings.
 #include "kl1/sequences.hpp"
 
+#include <array>
 #include <string>
 
 #include "core/objects/sequence_classes.hpp"
+#include "core/scheduler/hooks.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 #include "library/predicates.hpp"
@@ -65,6 +67,25 @@ Progress new_string(Call& call) {
   std::string bytes;
   for (const Term element : call.list(1)) bytes += static_cast<char>(byte_of(call.heap(), element));
   return call.answer(0, make_string(call.heap(), bytes));
+}
+
+/// new_string(S, Bytes, 8) for a short list that is ready, and an S that no goal waits for.
+void enter_new_string(abi::Registers* registers, Word string, Word list, Word bits, Word fourth, Word fifth) {
+  Node& node = Node::of(registers);
+  std::array<char, 64> bytes;
+  std::size_t size = 0;
+  Term rest = Term::from_bits(list).deref();
+  for (; rest.is_list() && size < bytes.size(); rest = rest.tail().deref()) {
+    const Term byte = rest.head().deref();
+    if ((byte.bits() & ~Term::integer(UINT8_MAX).bits()) != 0) break;
+    bytes[size++] = static_cast<char>(byte.as_integer());
+  }
+  const Term result = Term::from_bits(string);
+  if (!rest.is_nil() || bits != Term::integer(kBitsPerElement).bits() || !is_plain(result) ||
+      node.must_yield())
+    return Operation::enter(registers, string, list, bits, fourth, fifth);
+  *result.cells() = make_string(node.heap(), {bytes.data(), size});
+  ++node.reductions;
 }
 
 Progress size(Call& call) { return call.answer(1, count(size_of(call))); }
@@ -182,14 +203,14 @@ const Operations& string_guard_methods() {
 void add_sequence_predicates(Library& library) {
   newest_vector_class().make_known();
   plain_string_class().make_known();
-  library.add(
-      "new",
-      {{"vector", "?+", new_vector}, {"string", "?+i", new_string}, {"byte_string", "?+", new_string}});
+  library.add("new", {{"vector", "?+", new_vector},
+                      {"string", "?+i", new_string, nullptr, enter_new_string},
+                      {"byte_string", "?+", new_string}});
   library.add("builtin", {{"new_vector", "?+", new_vector},
                           {"vector_element", "+i?", element},
                           {"set_vector_element", "+i??", set_element},
                           {"set_vector_element", "+i???", set_element},
-                          {"new_string", "?+i", new_string},
+                          {"new_string", "?+i", new_string, nullptr, enter_new_string},
                           {"string_element", "+i?", element},
                           {"set_string_element", "+i??", set_element},
                           {"set_string_element", "+i???", set_element},

@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "kl1/sequences.hpp"
+#include "library/builtins/in_order.hpp"
 #include "library/io/events.hpp"
 #include "library/io/requests.hpp"
 #include "library/io/results.hpp"
@@ -236,8 +237,8 @@ void add_process_predicates(Library& library) {
   library.add("unix", {
                           {"argc", "?", count_arguments},
                           {"argv", "?", list_arguments},
-                          {"exit", "i", exit_run},
-                          {"times", "????", report_times},
+                          {"exit", "i", in_order<exit_run>},
+                          {"times", "????", in_order<report_times>},
                       });
 }
 

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from harness.compare import describe_status, text_differences
 from harness.sandbox import Command, Sandbox, executable, sandbox
+from measure.bench import pool_jobs
 
 FOLDER = Path(__file__).parent
 KLIC_HEAPS: list[list[str]] = [[], ["-h256k"], ["-h4m"]]
@@ -122,7 +123,8 @@ def table(names: Sequence[str], rows: Sequence[Row]) -> str:
 
 
 def main() -> None:
-    known = sorted(path.stem for path in FOLDER.glob("*.kl1"))
+    kernels = sorted(path.stem for path in FOLDER.glob("*.kl1"))
+    known = kernels + pool_jobs.NAMES
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=executable, required=True)
     parser.add_argument("--klic", type=executable, help="KLIC's compiler driver")
@@ -134,7 +136,9 @@ def main() -> None:
         parser.error(f"no such benchmark: {' '.join(unknown)}")
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
-    print(table(names, [measure(name, arguments.kl1c, arguments.klic, arguments.runs) for name in names]))
+    if chosen := [name for name in names if name in kernels]:
+        print(table(chosen, [measure(name, arguments.kl1c, arguments.klic, arguments.runs) for name in chosen]))
+    pool_jobs.report(names, arguments.kl1c, arguments.runs + 2)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 Linearizability composes, so each key is checked alone. A client's requests on it must keep their order.
 """
 
+import operator
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,22 +11,33 @@ from dataclasses import dataclass
 KEYS = ("a", "f(b)", "2", "3", "4", "5")
 PRESENT = "some value"
 UNCHANGED = "unchanged"
+ANYTHING = "anything"
+UPDATES = {"add": operator.add, "min": min, "max": max}
 
 
 @dataclass(frozen=True)
 class Operation:
     sent: int
     answered: int
-    saw: str | None  # A value, PRESENT, or None for an absent key.
-    leaves: str | None  # The same, or UNCHANGED.
+    saw: str | None  # A value, PRESENT, ANYTHING, or None for an absent key.
+    leaves: str | None  # A value, None or UNCHANGED. For an update, its operand.
+    update: str | None = None
 
 
 def _effects(name, arguments):
     """What a request saw and left, for each key that it is about."""
+    if name == "size":
+        return []
     if arguments.startswith("["):
         found = dict(re.findall(r"\{([^,]+),(\d+)\}", arguments))
+        if name == "local_entries":
+            return [(key, value, UNCHANGED) for key, value in found.items()]
         return [(key, found.get(key), UNCHANGED if name == "carbon_copy" else None) for key in KEYS]
     key, *rest = arguments.split(",")
+    if name in UPDATES:
+        return [(key, ANYTHING, rest[0], name)]
+    if name == "put_if_absent":
+        return [(key, None, rest[0]) if rest[1] == "added" else (key, rest[1][len("present("):-1], UNCHANGED)]
     if name == "put":
         return [(key, {"added": None, "replaced": PRESENT}[rest[1]], rest[0])]
     statuses = {"yes": None, "no": PRESENT, "non_existent": None, "removed": PRESENT}
@@ -36,16 +48,43 @@ def _effects(name, arguments):
     return [(key, saw, rest[1] if stores else None)]
 
 
-def parse(text):
-    """For each key, each client's operations in order."""
-    history = defaultdict(lambda: defaultdict(list))
+def _events(text):
     for line in text.splitlines():
         client, sent, answered, name, arguments = re.fullmatch(
             r"event\((\d+),(\d+),(\d+),(\w+)\((.*)\)\)", line
         ).groups()
-        for key, saw, leaves in _effects(name, arguments):
-            history[key][client].append(Operation(int(sent), int(answered), saw, leaves))
+        yield client, int(sent), int(answered), name, arguments
+
+
+def parse(text, probe=None):
+    """For each key, each client's operations in order. The event numbered `probe[0]` saw `probe[1]`."""
+    history = defaultdict(lambda: defaultdict(list))
+    for number, (client, sent, answered, name, arguments) in enumerate(_events(text)):
+        effects = _effects(name, arguments)
+        if probe and number == probe[0]:
+            effects = [(key, probe[1], UNCHANGED) for key in KEYS]
+        for key, *effect in effects:
+            history[key][client].append(Operation(sent, answered, *effect))
     return {key: list(clients.values()) for key, clients in history.items()}
+
+
+def sizes_are_possible(text):
+    """Each `size` lies between the number of keys that must have been present and of those that may have."""
+    for number, (_, _, _, name, size) in enumerate(_events(text)):
+        if name != "size":
+            continue
+        may_be_absent, may_be_present = (
+            sum(map(is_linearizable, parse(text, (number, saw)).values())) for saw in (None, PRESENT)
+        )
+        if not len(KEYS) - may_be_absent <= int(size) <= may_be_present:
+            return False
+    return True
+
+
+def _after(operation, value):
+    if operation.update is None or value is None:
+        return operation.leaves
+    return str(UPDATES[operation.update](int(value), int(operation.leaves)))
 
 
 def _steps(clients, places, value):
@@ -59,13 +98,13 @@ def _steps(clients, places, value):
     )
     steps = []
     for index, operation in waiting:
-        if operation.sent > deadline or not (operation.saw == value or (operation.saw == PRESENT and value)):
+        if operation.sent > deadline or operation.saw not in (value, ANYTHING, PRESENT if value else None):
             continue
         after = tuple(place + (other == index) for other, place in enumerate(places))
         # What changes nothing may as well go first.
         if operation.leaves == UNCHANGED or (operation.leaves is None and value is None):
             return [(after, value)]
-        steps.append((after, operation.leaves))
+        steps.append((after, _after(operation, value)))
     return steps
 
 

@@ -8,13 +8,14 @@ from pathlib import Path
 from harness.compiled import compiled
 from harness.mpi import HAS_MPI, mpirun
 from system.cli.case import CommandLineTest
-from system.pool.linearizability import is_linearizable, parse
+from system.pool.linearizability import is_linearizable, parse, sizes_are_possible
 
 SOURCE = Path(__file__).with_name("history.kl1")
 DESIGNS = [
     "[]",
     "[directory_cache(off),capacity(1)]",
     "[ownership(move),capacity(2)]",
+    "[small_writes(writer)]",
     "[ownership(move),directory_cache(off),directories([1])]",
     "[protocol(full)]",
     "[protocol(full),capacity(0),directories([0,2])]",
@@ -30,6 +31,8 @@ class Histories(CommandLineTest):
         self.assertGreater(result.stdout.count("\n"), clients * rounds)
         for key, operations in parse(result.stdout).items():
             self.assertTrue(is_linearizable(operations), f"key {key} of {design}, seed {seed}: {command}")
+        if clients * rounds <= 100:
+            self.assertTrue(sizes_are_possible(result.stdout), f"{design}, seed {seed}: {command}")
 
     def test_in_simulation(self):
         first, last = map(int, os.environ.get("HISTORY_SEEDS", "1-96").split("-"))
@@ -52,7 +55,8 @@ class Histories(CommandLineTest):
 
     def test_the_checker_can_fail(self):
         def verdict(*events):
-            return all(map(is_linearizable, parse("".join(f"event({event})\n" for event in events)).values()))
+            text = "".join(f"event({event})\n" for event in events)
+            return all(map(is_linearizable, parse(text).values())) and sizes_are_possible(text)
 
         stored = "1,0,10,put(a,7,added)"
         self.assertTrue(verdict(stored, "2,5,20,carbon_copy(a,[])", "3,5,6,carbon_copy([{a,7}])"))
@@ -63,3 +67,11 @@ class Histories(CommandLineTest):
             verdict(stored, "2,0,20,get_if_any(a,{7})", "3,0,20,remove(a,removed)"), "taken twice"
         )
         self.assertFalse(verdict(stored, "1,0,10,empty(a,yes)"), "one stream's requests out of order")
+        added = "2,11,20,add(a,3)"
+        self.assertTrue(verdict(stored, added, "3,21,30,put_if_absent(a,1,present(10))", "3,31,40,size(1)"))
+        self.assertFalse(verdict(stored, added, "3,21,30,carbon_copy(a,[7])"), "a lost addition")
+        self.assertFalse(verdict(stored, added, "3,21,30,local_entries([{a,13}])"), "added twice")
+        self.assertFalse(verdict(stored, "2,11,20,min(a,9)", "2,21,30,get_all(a,[9])"), "a wrong minimum")
+        self.assertFalse(verdict(stored, "2,11,20,put_if_absent(a,8,added)"), "stored over a value")
+        self.assertFalse(verdict(stored, "2,11,20,size(0)"), "too small a size")
+        self.assertFalse(verdict(stored, "2,11,20,size(2)"), "too large a size")

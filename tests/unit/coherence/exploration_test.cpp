@@ -23,8 +23,10 @@ constexpr bool kHasTimeForThreeCaches = true;
 /// As docs/coherence.md gives them. Another count means that the protocol, or the explorer's reach, has
 /// changed.
 struct States {
-  std::size_t of_three_caches;
+  std::size_t of_three_caches;      ///< Away from the home.
+  std::size_t of_two_and_the_home;  ///< With offers, as are the next two.
   std::size_t of_two_with_queues;
+  std::size_t of_one_and_the_home_with_queues;
 };
 
 /// The same for states that differ only in the names of caches and values.
@@ -64,12 +66,13 @@ void wander(Rules rules, bool may_overtake) {
   rules.most_open_requests = 3;
   for (unsigned seed = 0; seed < kSeeds; ++seed) {
     std::mt19937 random(seed);
-    System<Protocol> system(2 + seed % 5, rules);
+    // Some runs have more caches than a packed state has room for.
+    System<Protocol> system(seed % 10 == 0 ? PackedState::kSharerBits + 2 : 2 + seed % 5, rules);
     for (int count = 0; count < kSteps; ++count) {
       const std::vector<Step> steps = system.possible_steps();
       Step step = steps[random() % steps.size()];
       // Shared copies only build up if reads are common.
-      if (random() % 3 < seed % 3) step.effect = Effect::Read;
+      if (step.kind == Step::Kind::Submit && random() % 3 < seed % 3) step.effect = Effect::Read;
       system.take(step);
       if (may_overtake) system.overtake(random() % system.caches());
     }
@@ -81,28 +84,40 @@ void verify(Rules rules, States expected) {
   if (kHasTimeForThreeCaches) {
     EXPECT_EQ(explore<Protocol>(3, rules), expected.of_three_caches);
   }
+  rules.has_offers = Protocol::kIsSimplified;
+  rules.home_makes_requests = true;
+  if (kHasTimeForThreeCaches) {
+    EXPECT_EQ(explore<Protocol>(2, rules), expected.of_two_and_the_home);
+  }
   EXPECT_NO_THROW(wander<Protocol>(rules, false));
   EXPECT_THROW(wander<Protocol>(rules, true), std::logic_error);
   // Two caches are enough for the queues of requests on one key.
   rules.most_open_requests = 2;
-  EXPECT_EQ(explore<Protocol>(2, rules), expected.of_two_with_queues);
+  EXPECT_EQ(explore<Protocol>(1, rules), expected.of_one_and_the_home_with_queues);
+  rules.home_makes_requests = false;
+  if (kHasTimeForThreeCaches) {
+    EXPECT_EQ(explore<Protocol>(2, rules), expected.of_two_with_queues);
+  }
 }
 
-TEST(SimplifiedProtocol, EveryRunIsLinearizable) { verify<Simplified>({}, {24'103, 43'195}); }
+TEST(SimplifiedProtocol, EveryRunIsLinearizable) {
+  verify<Simplified>({}, {144'145, 157'381, 276'309, 115'723});
+}
 
 TEST(SimplifiedProtocol, SoItIsWithoutTheDirectorysCache) {
-  verify<Simplified>({{.directory_cache = false}}, {25'471, 44'434});
+  verify<Simplified>({{.directory_cache = false}}, {148'425, 162'709, 278'757, 118'171});
 }
 
 TEST(SimplifiedProtocol, SoItIsWhenOwnershipMoves) {
-  verify<Simplified>({{.move_ownership = true}}, {24'488, 43'853});
+  verify<Simplified>({{.move_ownership = true}}, {147'473, 159'895, 263'074, 116'786});
 }
 
 TEST(SimplifiedProtocol, SoItIsWithBothChanges) {
-  verify<Simplified>({{.directory_cache = false, .move_ownership = true}}, {38'574, 54'311});
+  verify<Simplified>({{.directory_cache = false, .move_ownership = true}},
+                     {189'833, 178'883, 303'617, 123'239});
 }
 
-TEST(FullProtocol, EveryRunIsLinearizable) { verify<Full>({}, {254'375, 129'242}); }
+TEST(FullProtocol, EveryRunIsLinearizable) { verify<Full>({}, {517'687, 250'721, 358'953, 108'762}); }
 
 /// The first violation that the explorer finds once `undo` has put back one of the paper's errata.
 std::string violation_after(const std::function<void(full::Tables&, Rules&)>& undo) {
@@ -133,7 +148,7 @@ TEST(Errata, AConditionalWriteThatBecomesUnconditionalOnAProbe) {
     tables[Cache::WE].on(Kind::DataFound) =
         tables[Cache::WE].on(Kind::NoDataFound) = {Cache::E, std::nullopt, true};
   };
-  EXPECT_THAT(violation_after(undo), HasSubstr("the value is lost"));
+  EXPECT_THAT(violation_after(undo), HasSubstr("an answer differs"));
 }
 
 TEST(Errata, DataInAnswerToInvalidate) {

@@ -36,7 +36,9 @@ struct Recorder {
   void answer(const Request& /*request*/, const std::optional<int>& old) {
     actions.push_back(old ? "answer " + std::to_string(*old) : "answer absent");
   }
-  static int value_to_store(const Request& request) { return request.value; }
+  static int value_to_store(const Request& request, const std::optional<int>& /*old*/) {
+    return request.value;
+  }
   std::vector<std::string> take() { return std::exchange(actions, {}); }
 };
 

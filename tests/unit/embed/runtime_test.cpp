@@ -212,6 +212,30 @@ TEST(Pools, AreSharedWithKl1) {
   EXPECT_FALSE(pool.contains("b"));
 }
 
+TEST(Pools, CountAndKeepExtremes) {
+  Runtime runtime({.nodes = 2});
+  const Pool<std::string, int> pool(runtime, {Value::compound("directories", {Value::list({Value(1)})})});
+  pool.add("sum", 4);
+  pool.add("sum", -1);
+  for (const int number : {5, 2, 9}) {
+    pool.min("least", number);
+    pool.max("most", number);
+  }
+  EXPECT_EQ(pool.put_if_absent("sum", 7), 3);
+  EXPECT_EQ(pool.put_if_absent("new", 7), std::nullopt);
+  EXPECT_EQ(pool.entries(),
+            (std::vector<std::pair<std::string, int>>{{"least", 2}, {"most", 9}, {"new", 7}, {"sum", 3}}));
+  EXPECT_EQ(pool.size(), 4U);
+  EXPECT_TRUE(pool.local_entries().empty());
+
+  const Pool<int, std::string> names(runtime, {Value::compound("layout", {Value::atom("centralized")})});
+  names.put(1, "one");
+  EXPECT_EQ(names.local_entries(), (std::vector<std::pair<int, std::string>>{{1, "one"}}));
+  const Pool<int, int> as_numbers(names.handle());
+  EXPECT_THAT([&] { as_numbers.add(1, 1); },
+              ThrowsMessage<Error>(HasSubstr("the key 1 has the value \"one\"")));
+}
+
 #if KL1_JIT
 TEST(Loading, AddsToARunInProgress) {
   Runtime runtime({.nodes = 2});

@@ -6,6 +6,8 @@
 #include <set>
 #include "kl1/error.hpp"
 
+#include "data/common/key_messages.hpp"
+#include "data/common/key_spelling.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
 
@@ -27,7 +29,19 @@ class Keys : public ::testing::Test {
             make_string(heap_, "a"),
             make_string(heap_, ""),
             make_string(heap_, std::string(300, '\0')),
+            make_string(heap_, std::string(1, '\0')),
+            make_string(heap_, "seven b"),
+            make_string(heap_, "eight by"),
             f({one}),
+            f({Term::integer(-1)}),
+            f({Term::integer(std::int64_t{1} << 45)}),
+            f({Term::integer(-(std::int64_t{1} << 45))}),
+            f({Term(), one}),
+            f({Term::integer(1 << 22), one}),
+            f({Term(), Term(), one}),
+            f({one, Term::integer(-16384), Term::integer(16383)}),
+            f({Term(), Term(), Term(), one}),
+            make_vector(heap_, {one}),
             f({Term::integer(Term::kMinInteger)}),
             f({heap_.real(1)}),
             f({a}),
@@ -76,6 +90,17 @@ TEST_F(Keys, GiveTheirTermsBack) {
 
 TEST_F(Keys, IgnoreHowAValueIsRepresented) {
   EXPECT_TRUE(KeyEqual()(key(heap_.real(0.0)), key(heap_.real(-0.0))));
+  const Term changed = string_with_element(heap_, make_string(heap_, "abc"), 0, 'x');
+  EXPECT_TRUE(KeyEqual()(key(changed), key(make_string(heap_, "xbc"))));
+  const Term long_text = string_with_element(heap_, make_string(heap_, std::string(65, 'a')), 0, 'a');
+  EXPECT_TRUE(KeyEqual()(key(long_text), key(make_string(heap_, std::string(65, 'a')))));
+  const Term text = make_string(heap_, "eleven byte");
+  std::vector<Word> spelt;
+  spelling::spell(heap_, text, spelt);
+  EXPECT_TRUE(std::ranges::equal(KeyView(key(text)).spelling(), spelt));
+  const Term late = heap_.variable();
+  *late.cells() = Term::integer(1);
+  EXPECT_TRUE(KeyEqual()(key(f({late})), key(f({Term::integer(1)}))));
   const Term old_version = make_vector_of_size(heap_, 40);
   vector_with_element(heap_, old_version, 3, Term::nil());
   EXPECT_TRUE(KeyEqual()(key(old_version), key(make_vector_of_size(heap_, 40))));
@@ -102,12 +127,40 @@ TEST_F(Keys, MayNotUnfoldToAnEnormousSize) {
   EXPECT_THROW(key(term), Fault);
 }
 
-TEST_F(Keys, RefuseBytesThatWereCutShort) {
-  const Key whole = key(f({Term::atom("name"), Term::integer(1000)}));
-  const std::string_view bytes = KeyView(whole).bytes();
-  for (std::size_t size = 1; size < bytes.size(); ++size) {
-    EXPECT_THROW(KeyView(bytes.substr(0, size)).to_term(heap_), Fault) << size;
+TEST_F(Keys, SurviveAMessageToAnotherProcessOrToThisOne) {
+  for (const bool is_far : {false, true}) {
+    for (const Term term : assortment()) {
+      Names names;
+      const Key sent = key(term);
+      std::vector<Word> words;
+      std::vector<Word> explanation;
+      append_key(words, sent, is_far ? &names : nullptr);
+      names.explain(explanation);
+      wire::Reader reader(explanation);
+      names.learn(reader);
+      std::span<Word> rest = words;
+      const KeyView received = take_key(rest, is_far ? &names : nullptr);
+      EXPECT_TRUE(received == sent && rest.empty()) << describe(heap_, term);
+    }
   }
+}
+
+TEST_F(Keys, AreRefusedIfTheirWordsWereCutShort) {
+  std::vector<Word> words;
+  append_key(words, key(f({Term::atom("name"), make_string(heap_, "more than a word")})), nullptr);
+  for (std::size_t size = 2; size < words.size(); ++size) {
+    std::span<Word> part(words.data(), size);
+    words[1] = size - 2;
+    EXPECT_THROW(take_key(part, nullptr), Fault) << size;
+  }
+}
+
+TEST_F(Keys, HaveOneHomeWhetherOrNotTheyAreShort) {
+  const Term term = f({Term::integer(-3), Term::integer(4)});
+  std::vector<Word> words;
+  spelling::spell(heap_, term, words);
+  EXPECT_FALSE(KeyView(key(term)).is_long());
+  EXPECT_EQ(KeyView(key(term)).placement_hash(), spelling::stable_hash(words));
 }
 
 TEST_F(Keys, SpreadEvenlyOverDirectories) {

@@ -40,18 +40,54 @@ class Model {
 
   Term requests(int count, Term rest) {
     std::vector<Term> requests(count);
-    for (Term& request : requests) request = random_() % 40 == 0 ? whole_pool_request() : keyed_request();
+    for (Term& request : requests) {
+      const unsigned choice = random_() % 40;
+      request = choice == 0                                       ? whole_pool_request()
+                : choice < 16 && dialect_ == Dialect::Distributed ? update()
+                                                                  : keyed_request();
+    }
     return heap_.list(requests, rest);
   }
 
  private:
+  static constexpr int kFirstList = 1 << 30;
+
   Term message(std::string_view name, std::initializer_list<Term> arguments) {
     return heap_.compound(Atom::named(name), arguments);
   }
 
-  /// Integers and then functors, so that the standard order is that of the numbers.
-  Term key(int number) { return number < 6 ? Term::integer(number) : message("k", {Term::integer(number)}); }
-  Term value(int number) { return heap_.cons(message("v", {Term::integer(number)}), Term::nil()); }
+  /// Integers, short functors and long ones, so that the standard order is that of the numbers.
+  Term key(int number) {
+    if (number < 6) return Term::integer(number);
+    return number < 9 ? message("k", {Term::integer(number)})
+                      : message("l", {Term::integer(number), Term::nil()});
+  }
+  /// Integers and then lists, likewise.
+  Term value(int number) {
+    return number < kFirstList ? Term::integer(number)
+                               : heap_.cons(message("v", {Term::integer(number)}), Term::nil());
+  }
+  int new_value() { return static_cast<int>(random_() % 1000) + (random_() % 3 == 0 ? kFirstList : 0); }
+
+  Term update() {
+    const int number = static_cast<int>(random_() % 12);
+    const int operand = new_value();
+    const auto [entry, is_new] = entries_.try_emplace(number, operand);
+    int& held = entry->second;
+    switch (random_() % 6) {
+      case 0:
+        return message("put_if_absent", {key(number), value(operand),
+                                         is_new ? Term::atom("added") : message("present", {value(held)})});
+      case 1: held = std::max(held, operand); return message("max", {key(number), value(operand)});
+      default: break;
+    }
+    if (held >= kFirstList || operand >= kFirstList) {
+      held = std::min(held, operand);
+      return message("min", {key(number), value(operand)});
+    }
+    held += is_new ? 0 : operand;
+    return message("add", {key(number), value(operand)});
+  }
 
   Term keyed_request() {
     const int number = static_cast<int>(random_() % 12);
@@ -59,7 +95,7 @@ class Model {
     const std::optional<Term> old =
         found != entries_.end() ? std::optional(value(found->second)) : std::nullopt;
     const Term listed = old ? heap_.cons(*old, Term::nil()) : Term::nil();
-    const auto store = [&] { return value(entries_[number] = ++values_made_); };
+    const auto store = [&] { return value(entries_[number] = new_value()); };
     switch (random_() % 10) {
       case 0: entries_.erase(number); return message("get_if_any", {key(number), if_any(heap_, old)});
       case 1: entries_.erase(number); return message("get_all", {key(number), listed});
@@ -89,6 +125,8 @@ class Model {
       entries_.erase(entries_.begin());
       return message("get_min_if_any", {pairs.front()});
     }
+    if (choice > 5 && dialect_ == Dialect::Distributed)
+      return message("size", {Term::integer(std::ssize(entries_))});
     if (choice == 1) entries_.clear();
     return message(choice == 1 ? "get_all" : "carbon_copy", {heap_.list(pairs)});
   }
@@ -97,7 +135,6 @@ class Model {
   std::mt19937 random_;
   Dialect dialect_;
   std::map<int, int> entries_;
-  int values_made_ = 0;
 };
 
 TEST(Model, AKeyedSetAgreesBeforeAndAfterItBecomesATree) {
@@ -124,18 +161,21 @@ void take_turns(Node& node, unsigned seed) {
                           term("directory_cache", Term::atom(seed / 2 % 2 == 0 ? "on" : "off")),
                           term("ownership", Term::atom(seed / 4 % 2 == 0 ? "stay" : "move")),
                           term("protocol", Term::atom(seed / 8 % 2 == 0 ? "simplified" : "full")),
+                          term("small_writes", Term::atom(seed / 16 % 2 == 0 ? "home" : "writer")),
                           term("layout", Term::atom(seed < 120   ? "cached"
                                                     : seed < 140 ? "hashed"
                                                                  : "centralized"))};
   const Term pool = heap.variable();
   node.schedule(node.make_goal(kNew, {heap.list(options), pool}));
 
+  constexpr int kEnoughToGather = 1500;
   Model model(heap, seed, Model::Dialect::Distributed);
   Term turn = Term::atom("done");
   for (std::uint32_t stream = 0; stream < 12; ++stream) {
     const Term wait =
         heap.compound(Atom::named("empty"), {std::exchange(turn, heap.variable()), yes_or_no(true)});
-    const Term requests = model.requests(15, heap.cons(term("sync", turn), Term::nil()));
+    const Term requests =
+        model.requests(seed % 11 == 0 ? kEnoughToGather : 15, heap.cons(term("sync", turn), Term::nil()));
     Goal& goal = node.make_goal(kOpen, {pool, heap.cons(wait, requests)});
     const NodeId where{static_cast<std::uint32_t>(stream % node.node_count())};
     if (where == node.id()) {

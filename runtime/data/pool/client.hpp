@@ -1,0 +1,88 @@
+// Whoever sends requests to a pool: giving it answers, and counting those that it still waits for.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "core/scheduler/hooks.hpp"
+#include "data/common/held_term.hpp"
+#include "data/pool/combiner.hpp"
+#include "data/pool/request.hpp"
+
+namespace kl1::pool {
+
+class Site;
+
+class Client : public Consumer {
+ public:
+  Client(Site& site, Term anchor);
+
+  [[nodiscard]] Site& site() const { return site_; }
+
+  /// Binds a request's outputs, given its key's value before it. Ends the run if they do not match.
+  [[gnu::always_inline]] void answer(Verb verb, const KeyView& key, Term term, MaybeTerm old) {
+    // Whoever asked is about to look at the value.
+    __builtin_prefetch(old->cells());
+    if (verb == Verb::CarbonCopy)
+      return give(term, 1, old ? node_.heap().cons(*old, Term::nil()) : Term::nil());
+    if (verb == Verb::Put) return give(term, 2, old ? replaced_ : added_);
+    if (!is_update(verb) || (old && needs_old_value(verb, *old))) answer_others(verb, key, term, old);
+  }
+
+  /// These count what is yet to be answered.
+  void expect_answer() {
+    if (unanswered_++ == 0) retain();
+  }
+  void note_answer() {
+    if (--unanswered_ == 0) finish_waiting();
+  }
+  Progress await_answers();
+
+  /// The client lives, and so does its pool, until each retain() has had its release().
+  void retain();
+  void release();
+
+  /// Null until it has made an update that can be merged.
+  std::unique_ptr<PendingUpdates>& pending_updates() { return pending_updates_; }
+
+  /// Has each later request served as soon as it is sent.
+  void stop_gathering() { may_gather_ = false; }
+
+ protected:
+  [[noreturn]] void refuse(Term message, std::string_view why) const { fail(node_, opener_, message, why); }
+
+  Node& node_;
+  Site& site_;
+  const Predicate* opener_;
+  bool may_gather_ = true;
+
+ private:
+  void give(Term message, std::size_t index, Term result) {
+    const Term output = message.argument(index);
+    if (!is_plain(output)) return unify_output(message, output, result);
+    *output.cells() = result;
+  }
+  void unify_output(Term message, Term output, Term result);
+  void answer_others(Verb verb, const KeyView& key, Term term, MaybeTerm old);
+  void finish_waiting();
+
+  Atom added_;
+  Atom replaced_;
+  std::size_t unanswered_ = 0;
+  std::size_t retainers_ = 0;
+  std::unique_ptr<PendingUpdates> pending_updates_;
+  Held root_;  ///< In the site's store.
+  Held gate_;  ///< A variable to bind once nothing is unanswered, if the client is waiting for that.
+};
+
+/// A request that could not be answered at once.
+struct OpenRequest {
+  HeldTerm term;  ///< As in Request.
+  Client* client;
+  Verb verb;
+  coherence::Effect effect;
+
+  [[nodiscard]] Term operand() const { return operand_of(verb, term.get()); }
+};
+
+}  // namespace kl1::pool

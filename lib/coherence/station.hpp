@@ -164,7 +164,7 @@ class Station {
     host_.set_value(next);
   }
 
-  void create_at_home(const auto& request) {
+  [[gnu::always_inline]] void create_at_home(const auto& request) {
     host_.answer(request, std::nullopt);
     if (!stores(request.effect, false)) return;
     host_.set_value(host_.value_to_store(request, std::nullopt));
@@ -172,7 +172,7 @@ class Station {
     state_.list_owner(host_.self());
   }
 
-  void ask(const auto& request) {
+  [[gnu::always_inline]] void ask(const auto& request) {
     host_.set_ticket(host_.keep(request));
     state_.line = PackedState::kAsking;
     if (is_offered(request.effect) && host_.may_offer(request)) return host_.offer(request);
@@ -181,7 +181,7 @@ class Station {
   }
 
   /// In the state kAsking. False leaves the message to the machines.
-  bool take_reply(const Message<Plain>& reply) {
+  [[gnu::always_inline]] bool take_reply(const Message<Plain>& reply) {
     const Effect effect = host_.ticket().effect;
     const bool is_done = reply.kind == Kind::Applied;
     const bool is_plain =
@@ -198,7 +198,7 @@ class Station {
   }
 
   /// At the key's home. False leaves the request to the machines.
-  bool take_request(CacheId from, Kind kind) {
+  [[gnu::always_inline]] bool take_request(CacheId from, Kind kind) {
     if (state_.is_blank()) {
       if (kind != Kind::GetSharedData && (kind != Kind::GetExclusiveData || !PackedState::fits_owner(from)))
         return false;

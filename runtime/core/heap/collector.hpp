@@ -23,10 +23,10 @@ namespace kl1 {
 template <bool Full>
 class Collector final : public Tracer {
  public:
-  Collector(Heap& heap, Tenure tenure)
+  Collector(Heap& heap, const Plan& plan)
       : heap_(heap),
         young_to_(heap.spare_survivors_.start),
-        young_to_end_(young_to_ + (tenure == Tenure::Promote ? 0 : heap.policy_->nursery())),
+        young_to_end_(young_to_ + (plan.tenure == Tenure::Promote ? 0 : heap.policy_->nursery())),
         old_to_(Full ? heap.spare_old_.start : heap.old_.top),
         nursery_(address(heap.nursery_)),
         nursery_bytes_(address(heap.registers_.heap_top) - nursery_),
@@ -34,12 +34,13 @@ class Collector final : public Tracer {
         old_from_bytes_(heap.old_.used() * abi::kWordBytes),
         old_spaces_(heap.start_),
         old_spaces_bytes_(heap.young_start_ - heap.start_),
+        reprieve_(plan.reprieve),
         pending_(heap.scan_stack_.data()),
         pending_end_(pending_ + heap.scan_stack_.size()) {
     // The nursery lies between the survivor spaces, so it and either one make a single range.
     young_from_ = std::min(nursery_, address(heap.survivors_.start));
     young_from_bytes_ = std::max(nursery_ + nursery_bytes_, address(heap.survivors_.top)) - young_from_;
-    if (tenure == Tenure::Keep) {
+    if (plan.tenure == Tenure::Keep) {
       nursery_ = 0;
       nursery_bytes_ = ~Word{0};
     }
@@ -130,6 +131,15 @@ class Collector final : public Tracer {
     return reinterpret_cast<Term*>(std::exchange(old_to_, old_to_ + words));
   }
 
+  /// For a goal or an unbound variable.
+  Term* destination_of_process(const Term* from, std::size_t words) {
+    const bool is_aged =
+        address(from) - nursery_ >= nursery_bytes_ && address(from) - young_from_ < young_from_bytes_;
+    if (reprieve_ < words || !is_aged || young_to_ + words > young_to_end_) return destination(from, words);
+    reprieve_ -= words;
+    return reinterpret_cast<Term*>(std::exchange(young_to_, young_to_ + words));
+  }
+
   /// Points a slot at the copy of what it referred to.
   void redirect(Term* slot, const Term* copy) {
     *slot = Term::pointer(copy, slot->tag());
@@ -187,13 +197,13 @@ class Collector final : public Tracer {
   }
 
   Term* move_variable(Term* slot, Term content) {
-    if (content.is_goal()) return copy(slot, 1, 0, 1);
+    if (content.is_goal()) return copy_to(destination_of_process(slot->cells(), 1), slot, 1, 0, 1);
     if (content != *slot) {
       *slot = content;
       return slot;
     }
     Term* const from = slot->cells();
-    Term* const to = destination(from, 1);
+    Term* const to = destination_of_process(from, 1);
     const Term moved = Term::pointer(to, abi::kVariableTag);
     *to = heap_.is_young(moved) ? moved : kNoGoal;
     *from = Term::pointer(to, abi::kForwardTag);
@@ -208,7 +218,7 @@ class Collector final : public Tracer {
       return slot;
     }
     const std::size_t words = abi::kGoalHeaderWords + goal.predicate->arity;
-    return copy(slot, words, 1, words);
+    return copy_to(destination_of_process(slot->cells(), words), slot, words, 1, words);
   }
 
   /// The newest version of a long vector stays young. Once old, it would keep every later version alive.
@@ -274,6 +284,7 @@ class Collector final : public Tracer {
   Word old_from_bytes_;
   Word old_spaces_;
   Word old_spaces_bytes_;
+  std::size_t reprieve_;
   Term** pending_;  ///< The top of the stack of slots to trace.
   Term** pending_end_;
   std::vector<TermStore*> reached_stores_;

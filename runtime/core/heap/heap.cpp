@@ -206,16 +206,16 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   const bool is_checked = HeapVerifier::is_wanted();
   if (is_checked && policy_->can_afford_verifying(census.allocated))
     policy_->note_verified(HeapVerifier::verify(*this, trace_roots));
-  const Plan plan = policy_->plan(old_.used(), census.aged, std::exchange(full_requested_, false));
+  const Plan plan = policy_->plan(old_.used(), std::exchange(full_requested_, false));
   if (plan.is_full) {
     recycle_pages(old_, spare_old_, old_.used());
-    Collector<true>(*this, plan.tenure).run(trace_roots);
+    Collector<true>(*this, plan).run(trace_roots);
     if (is_checked) std::fill(spare_old_.start, spare_old_.top, kPoison);
     spare_old_.recycled = std::max(spare_old_.recycled, spare_old_.top);
     spare_old_.top = spare_old_.start;
     recycle_pages(spare_old_, old_, policy_->full_threshold_after(old_.used(), census.old_before));
   } else {
-    Collector<false>(*this, plan.tenure).run(trace_roots);
+    Collector<false>(*this, plan).run(trace_roots);
   }
   if (is_checked) {
     std::fill(nursery_, registers_.heap_top, kPoison);

@@ -21,6 +21,7 @@ enum class Tenure : std::uint8_t {
 struct Plan {
   bool is_full = false;
   Tenure tenure = Tenure::Age;
+  std::size_t reprieve = 0;  ///< So many words of goals and unbound variables stay young whatever their age.
 };
 
 struct Census {
@@ -70,25 +71,26 @@ class HeapPolicy {
     return is_stressed_ ? std::min<std::size_t>(~collections_ & (collections_ - 1), nursery_) : nursery_;
   }
 
-  [[nodiscard]] Plan plan(std::size_t old, std::size_t aged, bool wants_full) const {
+  [[nodiscard]] Plan plan(std::size_t old, bool wants_full) const {
     if (is_stressed_) {
       // Stress stays affordable on a large heap by collecting it all less often.
       constexpr std::uint64_t kPeriod = 7;
       const bool is_full = wants_full || old > full_threshold_ || collections_ % (kPeriod + old / 64) == 0;
       const auto tenure = static_cast<Tenure>(collections_ / kPeriod % 3);
-      return {is_full, is_full && old > kMegabyteWords ? Tenure::Age : tenure};
+      return {is_full, is_full && old > kMegabyteWords ? Tenure::Age : tenure,
+              collections_ % 2 == 0 ? reprieve() : 0};
     }
     const bool is_full = wants_full || old > full_threshold_;
     // The first Keep collection is a full one, to empty the old space.
     if (keeps_left_ > 0) return {is_full || (keeps_left_ == kKeepsInRow - 1 && old > 0), Tenure::Keep};
-    if (collections_ < patient_until_ && aged < nursery_ / 4 && !is_full) return {false, Tenure::Keep};
+    if (reprieve() > 0) return {is_full, Tenure::Age, reprieve()};
     // Ageing now and then shows whether data has stopped lasting, and lets a stream's tail die young.
     return {is_full, promotions_left_ > 0 ? Tenure::Promote : Tenure::Age};
   }
 
-  /// For a while, nothing becomes old unless much has survived. That spares a stream that stands still for a
-  /// few collections, whose tail would keep all that follows it alive once it was old.
-  void be_patient() { patient_until_ = collections_ + kPatientCollections; }
+  /// Says that long streams are being read. For a while the goals and variables at their tails are kept
+  /// young, even if they stand still, since an old tail would keep all that follows it alive.
+  void expect_streams() { streams_until_ = collections_ + kStreamCollections; }
 
   /// Whether the verifier may run before this collection. It is paid for out of the work done since it last
   /// ran, so that a large heap that is collected often does not take quadratic time.
@@ -125,7 +127,9 @@ class HeapPolicy {
   static constexpr std::size_t kGenerousGrowth = 10;
   static constexpr int kPromotionsInRow = 14;
   static constexpr int kKeepsInRow = 256;
-  static constexpr std::uint64_t kPatientCollections = 1024;
+  static constexpr std::uint64_t kStreamCollections = 64;
+
+  [[nodiscard]] std::size_t reprieve() const { return collections_ < streams_until_ ? nursery_ / 16 : 0; }
 
   /// A small nursery is best only while little survives it.
   void resize_nursery(std::size_t copied, std::size_t old) {
@@ -156,7 +160,7 @@ class HeapPolicy {
   std::size_t headroom_;
   bool is_stressed_;
   std::uint64_t collections_ = 0;
-  std::uint64_t patient_until_ = 0;
+  std::uint64_t streams_until_ = 0;
   int promotions_left_ = 0;
   int keeps_left_ = 0;
   std::size_t copied_with_old_ = 0;  ///< The most that a minor collection has copied since the last full one.

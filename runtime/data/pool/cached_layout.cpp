@@ -69,6 +69,9 @@ class CachedLayout final : public Layout {
     return counted;
   }
 
+  [[nodiscard]] bool is_nearly_full(std::size_t share) const override { return table_.is_nearly_full(share); }
+  void grow() override { table_.grow(); }
+
   [[nodiscard]] std::size_t entries() override {
     std::size_t count = 0;
     table_.for_each([&](const Entry& entry) {

@@ -57,7 +57,7 @@ class Client : public Consumer {
   bool may_gather_ = true;
 
  private:
-  void give(Term message, std::size_t index, Term result) {
+  [[gnu::always_inline]] void give(Term message, std::size_t index, Term result) {
     const Term output = message.argument(index);
     if (!is_plain(output)) return unify_output(message, output, result);
     *output.cells() = result;

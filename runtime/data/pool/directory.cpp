@@ -166,11 +166,11 @@ void Directory::serve(Term batch) {
       site = &Site::obtain(node_, pool->first, pool->second);
     }
     if (record.kind >= kSurvey) [[unlikely]] {
-      const Record about_survey = record;
+      const Record apart = record;
       records_.pop_back();
       hand_over(site, from);
       ++records_served_;
-      receive_for_survey(*site, from, about_survey);
+      apart.kind == kGrowing ? site->grow_with_peer() : receive_for_survey(*site, from, apart);
     }
     if (records_.size() == kMostAtOnce) hand_over(site, from);
   }

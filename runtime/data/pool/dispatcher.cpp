@@ -4,6 +4,7 @@
 #include <chrono>
 #include <limits>
 
+#include "core/heap/policy.hpp"
 #include "core/scheduler/ready_goals.hpp"
 #include "core/scheduler/recorder.hpp"
 #include "data/pool/stream.hpp"
@@ -16,7 +17,7 @@ using namespace std::chrono_literals;
 /// A program that makes fewer requests than this runs its goals in the order that it would without gathering.
 constexpr std::size_t kFirstRequestsAtOnce = 1024;
 /// In reductions, for each two nodes, since the requests are shared out among as many batches.
-constexpr abi::Count kGatheringTime = 600;
+constexpr abi::Count kGatheringTime = 2000;
 constexpr std::size_t kMostGatheringNodes = 64;
 constexpr std::size_t kMostServedAtOnce = 4096;
 /// For how long goals are held back for a peer that does not answer, which may be waiting for one of them.
@@ -75,6 +76,7 @@ void Dispatcher::poll() {
 std::size_t Dispatcher::serve_due() {
   if (node_.node_count() == 1 && !repeated_work_) repeated_work_ = std::make_unique<RepeatedWork>();
   watch_ = repeated_work_.get();
+  node_.heap().policy().expect_streams();
   being_served_.swap(due_);
   std::size_t budget = kMostServedAtOnce;
   // First the keyed requests at the front of every stream go into the same groups.

@@ -1,7 +1,7 @@
 // Decides when a node serves its pools' streams, and runs its directory goal and its post.
 //
 // A stream is at first served request by request, as soon as it grows. Once it has proved busy its requests
-// *gather*: it is served when the goals of the current priority have run, or after a few hundred reductions,
+// *gather*: it is served when the goals of the current priority have run, or after a few thousand reductions,
 // together with the other streams that have grown. That lets tables be fetched ahead, and fills batches.
 //
 // While too much is unanswered no stream is served, and the node's ready goals are held back, since they

@@ -56,7 +56,7 @@ class EntryTable {
     Payload payload;
   };
 
-  EntryTable() { grow(kFirstCapacity); }
+  EntryTable() { set_capacity(kFirstCapacity); }
   ~EntryTable() { free_keys(); }
   EntryTable(const EntryTable&) = delete;
   EntryTable& operator=(const EntryTable&) = delete;
@@ -95,8 +95,7 @@ class EntryTable {
     vacancy.key_.set(StoredKey::copy_of(key));
     vacancy.payload = payload;
     spelling_bytes_ += bytes_outside(key);
-    if (++size_ > most_entries_)
-      grow(capacity_ < kModestCapacity ? 2 * capacity_ : capacity_ + capacity_ / 2);
+    if (++size_ > most_entries_) grow();
   }
 
   void erase(Entry& entry) {
@@ -111,6 +110,12 @@ class EntryTable {
     *gap = Entry();
     if (--size_ < capacity_ / kSparsest && capacity_ > kKeptCapacity) shrink();
   }
+
+  /// Whether it is large, and would have to grow for `1 / share` more entries.
+  [[nodiscard]] bool is_nearly_full(std::size_t share) const {
+    return capacity_ >= kModestCapacity && size_ + size_ / share > most_entries_;
+  }
+  void grow() { grow_to(capacity_ < kModestCapacity ? 2 * capacity_ : capacity_ + capacity_ / 2); }
 
   void clear() {
     free_keys();
@@ -129,8 +134,8 @@ class EntryTable {
  private:
   static constexpr std::size_t kFirstCapacity = 16;
   /// A lookup in a small table costs its mispredicted branches, so that is kept sparse. From this size on a
-  /// table fills to three quarters, and grows by half.
-  static constexpr std::size_t kModestCapacity = std::size_t{1} << 19;
+  /// table fills to 70%, and grows by half.
+  static constexpr std::size_t kModestCapacity = std::size_t{1} << 16;
   static constexpr std::size_t kSparsest = 32;
   static constexpr std::size_t kKeptCapacity = 4096;
 
@@ -161,7 +166,7 @@ class EntryTable {
     end_ = entries_ + capacity;
     capacity_ = capacity;
     reach_ = (capacity <= kModestCapacity ? 2 : 3) * sizeof(Entry) - 1;
-    most_entries_ = capacity < kModestCapacity ? capacity / 2 : capacity / 4 * 3;
+    most_entries_ = capacity < kModestCapacity ? capacity / 2 : capacity / 10 * 7;
   }
 
   void start_afresh(std::size_t capacity) {
@@ -177,7 +182,7 @@ class EntryTable {
     }
   }
 
-  [[gnu::noinline]] void grow(std::size_t capacity) {
+  [[gnu::noinline]] void grow_to(std::size_t capacity) {
     constexpr std::size_t kStretch = 256;
     std::size_t unmoved = capacity_;
     set_capacity(capacity);

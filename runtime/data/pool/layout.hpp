@@ -34,6 +34,10 @@ class Layout {
   /// Deletes the keys that a survey for GetAll has just given with values.
   virtual void delete_found() {}
 
+  /// As for EntryTable.
+  [[nodiscard]] virtual bool is_nearly_full(std::size_t share) const = 0;
+  virtual void grow() = 0;
+
   /// A key in both the cache and the directory counts twice. It may take a pass over the table.
   [[nodiscard]] virtual std::size_t entries() = 0;
   [[nodiscard]] virtual std::size_t bytes() const = 0;

@@ -51,6 +51,9 @@ class PartitionedLayout final : public Layout {
     table_.clear();
   }
 
+  [[nodiscard]] bool is_nearly_full(std::size_t share) const override { return table_.is_nearly_full(share); }
+  void grow() override { table_.grow(); }
+
   [[nodiscard]] std::size_t entries() override { return table_.size(); }
   [[nodiscard]] std::size_t bytes() const override { return table_.bytes(); }
 

@@ -11,6 +11,8 @@ Post::Peer& Post::peer_of(NodeId node) {
   return *peer;
 }
 
+void Post::make_room_and_append(std::vector<Word>& words, Word word) { words.push_back(word); }
+
 Post::Peer& Post::begin(NodeId to) {
   Peer& peer = peer_of(to);
   if (!std::exchange(peer.is_begun, true)) begun_.push_back(to);

@@ -24,23 +24,25 @@ class Post {
       peer = &turn_to(to, pool, design);
     const bool is_atomic = record.value && record.value->is_atomic();
     std::vector<Word>& words = peer->words;
-    words.push_back(record.kind | (static_cast<Word>(record.verb) << header::kVerbShift) |
-                    (record.handover ? header::kHandover : 0) | (record.has_key ? header::kHasKey : 0) |
-                    (is_atomic      ? header::kHasAtomicValue
-                     : record.value ? header::kHasOtherValue
-                                    : 0) |
-                    (Word{record.slot} << header::kSlotShift));
+    append(words, record.kind | (static_cast<Word>(record.verb) << header::kVerbShift) |
+                      (record.handover ? header::kHandover : 0) | (record.has_key ? header::kHasKey : 0) |
+                      (is_atomic      ? header::kHasAtomicValue
+                       : record.value ? header::kHasOtherValue
+                                      : 0) |
+                      (Word{record.slot} << header::kSlotShift));
     if (record.has_key) {
       if (record.key.atomic().is_integer()) {
-        words.push_back(record.key.word());
+        append(words, record.key.word());
       } else {
         append_key(words, record.key, peer->names);
       }
     }
     if (is_atomic) {
       if (peer->names != nullptr && record.value->is_atom()) peer->names->mention(record.value->as_atom());
-      words.push_back(record.value->bits());
+      append(words, record.value->bits());
     } else if (record.value) {
+      // It is about to be encoded.
+      __builtin_prefetch(record.value->cells());
       peer->values.push_back(terms_.hold(*record.value));
     }
     ++peer->records;
@@ -76,6 +78,14 @@ class Post {
     std::size_t unreported_bytes = 0;
     bool is_begun = false;
   };
+
+  [[gnu::always_inline, gnu::flatten]] static void append(std::vector<Word>& words, Word word) {
+    // This keeps the growth of the vector, which g++ would not inline, off the usual path.
+    if (words.size() == words.capacity()) [[unlikely]]
+      return make_room_and_append(words, word);
+    words.push_back(word);
+  }
+  static void make_room_and_append(std::vector<Word>& words, Word word);
 
   Peer& peer_of(NodeId node);
   Peer& begin(NodeId to);

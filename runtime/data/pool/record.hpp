@@ -21,6 +21,7 @@ enum RecordKind : std::uint8_t {
   kFound,    ///< A key and its value, for a survey.
   kPerhaps,  ///< A key whose value the surveyor must ask for.
   kCounted,  ///< Ends a home's part in a survey, with the number of keys that it has only counted.
+  kGrowing,  ///< The sender is about to stop for as long as its table takes to grow.
   kPool,     ///< Its slot is the pool's design.
 };
 

@@ -33,12 +33,31 @@ void Site::serve(std::span<Request> requests) {
   layout_->serve(requests);
   counts_.misses += static_cast<std::int64_t>(dispatcher_.open_requests() - open_before);
   dispatcher_.note_lookups(requests.size());
+  grow_if_due();
   note_growth();
 }
 
 void Site::receive(NodeId from, std::span<const Record> records) {
   layout_->receive(from, records);
+  grow_if_due();
   note_growth();
+}
+
+/// A node whose table is growing answers nobody, so the others soon stop too. Their tables are about as full,
+/// and had better grow meanwhile than one after another.
+void Site::grow_if_due() {
+  constexpr std::size_t kLastShare = 128;
+  if (node_.node_count() == 1 || !layout_->is_nearly_full(kLastShare)) return;
+  for (std::uint32_t other = 0; other < node_.node_count(); ++other) {
+    if (NodeId{other} != node_.id()) dispatcher_.post().send(NodeId{other}, id_, design_, {.kind = kGrowing});
+  }
+  dispatcher_.post().flush();
+  layout_->grow();
+}
+
+void Site::grow_with_peer() {
+  constexpr std::size_t kEarlyShare = 10;
+  if (layout_->is_nearly_full(kEarlyShare)) layout_->grow();
 }
 
 void Site::note_growth() {

@@ -49,7 +49,7 @@ class Site final : public Part {
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
   [[nodiscard]] const std::vector<NodeId>& homes() const { return homes_; }
   /// Only once the site is open.
-  [[nodiscard]] NodeId home_of(const KeyView& key) const {
+  [[nodiscard, gnu::always_inline]] NodeId home_of(const KeyView& key) const {
     const std::size_t count = homes_.size();
     if (count <= 1) return homes_.at(0);
     return homes_[(count & (count - 1)) == 0 ? key.placement_hash() & (count - 1)
@@ -58,6 +58,9 @@ class Site final : public Part {
 
   void serve(std::span<Request> requests);
   void receive(NodeId from, std::span<const Record> records);
+
+  /// Takes a kGrowing.
+  void grow_with_peer();
 
   /// To this pool's site on another node.
   [[gnu::always_inline]] void send(NodeId to, const Record& record) {
@@ -71,13 +74,14 @@ class Site final : public Part {
     dispatcher_.note_opened();
     return {HeldTerm(terms_, request.term), request.client, request.verb, request.effect};
   }
-  void answer(const OpenRequest& open, const KeyView& key, MaybeTerm old) {
+  [[gnu::always_inline]] void answer(const OpenRequest& open, const KeyView& key, MaybeTerm old) {
     open.client->answer(open.verb, key, open.term.get(), old);
     open.client->note_answer();
     dispatcher_.note_answered();
   }
 
  private:
+  void grow_if_due();
   void note_growth();
 
   Node& node_;

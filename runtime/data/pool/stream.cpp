@@ -1,6 +1,5 @@
 #include "data/pool/stream.hpp"
 
-#include "core/heap/policy.hpp"
 #include "core/objects/feed.hpp"
 #include "data/common/ordering.hpp"
 #include "data/common/pinned_keys.hpp"
@@ -116,7 +115,6 @@ void Stream::gather(Term& rest, std::size_t& budget) {
 }
 
 void Stream::note_old_tail() {
-  node_.heap().policy().be_patient();
   const std::uint64_t collections = node_.heap().full_collections();
   if (!old_tail_ || old_tail_->full_collections != collections) old_tail_ = {collections};
 }

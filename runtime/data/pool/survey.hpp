@@ -47,7 +47,7 @@ class Survey {
   Held requests_;
 };
 
-/// Takes a record of the kinds from kSurvey on.
+/// Takes a record of the kinds from kSurvey to kCounted.
 void receive_for_survey(Site& site, NodeId from, const Record& record);
 
 }  // namespace kl1::pool

@@ -14,7 +14,7 @@ from harness.folder import Entry, programs_in
 from harness.program import Program
 from harness.sandbox import Command, Sandbox, executable, sandbox
 from measure.bench.nodes import node_tables
-from measure.bench.run import FOLDER, KLIC_HEAPS, must_succeed
+from measure.bench.kernels import FOLDER, KLIC_HEAPS, must_succeed
 from measure.bench.timing import Measure, peak, race, ratio_row
 
 RUNS_IF_BRIEF = 21

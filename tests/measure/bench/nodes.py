@@ -12,7 +12,7 @@ from pathlib import Path
 from harness.mpi import mpirun
 from harness.paths import TESTS
 from harness.sandbox import Command, Sandbox, sandbox
-from measure.bench.run import FOLDER, must_succeed
+from measure.bench.kernels import FOLDER, must_succeed
 from measure.bench.timing import race
 
 PROGRAMS = FOLDER / "parallel"

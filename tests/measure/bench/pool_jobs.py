@@ -1,54 +1,25 @@
 """Times whole jobs on the distributed pool: beside C++ and Python, on a second node, and in simulation."""
 
 import itertools
-import json
 import random
-import statistics
 import string
 import sys
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from harness.mpi import mpirun
 from harness.paths import ROOT
 from harness.sandbox import Command, Sandbox, sandbox
+from measure.bench.calibration import calibrate
+from measure.bench.ways import Way, print_table
+from measure.papers.lab import Lab, Row
 
 FOLDER = Path(__file__).with_name("pool")
 WORD_COUNT = "wordcount"
 JOBS = ["reach", "chains", "prices", WORD_COUNT]
-NAMES = [*JOBS, "entries"]
+NAMES = [*JOBS, "scaling", "entries"]
 TEXT_BYTES = 50_000_000
 ENTRIES = 10_000_000
-
-
-@dataclass
-class Way:
-    """One way to run a job. With `--stats=json` its time is the run's own, which leaves out start-up."""
-
-    command: Command
-    times: list[float] = field(default_factory=list)
-    megabytes: float = 0
-    output: str = ""
-
-    @property
-    def seconds(self) -> float:
-        return statistics.median(self.times)
-
-    def run(self, box: Sandbox) -> "Way":
-        start = time.perf_counter()
-        result = box.run(["/usr/bin/time", "-f", "%M", "-o", box.root / "peak", *self.command])
-        elapsed = time.perf_counter() - start
-        if result.status != 0:
-            sys.exit(f"{' '.join(map(str, self.command))} failed:\n{result.stderr}")
-        if "--stats=json" in self.command:
-            stats = json.loads(result.stderr)
-            elapsed = stats.get("seconds", stats.get("virtual_seconds"))
-        self.times.append(elapsed)
-        self.megabytes = max(self.megabytes, int((box.root / "peak").read_text()) / 1024)
-        self.output = result.stdout
-        return self
 
 
 def write_text(path: Path) -> None:
@@ -74,7 +45,7 @@ def prepare(box: Sandbox, kl1c: Path, job: str) -> tuple[list[str | Path], Comma
     return [f"./{job}"], ["./peer"]
 
 
-def measure(job: str, kl1c: Path, runs: int) -> dict[str, Way]:
+def measure(job: str, kl1c: Path, runs: int, costs: dict[str, str]) -> dict[str, Way]:
     print(f"timing {job}", file=sys.stderr, flush=True)
     with sandbox() as box:
         (program, *arguments), peer = prepare(box, kl1c, job)
@@ -89,20 +60,14 @@ def measure(job: str, kl1c: Path, runs: int) -> dict[str, Way]:
         for _ in range(runs):
             for way in ways.values():
                 way.run(box)
-        for title, nodes, costs in (("virtual one", 1, "threads"), ("virtual two", 2, "threads"), ("virtual ranks", 2, "mpi")):
-            options = [f"-p{nodes}", "--simulate=1", f"--costs={costs}", "--stats=json"]
+        for title, nodes, transport in (("virtual one", 1, "threads"), ("virtual two", 2, "threads"), ("virtual ranks", 2, "mpi")):
+            options = [f"-p{nodes}", "--simulate=1", costs[transport], "--stats=json"]
             ways[title] = Way([program, *options, *arguments]).run(box)
     expected = ways["peer"].output if job == WORD_COUNT else (FOLDER / f"{job}.out").read_text()
     for title, way in ways.items():
         if way.output != expected:
             sys.exit(f"{job} printed the wrong answer ({title}):\n{way.output}")
     return ways
-
-
-def print_table(heading: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
-    lines = [" | ".join(cell if isinstance(cell, str) else f"{cell:.2f}" for cell in row) for row in [heading, *rows]]
-    print("", f"| {lines[0]} |", "|---" + "|--:" * (len(heading) - 1) + "|", sep="\n")
-    print(*(f"| {line} |" for line in lines[1:]), sep="\n", flush=True)
 
 
 def report_jobs(jobs: dict[str, dict[str, Way]]) -> None:
@@ -133,6 +98,23 @@ def report_jobs(jobs: dict[str, dict[str, Way]]) -> None:
     )
 
 
+def report_scaling(kl1c: Path, costs: dict[str, str]) -> None:
+    """Also draws the table, beside the folder that has kl1c."""
+    print("simulating reach", file=sys.stderr, flush=True)
+    counts = [2**power for power in range(9)]
+    with sandbox() as box:
+        program, _ = prepare(box, kl1c, "reach")
+        times = [
+            [Way([*program, f"-p{nodes}", "--simulate=1", option, "--stats=json"]).run(box).seconds for option in costs.values()]
+            for nodes in counts
+        ]
+        rows: list[Row] = [[str(nodes), *(one / many for one, many in zip(times[0], row))] for nodes, row in zip(counts, times)]
+        print_table(["Simulated nodes", "reach, with the costs of threads", "with those of MPI"], rows)
+        lab = Lab(box, kl1c, None, kl1c.parents[1])
+        lab.table("reach-scaling", ["nodes", "costs of threads", "costs of MPI"], rows, False)
+        lab.plot("reach-scaling", "reach, simulated", "times as fast as one node", len(costs), "log-lines")
+
+
 def report_entries(kl1c: Path) -> None:
     """The peak memory of a pool of integers, and the time of whole-pool requests on a tenth as many."""
     print("filling pools", file=sys.stderr, flush=True)
@@ -151,7 +133,10 @@ def report_entries(kl1c: Path) -> None:
 
 
 def report(names: Sequence[str], kl1c: Path, runs: int) -> None:
-    if jobs := {job: measure(job, kl1c, runs) for job in names if job in JOBS}:
+    costs = calibrate(kl1c, runs) if set(names) & {*JOBS, "scaling"} else {}
+    if jobs := {job: measure(job, kl1c, runs, costs) for job in names if job in JOBS}:
         report_jobs(jobs)
+    if "scaling" in names:
+        report_scaling(kl1c, costs)
     if "entries" in names:
         report_entries(kl1c)

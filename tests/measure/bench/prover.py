@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness.paths import ROOT
 from harness.sandbox import Command, Sandbox, executable, sandbox
-from measure.bench.run import FOLDER
+from measure.bench.kernels import FOLDER
 from measure.bench.timing import race
 from system.mgtp import checker
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from harness.sandbox import Command, Sandbox
-from measure.bench.run import must_succeed
+from measure.bench.kernels import must_succeed
 
 RUNS = 3
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from harness.paths import ROOT
 from harness.sandbox import Command, Result, Sandbox
-from measure.bench.run import must_succeed
+from measure.bench.kernels import must_succeed
 
 FOLDER = Path(__file__).parent
 EXAMPLES = ROOT / "examples"

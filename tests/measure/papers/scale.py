@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from harness.mpi import mpirun
 from harness.paths import ROOT
 from harness.sandbox import Command
-from measure.bench.run import KLIC_HEAPS, must_succeed
+from measure.bench.kernels import KLIC_HEAPS, must_succeed
 from measure.papers.lab import FOLDER, Lab, Row
 
 TURNS = 3

@@ -5,7 +5,7 @@ import math
 import re
 from collections import defaultdict
 
-from measure.bench.run import must_succeed
+from measure.bench.kernels import must_succeed
 from measure.papers.lab import EXAMPLES, Lab, Row, print_table, printed
 
 BENCHMARKS = ["ins", "qs", "mm", "fp", "eval"]

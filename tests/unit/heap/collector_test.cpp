@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "core/heap/policy.hpp"
 #include "core/heap/verifier.hpp"
 #include "kl1/error.hpp"
 #include "kl1/inspect.hpp"
@@ -70,6 +71,16 @@ TEST(Collector, LetsALongStreamDieYoung) {
     ASSERT_LT(test.heap.used_words(), 10U);
   }
   EXPECT_GT(test.heap.collections(), 10U);
+}
+
+TEST(Collector, KeepsATailThatStandsStillYoungWhileStreamsAreExpected) {
+  TestHeap test;
+  test.heap.policy().expect_streams();
+  const Held tail = test.roots.hold(test.heap.variable());
+  const Held data = test.roots.hold(test.heap.cons(Term(), Term()));
+  for (const bool is_full : {false, false, true, false}) test.collect(is_full);
+  EXPECT_TRUE(test.heap.is_young(test.roots.get(tail)));
+  EXPECT_FALSE(test.heap.is_young(test.roots.get(data)));
 }
 
 TEST(Collector, CopiesATermThatIsDeepOnTheLeft) {

@@ -11,7 +11,7 @@
 //
 //   Plain, Value, Ticket                 a value that lasts for the event, one that is kept, and a kept
 //   request self(), home(), options(), tables() hold(Plain), plain(Value), keep(request) state(); value(),
-//   set_value(Plain), drop_value(); set_ticket(Ticket), ticket(), take_ticket(); machines(), make_machines(),
+//   set_value(Plain), drop_value(); set_ticket(Ticket), ticket(); machines(), make_machines(),
 //   drop_machines() send(CacheId, Message<Plain>), may_offer(request), offer(request) answer(),
 //   answer_present() and value_to_store(), as in cache_line.hpp, for requests, tickets and offers
 #pragma once
@@ -88,9 +88,9 @@ class Station {
     const PackedState packed = std::exchange(state_, {.line = PackedState::kUnpacked});
     if constexpr (Machines::kIsSimplified) {
       if (packed.line == PackedState::kAsking) {
-        typename Host::Ticket ticket = host_.take_ticket();
+        const typename Host::Ticket ticket = host_.ticket();
         Machines& machines = host_.make_machines();
-        machines.line.restore_waiting(std::move(ticket));
+        machines.line.restore_waiting(ticket);
         return machines;
       }
     }
@@ -182,13 +182,13 @@ class Station {
 
   /// In the state kAsking. False leaves the message to the machines.
   [[gnu::always_inline]] bool take_reply(const Message<Plain>& reply) {
-    const Effect effect = host_.ticket().effect;
+    const typename Host::Ticket ticket = host_.ticket();
+    const Effect effect = ticket.effect;
     const bool is_done = reply.kind == Kind::Applied;
     const bool is_plain =
         (reply.kind == Kind::DataFound || reply.kind == Kind::NoDataFound) && !reply.handover;
     if (!is_done && !(is_plain && (effect == Effect::Read || stores(effect, reply.value.has_value()))))
       return false;
-    const typename Host::Ticket ticket = host_.take_ticket();
     host_.answer(ticket, reply.value);
     state_ = {};
     if (is_done || (effect == Effect::Read && !reply.value)) return true;

@@ -89,10 +89,10 @@ void Node::run_woken() {
 
 /// Moves the goals that were put off, and then those woken, to the front of the queue.
 void Node::settle() {
-  for (Term rest = Term::from_bits(std::exchange(woken, abi::kNoGoal)); rest != kNoGoal;) {
-    Goal& goal = *Goal::of(rest);
-    rest = goal.link;
-    append_put_off(goal);
+  if (woken != abi::kNoGoal) {
+    KL1_ASSERT(last_woken_->link == kNoGoal, "the woken list ends at its last goal");
+    heap_.write(&last_woken_->link, ready_);
+    ready_ = Term::from_bits(std::exchange(woken, abi::kNoGoal));
   }
   if (first_put_off_ == nullptr) return;
   heap_.write(&last_put_off_->link, ready_);
@@ -163,6 +163,7 @@ void Node::collect_garbage() {
     tracer.trace(ready_);
     for (auto& [level, stack] : other_ready_) tracer.trace(stack);
     for (auto& [level, stack] : held_) tracer.trace(stack);
+    for (const auto& [key, service] : services_) service->trace(tracer);
     if (tracer.is_full()) {
       // A full collection may make old goals young.
       old_suspended_.insert(old_suspended_.end(), young_suspended_.begin(), young_suspended_.end());

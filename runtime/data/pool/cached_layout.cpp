@@ -3,6 +3,7 @@
 #include <list>
 
 #include "coherence/station.hpp"
+#include "data/common/held_term.hpp"
 #include "data/pool/entry_table.hpp"
 #include "data/pool/site.hpp"
 
@@ -14,7 +15,7 @@ using coherence::PackedState;
 
 struct Cell {
   PackedState state;
-  LooseWord word;  ///< As the state says: a held value, or the slot of an open request or of the machines.
+  LooseWord word;  ///< As the state says: a held value, a ticket, or the slot of the machines.
 };
 
 /// A write that another node has offered to this one.
@@ -30,9 +31,10 @@ struct Offer {
 template <class Machines>
 class CachedLayout final : public Layout {
  public:
-  explicit CachedLayout(Site& site) : site_(site), node_(site.node()), terms_(site.terms()) {}
+  explicit CachedLayout(Site& site)
+      : site_(site), node_(site.node()), terms_(site.terms()), open_(site.dispatcher().open_requests()) {}
 
-  void serve(std::span<Request> requests) override {
+  void serve(std::span<const Request> requests) override {
     for_each_prefetched(table_, &terms_, requests, [this](const Request& request, std::uint64_t hash) {
       handle(table_.find(request.key, hash), request.key, std::nullopt,
              [&request](Station station) { station.submit(request); });
@@ -89,7 +91,7 @@ class CachedLayout final : public Layout {
    public:
     using Plain = Term;
     using Value = HeldTerm;
-    using Ticket = OpenRequest;
+    using Ticket = pool::Ticket;
 
     Host(CachedLayout& layout, const KeyView& key, Cell& cell, std::optional<NodeId> home)
         : layout_(layout), site_(layout.site_), key_(key), cell_(cell), home_(home) {}
@@ -104,7 +106,7 @@ class CachedLayout final : public Layout {
 
     HeldTerm hold(Term value) { return {layout_.terms_, value}; }
     static Term plain(const HeldTerm& value) { return value.get(); }
-    OpenRequest keep(const Request& request) { return site_.keep(request); }
+    [[gnu::always_inline]] Ticket keep(const Request& request) { return layout_.open_.keep(request); }
 
     PackedState& state() { return cell_.state; }
     [[gnu::always_inline]] Term value() { return layout_.terms_.get(cell_.word.as<Held>()).deref(); }
@@ -114,13 +116,8 @@ class CachedLayout final : public Layout {
       layout_.terms_.take(held);
     }
 
-    const OpenRequest& ticket() { return layout_.asking_[slot()]; }
-    void set_ticket(OpenRequest ticket) { cell_.word.set(layout_.asking_.add(std::move(ticket))); }
-    OpenRequest take_ticket() {
-      OpenRequest ticket = std::move(layout_.asking_[slot()]);
-      layout_.asking_.remove(slot());
-      return ticket;
-    }
+    [[nodiscard]] Ticket ticket() const { return cell_.word.as<Ticket>(); }
+    void set_ticket(Ticket ticket) { cell_.word.set(ticket); }
 
     Machines& machines() { return layout_.machines_[slot()]; }
     Machines& make_machines() {
@@ -149,14 +146,19 @@ class CachedLayout final : public Layout {
     [[gnu::always_inline]] void answer(const Request& request, MaybeTerm old) {
       request.client->answer(request.verb, key_, request.term, old);
     }
-    void answer(const OpenRequest& open, MaybeTerm old) { site_.answer(open, key_, old); }
+    [[gnu::always_inline]] void answer(Ticket ticket, MaybeTerm old) {
+      layout_.open_.answer(ticket, key_, old);
+    }
     void answer(const Offer& offer, MaybeTerm old) {
       if (old && !needs_old_value(offer.verb, *old)) old = Term();
       send(static_cast<CacheId>(offer.from), {coherence::Kind::Applied, old});
     }
-    void answer_present(const OpenRequest& open) { answer(open, Term()); }
+    void answer_present(Ticket ticket) { answer(ticket, Term()); }
     Term value_to_store(const auto& request, MaybeTerm old) {
       return value_after(layout_.node_, request.verb, key_, request.operand(), old);
+    }
+    Term value_to_store(Ticket ticket, MaybeTerm old) {
+      return value_after(layout_.node_, ticket.verb, key_, layout_.open_.operand(ticket), old);
     }
 
    private:
@@ -250,8 +252,8 @@ class CachedLayout final : public Layout {
   Site& site_;
   Node& node_;
   TermStore& terms_;
+  OpenRequests& open_;
   EntryTable<Cell> table_;
-  Slots<OpenRequest> asking_;
   Slots<Machines> machines_;
 
   // These are kept only if there is a capacity.
@@ -264,8 +266,8 @@ class CachedLayout final : public Layout {
 
 std::unique_ptr<Layout> make_cached_layout(Site& site) {
   if (site.design().has_full_protocol)
-    return std::make_unique<CachedLayout<coherence::FullMachines<HeldTerm, OpenRequest>>>(site);
-  return std::make_unique<CachedLayout<coherence::SimplifiedMachines<HeldTerm, OpenRequest>>>(site);
+    return std::make_unique<CachedLayout<coherence::FullMachines<HeldTerm, Ticket>>>(site);
+  return std::make_unique<CachedLayout<coherence::SimplifiedMachines<HeldTerm, Ticket>>>(site);
 }
 
 }  // namespace kl1::pool

@@ -73,20 +73,13 @@ Progress Client::await_answers() {
   if (unanswered_ == 0) return Progress::done();
   const Term gate = node_.heap().variable();
   terms().replace(gate_, gate);
+  is_waiting_ = true;
   return Progress::wait(gate);
 }
 
 void Client::finish_waiting() {
-  release();
-  if (const Term gate = terms().take(gate_); gate.is_variable()) node_.bind(gate, Term::nil());
-}
-
-void Client::retain() {
-  if (retainers_++ == 0) root_ = site_.terms().hold(handle());
-}
-
-void Client::release() {
-  if (--retainers_ == 0) site_.terms().take(root_);
+  is_waiting_ = false;
+  node_.bind(terms().take(gate_), Term::nil());
 }
 
 }  // namespace kl1::pool

@@ -5,7 +5,6 @@
 #include <optional>
 
 #include "core/scheduler/hooks.hpp"
-#include "data/common/held_term.hpp"
 #include "data/pool/combiner.hpp"
 #include "data/pool/request.hpp"
 
@@ -30,17 +29,17 @@ class Client : public Consumer {
   }
 
   /// These count what is yet to be answered.
-  void expect_answer() {
-    if (unanswered_++ == 0) retain();
-  }
+  void expect_answer() { ++unanswered_; }
   void note_answer() {
-    if (--unanswered_ == 0) finish_waiting();
+    if (--unanswered_ == 0 && is_waiting_) finish_waiting();
   }
   Progress await_answers();
 
-  /// The client lives, and so does its pool, until each retain() has had its release().
-  void retain();
-  void release();
+  /// Makes the client, and so its pool, survive a collection.
+  void keep_alive(Tracer& tracer) {
+    Term copy = handle();
+    tracer.trace(copy);
+  }
 
   /// Null until it has made an update that can be merged.
   std::unique_ptr<PendingUpdates>& pending_updates() { return pending_updates_; }
@@ -69,20 +68,9 @@ class Client : public Consumer {
   Atom added_;
   Atom replaced_;
   std::size_t unanswered_ = 0;
-  std::size_t retainers_ = 0;
+  bool is_waiting_ = false;
   std::unique_ptr<PendingUpdates> pending_updates_;
-  Held root_;  ///< In the site's store.
   Held gate_;  ///< A variable to bind once nothing is unanswered, if the client is waiting for that.
-};
-
-/// A request that could not be answered at once.
-struct OpenRequest {
-  HeldTerm term;  ///< As in Request.
-  Client* client;
-  Verb verb;
-  coherence::Effect effect;
-
-  [[nodiscard]] Term operand() const { return operand_of(verb, term.get()); }
 };
 
 }  // namespace kl1::pool

@@ -63,7 +63,6 @@ void Combiner::serve_run(Client& client, std::span<Request> requests) {
   client.site().dispatcher().note_lookups(merged);
   keys_ = keys_ + table.size() - keys_before;
   if (table.size() == 0 || std::exchange(pending->is_listed, true)) return;
-  client.retain();
   clients_.push_back(&client);
 }
 
@@ -75,6 +74,10 @@ void Combiner::flush(Client& client) {
   if (!client.pending_updates() || !client.pending_updates()->is_listed) return;
   std::erase(clients_, &client);
   empty_table(client);
+}
+
+void Combiner::trace(Tracer& tracer) {
+  for (Client* const client : clients_) client->keep_alive(tracer);
 }
 
 void Combiner::flush_all() {
@@ -102,7 +105,6 @@ void Combiner::empty_table(Client& client) {
   pending.table.clear();
   pending.merged = 0;
   pending.is_listed = false;
-  client.release();
 }
 
 }  // namespace kl1::pool

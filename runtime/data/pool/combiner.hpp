@@ -33,6 +33,7 @@ class Combiner {
   void flush(Client& client);
   void flush_all();
 
+  void trace(Tracer& tracer);
   [[nodiscard]] bool has_updates() const { return !clients_.empty(); }
   [[nodiscard]] std::size_t keys() const { return keys_; }
 
@@ -41,7 +42,7 @@ class Combiner {
   void pass_on(Client& client, const KeyView& key, Word update);
   void empty_table(Client& client);
 
-  std::vector<Client*> clients_;  ///< Those that may have updates. Each is retained.
+  std::vector<Client*> clients_;  ///< Those that may have updates.
   std::vector<Request> passed_;
   std::size_t keys_ = 0;
 };

@@ -33,7 +33,7 @@ class RecordReader {
     return std::exchange(words_, words_.subspan(1)).front();
   }
 
-  void read(Word head, Record& record) {
+  [[gnu::always_inline]] void read(Word head, Record& record) {
     const Word verb = (head >> header::kVerbShift) & header::kVerbMask;
     if (verb >= kVerbs.size()) wire::malformed();
     record.kind = static_cast<std::uint8_t>(head & header::kKindMask);
@@ -41,16 +41,21 @@ class RecordReader {
     record.handover = (head & header::kHandover) != 0;
     record.has_key = (head & header::kHasKey) != 0;
     record.slot = static_cast<std::uint32_t>(head >> header::kSlotShift);
-    if (record.has_key) record.key = key();
-    if ((head & header::kHasAtomicValue) != 0) record.value = atomic();
-    if ((head & header::kHasOtherValue) != 0) record.value = other_value();
+    record.key = (head & header::kHasKey) != 0 ? key() : KeyView();
+    record.value = (head & header::kHasAtomicValue) != 0  ? atomic()
+                   : (head & header::kHasOtherValue) != 0 ? other_value()
+                                                          : MaybeTerm();
   }
 
  private:
   KeyView key() {
     if (!words_.empty() && Term::from_bits(words_.front()).is_integer())
       return KeyView(Term::from_bits(word()));
-    return take_key(words_, names_);
+    // Passing a copy lets the reader stay in registers.
+    std::span<Word> rest = words_;
+    const KeyView taken = take_key(rest, names_);
+    words_ = rest;
+    return taken;
   }
 
   Term atomic() {
@@ -138,7 +143,6 @@ void Directory::consume(Term stream) {
 }
 
 void Directory::serve(Term batch) {
-  constexpr std::size_t kMostAtOnce = 256;
   const auto number = [batch](BatchField field) {
     return static_cast<std::size_t>(batch.argument(field).as_integer());
   };
@@ -146,42 +150,40 @@ void Directory::serve(Term batch) {
   post_.settle(from, number(kBytes), number(kConfirmed));
   std::optional<std::pair<PoolId, Design>> pool;
   Site* site = nullptr;
+  std::size_t count = 0;
   for (RecordReader reader(batch, node_.service<Network>().names_for(from)); !reader.is_done();) {
     const Word head = reader.word();
-    if ((head & header::kKindMask) == kPool) {
-      hand_over(site, from);
+    const Word kind = head & header::kKindMask;
+    if (kind >= kSurvey || count == records_.size()) [[unlikely]]
+      hand_over(site, from, std::exchange(count, 0));
+    if (kind == kPool) [[unlikely]] {
       pool = {PoolId{reader.word()}, Design::from_bits(head >> header::kSlotShift)};
       site = Site::find(node_, pool->first);
       continue;
     }
-    Record& record = records_.emplace_back();
+    Record& record = records_[count];
     reader.read(head, record);
     if (site == nullptr) [[unlikely]] {
       if (!pool) wire::malformed();
-      if (!record.is_request()) {
-        // A notice for a pool that has been dropped.
-        records_.pop_back();
-        continue;
-      }
+      // A notice may be for a pool that has been dropped.
+      if (!record.is_request()) continue;
       site = &Site::obtain(node_, pool->first, pool->second);
     }
-    if (record.kind >= kSurvey) [[unlikely]] {
-      const Record apart = record;
-      records_.pop_back();
-      hand_over(site, from);
+    if (kind < kSurvey) {
+      ++count;
+    } else if (kind == kGrowing) {
+      site->grow_with_peer();
+    } else {
       ++records_served_;
-      apart.kind == kGrowing ? site->grow_with_peer() : receive_for_survey(*site, from, apart);
+      receive_for_survey(*site, from, record);
     }
-    if (records_.size() == kMostAtOnce) hand_over(site, from);
   }
-  hand_over(site, from);
+  hand_over(site, from, count);
 }
 
-void Directory::hand_over(Site* site, NodeId from) {
-  if (records_.empty()) return;
-  site->receive(from, records_);
-  records_served_ += records_.size();
-  records_.clear();
+void Directory::hand_over(Site* site, NodeId from, std::size_t count) {
+  if (count > 0) site->receive(from, std::span(records_).first(count));
+  records_served_ += count;
 }
 
 }  // namespace kl1::pool

@@ -5,8 +5,8 @@
 // and while it holds them back.
 #pragma once
 
+#include <array>
 #include <cstdint>
-#include <vector>
 
 #include "data/pool/post.hpp"
 #include "network/message.hpp"
@@ -31,14 +31,14 @@ class Directory {
   void await_batches();
   void consume(Term stream);
   void serve(Term batch);
-  void hand_over(Site* site, NodeId from);
+  void hand_over(Site* site, NodeId from, std::size_t count);
 
   Node& node_;
   Post& post_;
   TermStore terms_;
   Held tail_;              ///< Of the stream, once the goal has started.
   Goal* woken_ = nullptr;  ///< From a batch's arrival until later in the same poll.
-  std::vector<Record> records_;
+  std::array<Record, 256> records_;
   std::uint64_t records_served_ = 0;
 };
 

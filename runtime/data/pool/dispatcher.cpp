@@ -32,9 +32,9 @@ const Predicate& serving_predicate() {
 
 Dispatcher::Dispatcher(Node& node)
     : node_(node),
-      terms_(node.heap()),
       post_(node),
       directory_(node, post_),
+      open_requests_(node.node_count()),
       gathering_time_(kGatheringTime * std::clamp<std::size_t>(node.node_count(), 2, kMostGatheringNodes) /
                       2),
       // The tracer shows each request where it is made.
@@ -48,8 +48,16 @@ void Dispatcher::defer(Stream& stream, Term rest) {
     node_.end_turn_within(gathering_time_);
     ReadyGoals(node_).note_deferred_work();
   }
-  // The cell keeps the stream alive.
-  due_.push_back({&stream, terms_.hold(node_.heap().cons(stream.handle(), rest))});
+  due_.emplace_back(&stream, rest);
+}
+
+void Dispatcher::trace(Tracer& tracer) {
+  for (Due& due : due_) {
+    due.stream->keep_alive(tracer);
+    tracer.trace(due.rest);
+  }
+  open_requests_.trace(tracer);
+  group_.combiner().trace(tracer);
 }
 
 void Dispatcher::poll() {
@@ -81,19 +89,16 @@ std::size_t Dispatcher::serve_due() {
   std::size_t budget = kMostServedAtOnce;
   // First the keyed requests at the front of every stream go into the same groups.
   const Site* site = nullptr;
-  rests_.clear();
-  for (Due& due : being_served_) {
-    if (budget == 0 || is_congested()) break;
-    if (std::exchange(site, &due.stream->site()) != &due.stream->site()) group_.serve();
-    due.stream->gather(rests_.emplace_back(terms_.take(due.rest).tail()), budget);
+  auto unread = being_served_.begin();
+  for (; unread != being_served_.end() && budget > 0 && !is_congested(); ++unread) {
+    if (std::exchange(site, &unread->stream->site()) != &unread->stream->site()) group_.serve();
+    unread->stream->gather(unread->rest, budget);
   }
   group_.serve();
   // Those that had no turn go first next time.
-  due_.assign(being_served_.begin() + std::ssize(rests_), being_served_.end());
-  for (std::size_t index = 0; index < rests_.size(); ++index) {
-    Stream& stream = *being_served_[index].stream;
-    if (stream.read_on(rests_[index], budget))
-      due_.push_back({&stream, terms_.hold(node_.heap().cons(stream.handle(), rests_[index]))});
+  due_.assign(unread, being_served_.end());
+  for (Due& due : std::span(being_served_.begin(), unread)) {
+    if (due.stream->read_on(due.rest, budget)) due_.push_back(due);
   }
   being_served_.clear();
   watch_ = nullptr;

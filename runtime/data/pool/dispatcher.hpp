@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "data/pool/directory.hpp"
+#include "data/pool/open_requests.hpp"
 #include "data/pool/post.hpp"
 #include "data/pool/repeated_work.hpp"
 #include "data/pool/request_group.hpp"
@@ -28,6 +29,7 @@ class Dispatcher final : public Service {
 
   Post& post() { return post_; }
   Directory& directory() { return directory_; }
+  OpenRequests& open_requests() { return open_requests_; }
   RequestGroup& group() { return group_; }
   /// Null unless gathered requests are being served on a node that is alone.
   [[nodiscard]] RepeatedWork* repeated_work() const { return watch_; }
@@ -39,7 +41,7 @@ class Dispatcher final : public Service {
     return false;
   }
   [[nodiscard]] bool is_congested() const {
-    return open_requests_ >= kMostOpenRequests || post_.is_congested();
+    return open_requests_.size() >= kMostOpenRequests || post_.is_congested();
   }
   /// Has the stream served from `rest` on, later.
   void defer(Stream& stream, Term rest);
@@ -52,24 +54,23 @@ class Dispatcher final : public Service {
     if (post_.has_unsent() || group_.combiner().has_updates()) node_.end_turn_within(gathering_time_);
   }
 
-  void note_opened() { ++open_requests_; }
-  void note_answered() { --open_requests_; }
-  [[nodiscard]] std::size_t open_requests() const { return open_requests_; }
   void note_lookups(std::size_t count) { lookups_ += count; }
 
   /// What the simulator charges for.
-  [[nodiscard]] std::uint64_t lookups() const { return lookups_ + directory_.records_served(); }
+  [[nodiscard]] std::uint64_t lookups() const { return lookups_; }
   [[nodiscard]] std::uint64_t records() const { return post_.records_sent() + directory_.records_served(); }
 
   void poll() override;
+  void trace(Tracer& tracer) override;
   void before_sleep(Alarms& alarms) override;
 
  private:
   static constexpr std::size_t kMostOpenRequests = 8192;
 
   struct Due {
+    Due(Stream* its_stream, Term its_rest) : stream(its_stream), rest(its_rest) {}
     Stream* stream;
-    Held rest;
+    Term rest;
   };
 
   std::size_t serve_due();
@@ -79,17 +80,15 @@ class Dispatcher final : public Service {
   void hold_if_blocked(bool has_progressed);
 
   Node& node_;
-  TermStore terms_;
   Post post_;
   Directory directory_;
+  OpenRequests open_requests_;
   std::vector<Due> due_;
   std::vector<Due> being_served_;
-  std::vector<Term> rests_;
   abi::Count gathering_time_;
   abi::Count due_at_ = 0;
   std::size_t requests_at_once_;
   std::size_t thin_rounds_ = 0;
-  std::size_t open_requests_ = 0;
   std::uint64_t lookups_ = 0;
   std::optional<abi::Count> updates_since_;
   std::optional<Node::Time> blocked_since_;  ///< Or since the last batch came.

@@ -245,11 +245,18 @@ template <class Table, class Item, class Serve>
   std::array<std::uint64_t, kRing> hashes;
   const bool fetches_values = values != nullptr && values->has_held_pointers();
   const bool fetches_twice = fetches_values || table.has_long_keys();
+  const auto key_of = [items](std::size_t index) -> const KeyView& {
+    if constexpr (std::is_pointer_v<Item>) {
+      return items[index]->key;
+    } else {
+      return items[index].key;
+    }
+  };
   const auto fetch = [&](std::size_t index) {
-    table.prefetch(hashes[index % kRing] = table.hash(items[index].key));
+    table.prefetch(hashes[index % kRing] = table.hash(key_of(index)));
   };
   const auto fetch_beyond = [&](std::size_t index) {
-    const auto& entry = table.prefetch_beyond(items[index].key, hashes[index % kRing]);
+    const auto& entry = table.prefetch_beyond(key_of(index), hashes[index % kRing]);
     if (fetches_values) values->prefetch(entry.payload.word.template as<Held>());
   };
   const std::size_t count = items.size();

@@ -24,7 +24,7 @@ class Layout {
   virtual ~Layout() = default;
 
   /// Answers each request, now or later. It may reorder the requests on different keys.
-  virtual void serve(std::span<Request> requests) = 0;
+  virtual void serve(std::span<const Request> requests) = 0;
   virtual void receive(NodeId from, std::span<const Record> records) = 0;
 
   /// Lists the keys that have their home here, as `verb` would see them, in no order. For Empty, the keys

@@ -1,7 +1,5 @@
 // The hashed and centralized layouts, and any pool of a node that is alone. A request goes to its key's home,
 // and a reply comes back. Records between two nodes keep their order, so a reply need not name its request.
-#include <deque>
-
 #include "data/pool/entry_table.hpp"
 #include "data/pool/site.hpp"
 
@@ -11,30 +9,32 @@ namespace {
 class PartitionedLayout final : public Layout {
  public:
   explicit PartitionedLayout(Site& site)
-      : site_(site), node_(site.node()), terms_(site.terms()), open_(node_.node_count()) {}
+      : site_(site), node_(site.node()), terms_(site.terms()), open_(site.dispatcher().open_requests()) {}
 
-  void serve(std::span<Request> requests) override {
-    if (node_.node_count() > 1) requests = requests.first(forward_remote(requests));
+  void serve(std::span<const Request> requests) override {
+    if (node_.node_count() > 1) {
+      return for_each_prefetched(
+          table_, &terms_, forward_remote(requests),
+          [this](const Request* request, std::uint64_t hash) { serve_here(*request, hash); });
+    }
     RepeatedWork* const watch = site_.dispatcher().repeated_work();
-    for_each_prefetched(table_, &terms_, requests, [&](const Request& request, std::uint64_t hash) {
-      const MaybeTerm old =
-          perform(request.verb, request.key, hash, [&request] { return request.operand(); });
-      if (watch != nullptr) watch->observe(request, hash, old.has_value());
-      request.client->answer(request.verb, request.key, request.term, old);
+    for_each_prefetched(table_, &terms_, requests, [this, watch](const Request& request, std::uint64_t hash) {
+      const bool was_present = serve_here(request, hash);
+      if (watch != nullptr) watch->observe(request, hash, was_present);
     });
   }
 
   void receive(NodeId from, std::span<const Record> records) override {
-    for_each_prefetched(table_, &terms_, records, [&](const Record& record, std::uint64_t hash) {
-      if (record.kind != kAsk) return take_reply(from, record);
-      const MaybeTerm old =
-          perform(record.verb, record.key, hash, [&record] { return record.value.value_or(Term()); });
-      const bool shows = old && needs_old_value(record.verb, *old);
-      site_.send(from, {.kind = old ? kPresent : kAbsent,
-                        .has_key = shows && is_update(record.verb),
-                        .key = record.key,
-                        .value = shows ? old : std::nullopt});
-    });
+    while (!records.empty()) {
+      for (; !records.empty() && records.front().kind != kAsk; records = records.subspan(1))
+        take_reply(from, records.front());
+      const auto asks = static_cast<std::size_t>(
+          std::ranges::find_if(records, [](const Record& next) { return next.kind != kAsk; }) -
+          records.begin());
+      for_each_prefetched(table_, &terms_, records.first(asks),
+                          [this, from](const Record& ask, std::uint64_t hash) { reply_to(from, ask, hash); });
+      records = records.subspan(asks);
+    }
   }
 
   std::size_t survey(Verb verb, std::vector<Finding>& findings) override {
@@ -60,40 +60,51 @@ class PartitionedLayout final : public Layout {
  private:
   using Entry = EntryTable<OneWord>::Entry;
 
-  /// Sends the requests whose home is elsewhere, moves the others to the front, and counts those.
-  std::size_t forward_remote(std::span<Request> requests) {
+  /// Sends the requests whose home is elsewhere, and gives the others.
+  std::span<const Request*> forward_remote(std::span<const Request> requests) {
     // A key's home cannot be predicted, so the requests are parted without a branch.
-    remote_.resize(std::max(remote_.size(), requests.size()));
+    local_.resize(std::max(local_.size(), requests.size()));
+    remote_.resize(local_.size());
+    const NodeId self = node_.id();
     std::size_t local_count = 0;
     std::size_t remote_count = 0;
-    for (const Request& next : requests) {
-      const Request request = next;
+    for (const Request& request : requests) {
       const NodeId home = site_.home_of(request.key);
-      requests[local_count] = request;
-      remote_[remote_count] = {request, home};
-      local_count += home == node_.id() ? 1 : 0;
-      remote_count += home == node_.id() ? 0 : 1;
+      local_[local_count] = remote_[remote_count].first = &request;
+      remote_[remote_count].second = home;
+      local_count += home == self ? 1 : 0;
+      remote_count += home == self ? 0 : 1;
     }
     for (const auto& [request, home] : std::span(remote_).first(remote_count)) {
-      std::unique_ptr<std::deque<OpenRequest>>& open = open_[static_cast<std::size_t>(home)];
-      if (!open) open = std::make_unique<std::deque<OpenRequest>>();
-      open->push_back(site_.keep(request));
+      open_.push(home, *request);
       site_.send(home, {.kind = kAsk,
-                        .verb = request.verb,
+                        .verb = request->verb,
                         .has_key = true,
-                        .key = request.key,
-                        .value = coherence::stores(request.effect, true) ? MaybeTerm(request.operand())
-                                                                         : std::nullopt});
+                        .key = request->key,
+                        .value = coherence::stores(request->effect, true) ? MaybeTerm(request->operand())
+                                                                          : std::nullopt});
     }
-    return local_count;
+    return std::span(local_).first(local_count);
   }
 
-  void take_reply(NodeId from, const Record& reply) {
-    std::deque<OpenRequest>* const open = open_[static_cast<std::size_t>(from)].get();
-    if (reply.kind < kAbsent || open == nullptr || open->empty()) wire::malformed();
-    site_.answer(open->front(), reply.key,
-                 reply.kind == kPresent ? MaybeTerm(reply.value.value_or(Term())) : std::nullopt);
-    open->pop_front();
+  /// Whether the key was present.
+  [[gnu::always_inline]] bool serve_here(const Request& request, std::uint64_t hash) {
+    const MaybeTerm old = perform(request.verb, request.key, hash, [&request] { return request.operand(); });
+    request.client->answer(request.verb, request.key, request.term, old);
+    return old.has_value();
+  }
+
+  [[gnu::always_inline]] void reply_to(NodeId client, const Record& ask, std::uint64_t hash) {
+    const MaybeTerm old = perform(ask.verb, ask.key, hash, [&ask] { return ask.value.value_or(Term()); });
+    const std::uint8_t kind = old ? kPresent : kAbsent;
+    if (!old || !needs_old_value(ask.verb, *old)) return site_.send(client, {.kind = kind});
+    site_.send(client, {.kind = kind, .has_key = is_update(ask.verb), .key = ask.key, .value = old});
+  }
+
+  [[gnu::always_inline]] void take_reply(NodeId from, const Record& reply) {
+    if (reply.kind < kAbsent) wire::malformed();
+    open_.answer_oldest(from, reply.key,
+                        reply.kind == kPresent ? MaybeTerm(reply.value.value_or(Term())) : std::nullopt);
   }
 
   /// Gives the old value.
@@ -124,9 +135,11 @@ class PartitionedLayout final : public Layout {
   Site& site_;
   Node& node_;
   TermStore& terms_;
+  OpenRequests& open_;
   EntryTable<OneWord> table_;
-  std::vector<std::unique_ptr<std::deque<OpenRequest>>> open_;  ///< By home, oldest first.
-  std::vector<std::pair<Request, NodeId>> remote_;              ///< Kept between calls for its memory.
+  // Kept between calls for their memory.
+  std::vector<const Request*> local_;
+  std::vector<std::pair<const Request*, NodeId>> remote_;
 };
 
 }  // namespace

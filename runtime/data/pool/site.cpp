@@ -28,17 +28,20 @@ std::size_t Site::weight() const {
   return kEmptyWeight + 2 * layout_->bytes();
 }
 
-void Site::serve(std::span<Request> requests) {
-  const std::size_t open_before = dispatcher_.open_requests();
+void Site::serve(std::span<const Request> requests) {
+  const std::size_t open_before = dispatcher_.open_requests().size();
   layout_->serve(requests);
-  counts_.misses += static_cast<std::int64_t>(dispatcher_.open_requests() - open_before);
-  dispatcher_.note_lookups(requests.size());
+  const std::size_t misses = dispatcher_.open_requests().size() - open_before;
+  counts_.misses += static_cast<std::int64_t>(misses);
+  // Without a cache, a miss goes to its home without a look at the table.
+  dispatcher_.note_lookups(requests.size() - (design_.is_cached ? 0 : misses));
   grow_if_due();
   note_growth();
 }
 
 void Site::receive(NodeId from, std::span<const Record> records) {
   layout_->receive(from, records);
+  dispatcher_.note_lookups(static_cast<std::size_t>(std::ranges::count(records, true, &Record::has_key)));
   grow_if_due();
   note_growth();
 }

@@ -56,7 +56,7 @@ class Site final : public Part {
                                              : key.placement_hash() % count];
   }
 
-  void serve(std::span<Request> requests);
+  void serve(std::span<const Request> requests);
   void receive(NodeId from, std::span<const Record> records);
 
   /// Takes a kGrowing.
@@ -66,18 +66,6 @@ class Site final : public Part {
   [[gnu::always_inline]] void send(NodeId to, const Record& record) {
     ++counts_.messages;
     dispatcher_.post().send(to, id_, design_, record);
-  }
-
-  /// Keeps a request until answer() is called with what this gives.
-  OpenRequest keep(const Request& request) {
-    request.client->expect_answer();
-    dispatcher_.note_opened();
-    return {HeldTerm(terms_, request.term), request.client, request.verb, request.effect};
-  }
-  [[gnu::always_inline]] void answer(const OpenRequest& open, const KeyView& key, MaybeTerm old) {
-    open.client->answer(open.verb, key, open.term.get(), old);
-    open.client->note_answer();
-    dispatcher_.note_answered();
   }
 
  private:

@@ -30,6 +30,7 @@ Survey::Survey(Client& client, Verb verb, std::span<const NodeId> homes)
   Site& site = client.site();
   const NodeId self = site.node().id();
   const auto slot = static_cast<std::uint32_t>(slot_);
+  if (!homes.empty()) root_ = site.terms().hold(client.handle());
   for (const NodeId home : homes) {
     client.expect_answer();
     if (home != self) site.send(home, {.kind = kSurvey, .verb = verb, .slot = slot});
@@ -45,7 +46,10 @@ void Survey::receive(const Record& record) {
   if (record.kind == kFound) return add_entry(record.key.to_term(heap_), *record.value);
   if (record.kind == kPerhaps) return push(doubtful_keys_, record.key.to_term(heap_));
   count_ += record.value->as_integer();
-  if (--homes_left_ == 0) client_.site().surveys().remove(slot_);
+  if (--homes_left_ == 0) {
+    client_.site().surveys().remove(slot_);
+    client_.site().terms().take(root_);
+  }
   client_.note_answer();
 }
 

@@ -41,6 +41,7 @@ class Survey {
   std::size_t homes_left_;
   std::size_t slot_;
   std::int64_t count_ = 0;
+  Held root_;  ///< In the site's store: keeps the client alive while homes have yet to report.
   // Lists, in the client's store.
   Held entries_;
   Held doubtful_keys_;

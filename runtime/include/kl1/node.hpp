@@ -80,6 +80,8 @@ class Service {
   virtual bool has_news() { return false; }
   /// The node has had no goal for that moment, and is about to sleep.
   virtual void before_sleep(Alarms& /*alarms*/) {}
+  /// Shows a collection the terms that the service keeps outside any TermStore.
+  virtual void trace(Tracer& /*tracer*/) {}
   /// The run is over, for whatever reason: flush what must not be lost.
   virtual void finish() {}
 };

@@ -42,9 +42,9 @@ def calibrate(kl1c: Path, runs: int) -> dict[str, str]:
     for name in launches:
         latency = (spent(f"{name} bare") - spent(f"{name} start")) / BARE_TRIPS / 2
         send = max(spent(f"{name} round_trips") / ROUND_TRIPS / 2 - latency, 0) / 2
-        # What two busy nodes spend beyond all that goes on packing. An answer counts as a lookup too.
+        # What two busy nodes spend beyond all that goes on packing.
         stats = ways[f"{name} lookups"].stats
-        known = reduction * stats["reductions"] + lookup * (REQUESTS + stats["pool_messages"] / 2)
+        known = reduction * stats["reductions"] + lookup * REQUESTS
         rest = 2 * spent(f"{name} lookups") - known - 2 * send * stats["pool_batches"]
         pack = max(rest, 0) / (2 * stats["pool_messages"])
         costs[name] = dict(reduction=reduction, lookup=lookup, pack=pack, send=send, receive=send, latency=latency)

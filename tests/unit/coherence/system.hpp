@@ -157,7 +157,6 @@ class System {
     void drop_value() const { site.value = 0; }
     [[nodiscard]] const Request& ticket() const { return site.ticket; }
     void set_ticket(Request ticket) const { site.ticket = ticket; }
-    [[nodiscard]] Request take_ticket() const { return site.ticket; }
     [[nodiscard]] Machines& machines() const { return site.machines; }
     [[nodiscard]] Machines& make_machines() const { return site.machines = {}; }
     void drop_machines() const { site.machines = {}; }

@@ -18,6 +18,8 @@ struct Cell {
   LooseWord word;  ///< As the state says: a held value, a ticket, or the slot of the machines.
 };
 
+using CellEntry = EntryTable<Cell>::Entry;
+
 /// A write that another node has offered to this one.
 struct Offer {
   NodeId from;
@@ -35,14 +37,13 @@ class CachedLayout final : public Layout {
       : site_(site), node_(site.node()), terms_(site.terms()), open_(site.dispatcher().open_requests()) {}
 
   void serve(std::span<const Request> requests) override {
-    for_each_prefetched(table_, &terms_, requests, [this](const Request& request, std::uint64_t hash) {
-      handle(table_.find(request.key, hash), request.key, std::nullopt,
-             [&request](Station station) { station.submit(request); });
+    for_each_prefetched(table_, &terms_, requests, [this](const Request& request, CellEntry& entry) {
+      handle(entry, request.key, std::nullopt, [&request](Station station) { station.submit(request); });
     });
   }
 
   void receive(NodeId from, std::span<const Record> records) override {
-    for_each_prefetched(table_, &terms_, records, [this, from](const Record& record, std::uint64_t hash) {
+    for_each_prefetched(table_, &terms_, records, [this, from](const Record& record, CellEntry& entry) {
       const auto kind = static_cast<coherence::Kind>(record.kind);
       const coherence::Effect effect = traits_of(record.verb).effect;
       const bool is_offer = record.kind == kAsk && Machines::kIsSimplified && coherence::is_offered(effect);
@@ -50,7 +51,7 @@ class CachedLayout final : public Layout {
       if (!record.has_key || !(is_offer ? has_value : record.kind < kAsk && coherence::fits(kind, has_value)))
         wire::malformed();
       const NodeId home = is_offer || coherence::is_for_directory(kind) ? node_.id() : from;
-      handle(table_.find(record.key, hash), record.key, home, [&](Station station) {
+      handle(entry, record.key, home, [&](Station station) {
         if (is_offer)
           return station.receive_offer(static_cast<CacheId>(from),
                                        Offer{from, record.verb, effect, *record.value});
@@ -61,7 +62,7 @@ class CachedLayout final : public Layout {
 
   std::size_t survey(Verb verb, std::vector<Finding>& findings) override {
     std::size_t counted = 0;
-    table_.for_each([&](const Entry& entry) {
+    table_.for_each([&](const CellEntry& entry) {
       if (!is_listed(entry.payload)) return;
       // Being listed proves nothing, since the owner's notice that it has deleted the key may be on its way.
       if (verb == Verb::GetAll || !entry.payload.state.has_value()) return findings.push_back({entry.key()});
@@ -76,7 +77,7 @@ class CachedLayout final : public Layout {
 
   [[nodiscard]] std::size_t entries() override {
     std::size_t count = 0;
-    table_.for_each([&](const Entry& entry) {
+    table_.for_each([&](const CellEntry& entry) {
       count += (has_line(entry.payload) ? 1 : 0) + (is_listed(entry.payload) ? 1 : 0);
     });
     return count;
@@ -84,8 +85,6 @@ class CachedLayout final : public Layout {
   [[nodiscard]] std::size_t bytes() const override { return table_.bytes(); }
 
  private:
-  using Entry = EntryTable<Cell>::Entry;
-
   /// What a station acts through, for one event on one key.
   class Host {
    public:
@@ -195,7 +194,7 @@ class CachedLayout final : public Layout {
   }
 
   /// Runs an event, and then keeps the cache within its capacity.
-  [[gnu::always_inline]] void handle(Entry& entry, const KeyView& key, std::optional<NodeId> home,
+  [[gnu::always_inline]] void handle(CellEntry& entry, const KeyView& key, std::optional<NodeId> home,
                                      const auto& event) {
     const bool is_bounded = site_.capacity() != kInfinite;
     if (is_bounded) [[unlikely]]
@@ -206,7 +205,7 @@ class CachedLayout final : public Layout {
   }
 
   /// A vacant entry's cell is blank, and is put in the table only if the event leaves something in it.
-  [[gnu::always_inline]] void run(Entry& entry, const KeyView& key, std::optional<NodeId> home,
+  [[gnu::always_inline]] void run(CellEntry& entry, const KeyView& key, std::optional<NodeId> home,
                                   const auto& event) {
     Host host(*this, key, entry.payload, home);
     event(Station(host));
@@ -216,11 +215,11 @@ class CachedLayout final : public Layout {
     table_.insert(entry, key, entry.payload);
   }
 
-  [[gnu::noinline]] void begin_bounded(const Entry& entry) {
+  [[gnu::noinline]] void begin_bounded(const CellEntry& entry) {
     // A site learns its capacity when it is opened, and may have copies by then, as the home of offered keys.
     if (!copies_) {
       copies_ = 0;
-      table_.for_each([this](const Entry& each) { *copies_ += has_copy(each.payload) ? 1 : 0; });
+      table_.for_each([this](const CellEntry& each) { *copies_ += has_copy(each.payload) ? 1 : 0; });
     }
     *copies_ -= has_copy(entry.payload) ? 1 : 0;
   }
@@ -230,8 +229,7 @@ class CachedLayout final : public Layout {
     while (*copies_ > site_.capacity() && !unowned_.empty()) {
       const Key oldest{KeyView(unowned_.front())};
       --*copies_;
-      run(table_.find(oldest, table_.hash(oldest)), oldest, std::nullopt,
-          [](Station station) { station.evict(); });
+      run(table_.find(oldest), oldest, std::nullopt, [](Station station) { station.evict(); });
       ++site_.counts().evictions;
       count_copy(oldest);
     }
@@ -239,7 +237,7 @@ class CachedLayout final : public Layout {
 
   /// Counts a key's copy, if it has one, and brings its place in the order of eviction up to date.
   void count_copy(const KeyView& key) {
-    const Cell& cell = table_.find(key, table_.hash(key)).payload;
+    const Cell& cell = table_.find(key).payload;
     *copies_ += has_copy(cell) ? 1 : 0;
     const auto place = places_.find(key);
     if (may_be_evicted(cell) == (place != places_.end())) return;

@@ -28,6 +28,7 @@ Client::Client(Site& site, Term anchor)
       node_(site.node()),
       site_(site),
       opener_(node_.callee),
+      number_(site.counts().clients++),
       added_(statuses().added),
       replaced_(statuses().replaced) {
   static_cast<void>(terms().hold(anchor));

@@ -16,6 +16,8 @@ class Client : public Consumer {
  public:
   Client(Site& site, Term anchor);
 
+  /// Among the clients of its site.
+  [[nodiscard]] std::uint64_t number() const { return number_; }
   [[nodiscard]] Site& site() const { return site_; }
 
   /// Binds a request's outputs, given its key's value before it. Ends the run if they do not match.
@@ -65,6 +67,7 @@ class Client : public Consumer {
   void answer_others(Verb verb, const KeyView& key, Term term, MaybeTerm old);
   void finish_waiting();
 
+  std::uint64_t number_;
   Atom added_;
   Atom replaced_;
   std::size_t unanswered_ = 0;

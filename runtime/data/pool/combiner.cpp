@@ -41,24 +41,25 @@ void Combiner::serve_run(Client& client, std::span<Request> requests) {
   EntryTable<OneWord>& table = pending->table;
   const std::size_t keys_before = table.size();
   std::size_t merged = 0;
-  for_each_prefetched(table, nullptr, requests, [&](const Request& request, std::uint64_t hash) {
-    auto& entry = table.find(request.key, hash);
-    const auto verb = static_cast<Word>(request.verb);
-    const bool is_merged = can_merge(request);
-    const Word earlier = entry.payload.word.as<Word>();
-    const OneWord update{LooseWord(request.term.bits() | verb)};
-    if (entry.is_vacant()) {
-      if (is_merged) table.insert(entry, request.key, update);
-    } else if (is_merged && verb_in(earlier) == request.verb) {
-      entry.payload.word.set(update_integer(request.verb, operand_in(earlier), request.term).bits() | verb);
-    } else {
-      pass_on(client, request.key, earlier);
-      entry.payload = update;
-      if (!is_merged) table.erase(entry);
-    }
-    if (!is_merged) return passed_.push_back(request);
-    ++merged;
-  });
+  for_each_prefetched(
+      table, nullptr, requests, [&](const Request& request, EntryTable<OneWord>::Entry& entry) {
+        const auto verb = static_cast<Word>(request.verb);
+        const bool is_merged = can_merge(request);
+        const Word earlier = entry.payload.word.as<Word>();
+        const OneWord update{LooseWord(request.term.bits() | verb)};
+        if (entry.is_vacant()) {
+          if (is_merged) table.insert(entry, request.key, update);
+        } else if (is_merged && verb_in(earlier) == request.verb) {
+          entry.payload.word.set(update_integer(request.verb, operand_in(earlier), request.term).bits() |
+                                 verb);
+        } else {
+          pass_on(client, request.key, earlier);
+          entry.payload = update;
+          if (!is_merged) table.erase(entry);
+        }
+        if (!is_merged) return passed_.push_back(request);
+        ++merged;
+      });
   pending->merged += merged;
   client.site().dispatcher().note_lookups(merged);
   keys_ = keys_ + table.size() - keys_before;

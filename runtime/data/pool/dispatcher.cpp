@@ -34,7 +34,6 @@ Dispatcher::Dispatcher(Node& node)
     : node_(node),
       post_(node),
       directory_(node, post_),
-      open_requests_(node.node_count()),
       gathering_time_(kGatheringTime * std::clamp<std::size_t>(node.node_count(), 2, kMostGatheringNodes) /
                       2),
       // The tracer shows each request where it is made.

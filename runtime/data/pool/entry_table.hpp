@@ -72,19 +72,24 @@ class EntryTable {
     __builtin_prefetch(first + reach_);
   }
 
-  /// Once that has arrived: guesses the key's entry without a branch, and fetches a long key's spelling.
-  [[gnu::always_inline]] const Entry& prefetch_beyond(const KeyView& key, std::uint64_t hash) const {
-    const Entry* entry = first_place(hash);
-    const StoredKey first = entry->stored();
-    entry += !(key.is_long() ? first.may_be_long(key) : first.is_short(key)) && entry + 1 != end_ ? 1 : 0;
-    if (key.is_long()) __builtin_prefetch(entry->stored().copy());
-    return *entry;
+  /// Where a search for the hash starts.
+  [[nodiscard]] Entry* first_place(std::uint64_t hash) const {
+    return entries_ + static_cast<std::size_t>((static_cast<__uint128_t>(hash) * capacity_) >> 64);
   }
+  /// Searches as far as it can without a long key's spelling, and fetches that. A search may go on from the
+  /// result for as long as moves() stays the same.
+  [[gnu::always_inline]] Entry* search_ahead(const KeyView& key, Entry* entry) const {
+    if (!key.is_long()) return &find(key, entry);
+    while (!entry->stored().may_be_long(key) && !entry->is_vacant()) entry = after(entry);
+    __builtin_prefetch(entry->stored().copy());
+    return entry;
+  }
+  [[nodiscard]] std::uint64_t moves() const { return moves_; }
   [[nodiscard]] bool has_long_keys() const { return spelling_bytes_ != 0; }
 
   /// The key's entry, or the vacant one in which it belongs. Valid until the next insert() or erase().
-  [[gnu::always_inline]] Entry& find(const KeyView& key, std::uint64_t hash) const {
-    Entry* entry = first_place(hash);
+  [[nodiscard]] Entry& find(const KeyView& key) const { return find(key, first_place(hash(key))); }
+  [[gnu::always_inline]] Entry& find(const KeyView& key, Entry* entry) const {
     if (key.is_long()) return find_long(key, entry);
     while (!entry->stored().is_short(key) && !entry->is_vacant()) entry = after(entry);
     return *entry;
@@ -101,6 +106,7 @@ class EntryTable {
   void erase(Entry& entry) {
     spelling_bytes_ -= bytes_outside(entry.key());
     entry.stored().free();
+    ++moves_;
     // The entries that had to pass this one move up, so that no search meets a gap.
     Entry* gap = &entry;
     for (Entry* next = after(gap); !next->is_vacant(); next = after(next)) {
@@ -143,9 +149,6 @@ class EntryTable {
     return key.is_long() ? key.spelling().size_bytes() + 2 * sizeof(Word) : 0;
   }
 
-  [[nodiscard]] Entry* first_place(std::uint64_t hash) const {
-    return entries_ + static_cast<std::size_t>((static_cast<__uint128_t>(hash) * capacity_) >> 64);
-  }
   [[nodiscard]] Entry* after(Entry* entry) const {
     if (++entry == end_) [[unlikely]]
       return entries_;
@@ -165,6 +168,7 @@ class EntryTable {
     entries_ = static_cast<Entry*>(memory_.data());
     end_ = entries_ + capacity;
     capacity_ = capacity;
+    ++moves_;
     reach_ = (capacity <= kModestCapacity ? 2 : 3) * sizeof(Entry) - 1;
     most_entries_ = capacity < kModestCapacity ? capacity / 2 : capacity / 10 * 7;
   }
@@ -228,13 +232,15 @@ class EntryTable {
   Entry* end_ = nullptr;
   std::size_t capacity_ = 0;
   std::size_t size_ = 0;
+  std::uint64_t moves_ = 0;  ///< How often entries have changed places.
   std::size_t most_entries_ = 0;
   std::size_t reach_ = 0;  ///< The bytes that a search usually reads.
   std::size_t spelling_bytes_ = 0;
   ZeroedMemory memory_;
 };
 
-/// Calls `serve(item, hash)` for each item in order, having fetched its part of the table some items ahead.
+/// Calls `serve(item, entry)` for each item in order, with what find() gives for its key, having fetched that
+/// part of the table some items ahead.
 /// `values`, if given, is the store of the Held that each payload's `word` may be.
 template <class Table, class Item, class Serve>
 [[gnu::always_inline]] inline void for_each_prefetched(const Table& table, const TermStore* values,
@@ -255,18 +261,26 @@ template <class Table, class Item, class Serve>
   const auto fetch = [&](std::size_t index) {
     table.prefetch(hashes[index % kRing] = table.hash(key_of(index)));
   };
+  struct Search {
+    typename Table::Entry* entry;
+    std::uint64_t moves;
+  };
+  std::array<Search, kRing> searches;
   const auto fetch_beyond = [&](std::size_t index) {
-    const auto& entry = table.prefetch_beyond(key_of(index), hashes[index % kRing]);
-    if (fetches_values) values->prefetch(entry.payload.word.template as<Held>());
+    auto* const entry = table.search_ahead(key_of(index), table.first_place(hashes[index % kRing]));
+    searches[index % kRing] = {entry, table.moves()};
+    if (fetches_values) values->prefetch(entry->payload.word.template as<Held>());
   };
   const std::size_t count = items.size();
   for (std::size_t index = 0; index < std::min(kLead, count); ++index) fetch(index);
-  for (std::size_t index = 1; fetches_twice && index < std::min(kSecondLead, count); ++index)
+  for (std::size_t index = 0; fetches_twice && index < std::min(kSecondLead, count); ++index)
     fetch_beyond(index);
   for (std::size_t index = 0; index < count; ++index) {
     if (index + kLead < count) fetch(index + kLead);
     if (fetches_twice && index + kSecondLead < count) fetch_beyond(index + kSecondLead);
-    serve(items[index], hashes[index % kRing]);
+    const bool has_searched = fetches_twice && searches[index % kRing].moves == table.moves();
+    serve(items[index], table.find(key_of(index), has_searched ? searches[index % kRing].entry
+                                                               : table.first_place(hashes[index % kRing])));
   }
 }
 

@@ -28,20 +28,18 @@ struct Ticket {
 
 class OpenRequests {
  public:
-  explicit OpenRequests(std::size_t nodes) : in_order_(nodes) {}
-
   [[nodiscard]] std::size_t size() const { return size_; }
 
   /// For a request that its home answers in turn.
   [[gnu::always_inline]] void push(NodeId home, const Request& request) {
-    Queue& queue = in_order_[static_cast<std::size_t>(home)];
+    Queue& queue = queue_for(home);
     if (queue.full()) [[unlikely]]
       queue.set_capacity(2 * queue.capacity() + 1);
     queue.push_back();
     open(queue.back(), request);
   }
   [[gnu::always_inline]] void answer_oldest(NodeId home, const KeyView& key, MaybeTerm old) {
-    Queue& queue = in_order_[static_cast<std::size_t>(home)];
+    Queue& queue = queue_for(home);
     if (queue.empty()) wire::malformed();
     close(queue.front(), key, old);
     queue.pop_front();
@@ -70,6 +68,12 @@ class OpenRequests {
  private:
   using Queue = boost::circular_buffer<OpenRequest>;
 
+  Queue& queue_for(NodeId home) {
+    const auto index = static_cast<std::size_t>(home);
+    if (index >= in_order_.size()) [[unlikely]]
+      in_order_.resize(index + 1);
+    return in_order_[index];
+  }
   void open(OpenRequest& kept, const Request& request) {
     kept.term = request.term;
     kept.client = request.client;

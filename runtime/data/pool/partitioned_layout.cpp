@@ -6,6 +6,8 @@
 namespace kl1::pool {
 namespace {
 
+using Entry = EntryTable<OneWord>::Entry;
+
 class PartitionedLayout final : public Layout {
  public:
   explicit PartitionedLayout(Site& site)
@@ -15,12 +17,12 @@ class PartitionedLayout final : public Layout {
     if (node_.node_count() > 1) {
       return for_each_prefetched(
           table_, &terms_, forward_remote(requests),
-          [this](const Request* request, std::uint64_t hash) { serve_here(*request, hash); });
+          [this](const Request* request, Entry& entry) { serve_here(*request, entry); });
     }
     RepeatedWork* const watch = site_.dispatcher().repeated_work();
-    for_each_prefetched(table_, &terms_, requests, [this, watch](const Request& request, std::uint64_t hash) {
-      const bool was_present = serve_here(request, hash);
-      if (watch != nullptr) watch->observe(request, hash, was_present);
+    for_each_prefetched(table_, &terms_, requests, [this, watch](const Request& request, Entry& entry) {
+      const bool was_present = serve_here(request, entry);
+      if (watch != nullptr) watch->observe(request, was_present);
     });
   }
 
@@ -32,7 +34,7 @@ class PartitionedLayout final : public Layout {
           std::ranges::find_if(records, [](const Record& next) { return next.kind != kAsk; }) -
           records.begin());
       for_each_prefetched(table_, &terms_, records.first(asks),
-                          [this, from](const Record& ask, std::uint64_t hash) { reply_to(from, ask, hash); });
+                          [this, from](const Record& ask, Entry& entry) { reply_to(from, ask, entry); });
       records = records.subspan(asks);
     }
   }
@@ -58,8 +60,6 @@ class PartitionedLayout final : public Layout {
   [[nodiscard]] std::size_t bytes() const override { return table_.bytes(); }
 
  private:
-  using Entry = EntryTable<OneWord>::Entry;
-
   /// Sends the requests whose home is elsewhere, and gives the others.
   std::span<const Request*> forward_remote(std::span<const Request> requests) {
     // A key's home cannot be predicted, so the requests are parted without a branch.
@@ -88,14 +88,14 @@ class PartitionedLayout final : public Layout {
   }
 
   /// Whether the key was present.
-  [[gnu::always_inline]] bool serve_here(const Request& request, std::uint64_t hash) {
-    const MaybeTerm old = perform(request.verb, request.key, hash, [&request] { return request.operand(); });
+  [[gnu::always_inline]] bool serve_here(const Request& request, Entry& entry) {
+    const MaybeTerm old = perform(request.verb, request.key, entry, [&request] { return request.operand(); });
     request.client->answer(request.verb, request.key, request.term, old);
     return old.has_value();
   }
 
-  [[gnu::always_inline]] void reply_to(NodeId client, const Record& ask, std::uint64_t hash) {
-    const MaybeTerm old = perform(ask.verb, ask.key, hash, [&ask] { return ask.value.value_or(Term()); });
+  [[gnu::always_inline]] void reply_to(NodeId client, const Record& ask, Entry& entry) {
+    const MaybeTerm old = perform(ask.verb, ask.key, entry, [&ask] { return ask.value.value_or(Term()); });
     const std::uint8_t kind = old ? kPresent : kAbsent;
     if (!old || !needs_old_value(ask.verb, *old)) return site_.send(client, {.kind = kind});
     site_.send(client, {.kind = kind, .has_key = is_update(ask.verb), .key = ask.key, .value = old});
@@ -108,10 +108,8 @@ class PartitionedLayout final : public Layout {
   }
 
   /// Gives the old value.
-  [[gnu::always_inline]] MaybeTerm perform(Verb verb, const KeyView& key, std::uint64_t hash,
-                                           const auto& operand) {
+  [[gnu::always_inline]] MaybeTerm perform(Verb verb, const KeyView& key, Entry& entry, const auto& operand) {
     const coherence::Effect effect = traits_of(verb).effect;
-    Entry& entry = table_.find(key, hash);
     if (entry.is_vacant()) {
       if (coherence::stores(effect, false)) table_.insert(entry, key, hold(operand()));
       return std::nullopt;

@@ -14,13 +14,14 @@ namespace kl1::pool {
 
 class RepeatedWork {
  public:
-  void observe(const Request& request, std::uint64_t hash, bool was_present) {
-    if (request.effect != coherence::Effect::Read && !has_seen_twice_) return;
-    const std::uint64_t once = (hash ^ reinterpret_cast<std::uintptr_t>(request.client)) & ~kTwice;
+  void observe(const Request& request, bool was_present) {
+    if (request.effect == coherence::Effect::Read ? was_present : !has_seen_twice_) return;
+    const std::uint64_t hash = mix_hash(request.key.placement_hash(), request.client->number());
+    const std::uint64_t once = hash & ~kTwice;
     std::uint64_t& seen = absences_[hash % absences_.size()];
     if (request.effect != coherence::Effect::Read) {
       if (seen == (once | kTwice)) request.client->stop_gathering();
-    } else if (!was_present) {
+    } else {
       const bool is_again = (seen & ~kTwice) == once;
       seen = once | (is_again ? kTwice : 0);
       has_seen_twice_ |= is_again;

@@ -19,6 +19,7 @@ class Survey;
 class Site final : public Part {
  public:
   struct Counts {
+    std::uint64_t clients = 0;
     std::int64_t requests = 0;
     std::int64_t misses = 0;  ///< Requests that were not answered at once.
     std::int64_t evictions = 0;

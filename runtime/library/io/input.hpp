@@ -1,6 +1,7 @@
 // Buffered input from a descriptor or a string. Nothing here blocks: it gives a wait instead.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -50,7 +51,12 @@ class Input {
     return byte;
   }
   void skip(std::size_t count) {
-    while (count-- > 0) take();
+    // Only the last line's bytes count towards the column.
+    const std::size_t whole_lines = available().substr(0, count).rfind('\n') + 1;
+    lines_ += std::ranges::count(available().substr(0, whole_lines), '\n');
+    next_ += whole_lines;
+    if (whole_lines > 0) column_ = 0;
+    for (count -= whole_lines; count > 0; --count) take();
   }
   void push_back(char byte);
 

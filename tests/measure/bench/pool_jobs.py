@@ -60,7 +60,7 @@ def measure(job: str, kl1c: Path, runs: int, costs: dict[str, str]) -> dict[str,
         for _ in range(runs):
             for way in ways.values():
                 way.run(box)
-        for title, nodes, transport in (("virtual one", 1, "threads"), ("virtual two", 2, "threads"), ("virtual ranks", 2, "mpi")):
+        for title, nodes, transport in (("virtual one", 1, "alone"), ("virtual two", 2, "threads"), ("virtual ranks", 2, "mpi")):
             options = [f"-p{nodes}", "--simulate=1", costs[transport], "--stats=json"]
             ways[title] = Way([program, *options, *arguments]).run(box)
     expected = ways["peer"].output if job == WORD_COUNT else (FOLDER / f"{job}.out").read_text()
@@ -101,18 +101,19 @@ def report_jobs(jobs: dict[str, dict[str, Way]]) -> None:
 def report_scaling(kl1c: Path, costs: dict[str, str]) -> None:
     """Also draws the table, beside the folder that has kl1c."""
     print("simulating reach", file=sys.stderr, flush=True)
-    counts = [2**power for power in range(9)]
+    counts = [1, 2, 4, 16, 64, 256]
+    options = {"default costs": "--costs=jitter=50%", "costs of threads": costs["threads"]}
     with sandbox() as box:
         program, _ = prepare(box, kl1c, "reach")
         times = [
-            [Way([*program, f"-p{nodes}", "--simulate=1", option, "--stats=json"]).run(box).seconds for option in costs.values()]
+            [Way([*program, f"-p{nodes}", "--simulate=1", option, "--stats=json"]).run(box).seconds for option in options.values()]
             for nodes in counts
         ]
         rows: list[Row] = [[str(nodes), *(one / many for one, many in zip(times[0], row))] for nodes, row in zip(counts, times)]
-        print_table(["Simulated nodes", "reach, with the costs of threads", "with those of MPI"], rows)
+        print_table(["Gain of reach on simulated nodes", *options], rows)
         lab = Lab(box, kl1c, None, kl1c.parents[1])
-        lab.table("reach-scaling", ["nodes", "costs of threads", "costs of MPI"], rows, False)
-        lab.plot("reach-scaling", "reach, simulated", "times as fast as one node", len(costs), "log-lines")
+        lab.table("reach-scaling", ["nodes", *options], rows, False)
+        lab.plot("reach-scaling", "reach, simulated", "times as fast as one node", len(options), "log-lines")
 
 
 def report_entries(kl1c: Path) -> None:

@@ -29,7 +29,9 @@ def plan(
     keys: int = 0,
 ) -> str:
     keys = keys or max(math.ceil(reads * (100 - percent) / 100), 1)
-    return f"access([{options}],{value},{list(warmers)},{list(readers)},{keys},{reads},{percent})"
+    # In the papers a value stays with its writer.
+    chosen = ",".join(filter(None, ["small_writes(writer)", options]))
+    return f"access([{chosen}],{value},{list(warmers)},{list(readers)},{keys},{reads},{percent})"
 
 
 def break_even(times: Sequence[float], remote: float) -> str:

@@ -28,10 +28,15 @@ class WordCount(CommandLineTest):
         empty = self.write("empty", "")
         odd = [self.write("a b", "It's naïve: b2b, IT\r\nit_s"), empty, self.write("c", "tail")]
         long = [self.write("long", "x" * 10_000 + " ab cde" * 5_000)]
-        for files in ([empty], odd, long + odd):
+        # These are large enough to be cut: inside words, between them, and inside a word that spans shares.
+        large = [self.write("large", "Share and share alike, " * 50_001), self.write("word", "a " + "b" * 1_100_000 + " a")]
+        for files in ([empty], odd, long + odd, large):
             for nodes in ("1", "2", "5"):
                 with self.subTest(files=files, nodes=nodes):
                     self.assertEqual(self.box.run(["./wordcount", "-p", nodes, *files]), self.expected(files))
+        with self.subTest("a pipe"):
+            result = self.box.run(["sh", "-c", "cat large | ./wordcount -p 2 /dev/stdin"])
+            self.assertEqual(result, self.expected(["large"]))
         with self.subTest("missing file"):
             result = self.box.run(["./wordcount", "absent"])
             self.assertEqual(result.status, 1)

@@ -24,7 +24,7 @@ class Tables : public ::testing::Test {
 
   void toggle(int number, bool is_wanted) {
     const KeyView sought = key(number);
-    auto& entry = table_.find(sought, table_.hash(sought));
+    auto& entry = table_.find(sought);
     ASSERT_EQ(!entry.is_vacant(), model_.contains(number)) << number;
     if (entry.is_vacant() && is_wanted) {
       table_.insert(entry, sought, model_[number] = static_cast<int>(random_()));

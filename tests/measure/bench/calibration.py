@@ -23,7 +23,9 @@ def time_loads(kl1c: Path, runs: int) -> dict[str, Way]:
     ways = {}
     for load in ("goals", "lookups"):
         ways[f"alone {load}"] = Way(["./costs", "--stats=json", load])
-        ways[f"busy {load}"] = Way(["sh", "-c", '"$1" "$3" & "$@"; wait', "sh", "./costs", "--stats=json", load])
+        ways[f"busy {load}"] = Way(
+            ["sh", "-c", '"$1" "$3" & "$@"; wait', "sh", "./costs", "--stats=json", load]
+        )
     launches: dict[str, Command] = {"threads": ["./costs", "-p2"], "mpi": [*mpirun(2), "./costs"]}
     for name, launch in launches.items():
         for load in ("lookups", "round_trips"):
@@ -58,11 +60,20 @@ def calibrate(kl1c: Path, runs: int) -> dict[str, str]:
         send = max(spent(f"{name} round_trips") / ROUND_TRIPS / 2 - latency, 0) / 2
         # What two nodes spend beyond all that goes on packing.
         stats = ways[f"{name} lookups"].stats
-        known = busy["reduction"] * stats["reductions"] + busy["lookup"] * REQUESTS + 2 * send * stats["pool_batches"]
+        known = (
+            busy["reduction"] * stats["reductions"]
+            + busy["lookup"] * REQUESTS
+            + 2 * send * stats["pool_batches"]
+        )
         pack = (2 * spent(f"{name} lookups") - known) / (2 * stats["pool_messages"])
         costs[name] = busy | {"pack": pack, "send": send, "receive": send, "latency": latency}
-    rounded = {name: {what: f"{max(cost, 1):.0f}" for what, cost in its.items()} for name, its in costs.items()}
-    print_table(["Costs (ns)", *costs["mpi"]], [[name, *(its.get(what, "") for what in costs["mpi"])] for name, its in rounded.items()])
+    rounded = {
+        name: {what: f"{max(cost, 1):.0f}" for what, cost in its.items()} for name, its in costs.items()
+    }
+    print_table(
+        ["Costs (ns)", *costs["mpi"]],
+        [[name, *(its.get(what, "") for what in costs["mpi"])] for name, its in rounded.items()],
+    )
     return {
         name: "--costs=bandwidth=10GB/s," + ",".join(f"{what}={cost}ns" for what, cost in its.items())
         for name, its in rounded.items()

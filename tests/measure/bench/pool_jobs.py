@@ -25,7 +25,9 @@ ENTRIES = 10_000_000
 def write_text(path: Path) -> None:
     """Lines of words that are drawn by Zipf's law from 200,000, of two to ten letters."""
     generator = random.Random(1)
-    words = ["".join(generator.choices(string.ascii_lowercase, k=generator.randint(2, 10))) for _ in range(200_000)]
+    words = [
+        "".join(generator.choices(string.ascii_lowercase, k=generator.randint(2, 10))) for _ in range(200_000)
+    ]
     weights = list(itertools.accumulate(1 / rank for rank in range(1, len(words) + 1)))
     with path.open("w") as file:
         while file.tell() < TEXT_BYTES:
@@ -60,7 +62,11 @@ def measure(job: str, kl1c: Path, runs: int, costs: dict[str, str]) -> dict[str,
         for _ in range(runs):
             for way in ways.values():
                 way.run(box)
-        for title, nodes, transport in (("virtual one", 1, "alone"), ("virtual two", 2, "threads"), ("virtual ranks", 2, "mpi")):
+        for title, nodes, transport in (
+            ("virtual one", 1, "alone"),
+            ("virtual two", 2, "threads"),
+            ("virtual ranks", 2, "mpi"),
+        ):
             options = [f"-p{nodes}", "--simulate=1", costs[transport], "--stats=json"]
             ways[title] = Way([program, *options, *arguments]).run(box)
     expected = ways["peer"].output if job == WORD_COUNT else (FOLDER / f"{job}.out").read_text()
@@ -77,13 +83,26 @@ def report_jobs(jobs: dict[str, dict[str, Way]]) -> None:
     print_table(
         ["Job", "one node (s)", "peer (s)", "one node / peer", "one node (MB)", "two nodes (MB)"],
         [
-            [job, ways["one"].seconds, ways["peer"].seconds if "peer" in ways else "", ratio(ways, "one", "peer")]
-            + [f"{ways[title].megabytes:.0f}" for title in ("one", "two")]
+            [
+                job,
+                ways["one"].seconds,
+                ways["peer"].seconds if "peer" in ways else "",
+                ratio(ways, "one", "peer"),
+                f"{ways['one'].megabytes:.0f}",
+                f"{ways['two'].megabytes:.0f}",
+            ]
             for job, ways in jobs.items()
         ],
     )
     print_table(
-        ["Gain from a second node", "threads", "threads, simulated", "MPI", "MPI, simulated", "two separate runs"],
+        [
+            "Gain from a second node",
+            "threads",
+            "threads, simulated",
+            "MPI",
+            "MPI, simulated",
+            "two separate runs",
+        ],
         [
             [
                 job,
@@ -106,10 +125,16 @@ def report_scaling(kl1c: Path, costs: dict[str, str]) -> None:
     with sandbox() as box:
         program, _ = prepare(box, kl1c, "reach")
         times = [
-            [Way([*program, f"-p{nodes}", "--simulate=1", option, "--stats=json"]).run(box).seconds for option in options.values()]
+            [
+                Way([*program, f"-p{nodes}", "--simulate=1", option, "--stats=json"]).run(box).seconds
+                for option in options.values()
+            ]
             for nodes in counts
         ]
-        rows: list[Row] = [[str(nodes), *(one / many for one, many in zip(times[0], row))] for nodes, row in zip(counts, times)]
+        rows: list[Row] = [
+            [str(nodes), *(one / many for one, many in zip(times[0], row))]
+            for nodes, row in zip(counts, times)
+        ]
         print_table(["Gain of reach on simulated nodes", *options], rows)
         lab = Lab(box, kl1c, None, kl1c.parents[1])
         lab.table("reach-scaling", ["nodes", *options], rows, False)
@@ -122,7 +147,10 @@ def report_entries(kl1c: Path) -> None:
     rows: list[Sequence[str | float]] = []
     with sandbox() as box:
         Way([kl1c, "-o", "entries", FOLDER / "entries.kl1"]).run(box)
-        for nodes, design in [(1, "cached"), *((2, each) for each in ("cached", "full", "hashed", "centralized"))]:
+        for nodes, design in [
+            (1, "cached"),
+            *((2, each) for each in ("cached", "full", "hashed", "centralized")),
+        ]:
             command = ["./entries", f"-p{nodes}", design]
             filled = Way([*command, "fill"]).run(box)
             listed = Way([*command, "list"]).run(box)
@@ -130,7 +158,10 @@ def report_entries(kl1c: Path) -> None:
                 sys.exit(f"entries printed the wrong answer:\n{filled.output}{listed.output}")
             seconds = [int(line) / 1e6 for line in listed.output.split()[1:]]
             rows.append([f"{design}, {nodes}", f"{filled.megabytes * 2**20 / ENTRIES:.1f}", *seconds])
-    print_table(["Pool, nodes", "bytes an entry", "size (s)", "local_entries (s)", "carbon_copy (s)", "get_all (s)"], rows)
+    print_table(
+        ["Pool, nodes", "bytes an entry", "size (s)", "local_entries (s)", "carbon_copy (s)", "get_all (s)"],
+        rows,
+    )
 
 
 def report(names: Sequence[str], kl1c: Path, runs: int) -> None:

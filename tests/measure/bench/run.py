@@ -22,7 +22,9 @@ def main() -> None:
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
     if chosen := [name for name in names if name in kernels]:
-        print(table(chosen, [measure(name, arguments.kl1c, arguments.klic, arguments.runs) for name in chosen]))
+        print(
+            table(chosen, [measure(name, arguments.kl1c, arguments.klic, arguments.runs) for name in chosen])
+        )
     pool_jobs.report(names, arguments.kl1c, arguments.runs + 2)
 
 

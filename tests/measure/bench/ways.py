@@ -41,6 +41,9 @@ class Way:
 
 
 def print_table(heading: Sequence[str], rows: Sequence[Sequence[str | float]]) -> None:
-    lines = [" | ".join(cell if isinstance(cell, str) else f"{cell:.2f}" for cell in row) for row in [heading, *rows]]
+    lines = [
+        " | ".join(cell if isinstance(cell, str) else f"{cell:.2f}" for cell in row)
+        for row in [heading, *rows]
+    ]
     print("", f"| {lines[0]} |", "|---" + "|--:" * (len(heading) - 1) + "|", sep="\n")
     print(*(f"| {line} |" for line in lines[1:]), sep="\n", flush=True)

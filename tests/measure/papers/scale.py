@@ -170,6 +170,7 @@ def patterns(lab: Lab) -> None:
     }
     designs = [
         "layout(cached)",
+        "small_writes(writer)",
         "ownership(move)",
         "protocol(full)",
         "capacity(1000)",

@@ -29,7 +29,10 @@ class WordCount(CommandLineTest):
         odd = [self.write("a b", "It's naïve: b2b, IT\r\nit_s"), empty, self.write("c", "tail")]
         long = [self.write("long", "x" * 10_000 + " ab cde" * 5_000)]
         # These are large enough to be cut: inside words, between them, and inside a word that spans shares.
-        large = [self.write("large", "Share and share alike, " * 50_001), self.write("word", "a " + "b" * 1_100_000 + " a")]
+        large = [
+            self.write("large", "Share and share alike, " * 50_001),
+            self.write("word", "a " + "b" * 1_100_000 + " a"),
+        ]
         for files in ([empty], odd, long + odd, large):
             for nodes in ("1", "2", "5"):
                 with self.subTest(files=files, nodes=nodes):

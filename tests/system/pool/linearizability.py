@@ -37,7 +37,9 @@ def _effects(name, arguments):
     if name in UPDATES:
         return [(key, ANYTHING, rest[0], name)]
     if name == "put_if_absent":
-        return [(key, None, rest[0]) if rest[1] == "added" else (key, rest[1][len("present("):-1], UNCHANGED)]
+        return [
+            (key, None, rest[0]) if rest[1] == "added" else (key, rest[1][len("present(") : -1], UNCHANGED)
+        ]
     if name == "put":
         return [(key, {"added": None, "replaced": PRESENT}[rest[1]], rest[0])]
     statuses = {"yes": None, "no": PRESENT, "non_existent": None, "removed": PRESENT}

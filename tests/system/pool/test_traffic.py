@@ -12,7 +12,9 @@ SLOW_PEER = "--costs=latency=20ms"
 
 class Traffic(CommandLineTest):
     def run_goal(self, goal, *options, program=None):
-        return self.box.run([program or compiled(SOURCE), "-p2", "--simulate=1", *options], f"{goal}.\n".encode())
+        return self.box.run(
+            [program or compiled(SOURCE), "-p2", "--simulate=1", *options], f"{goal}.\n".encode()
+        )
 
     def stats(self, goal, expected, *options):
         result = self.run_goal(goal, "--stats=json", *options)
@@ -42,7 +44,9 @@ class Traffic(CommandLineTest):
         for options in ("[]", "[layout(hashed)]", "[protocol(full)]", "[small_writes(writer)]"):
             result = self.run_goal(f"wrong_type({options})")
             self.assertEqual(result.status, 1, options)
-            self.assertRegex(result.stderr, r'opened at \S*traffic.kl1:\d+.* the key k\("ey"\) has the value a,')
+            self.assertRegex(
+                result.stderr, r'opened at \S*traffic.kl1:\d+.* the key k\("ey"\) has the value a,'
+            )
 
     def test_a_seed_gives_the_same_run(self):
         for goal, expected in (("flood([],60000)", 50000), ("tally(3000)", "[{0,1000},{1,1000},{2,1000}]")):
@@ -50,7 +54,9 @@ class Traffic(CommandLineTest):
 
     def test_table_work_is_charged(self):
         def seconds(costs):
-            return self.stats("flood([layout(centralized)],10000)", 10000, f"--costs={costs}")["virtual_seconds"]
+            return self.stats("flood([layout(centralized)],10000)", 10000, f"--costs={costs}")[
+                "virtual_seconds"
+            ]
 
         self.assertAlmostEqual(seconds("lookup=1us") - seconds("lookup=0ns"), 0.01, places=4)
 

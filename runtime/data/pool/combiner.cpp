@@ -12,6 +12,13 @@ constexpr std::size_t kMostPendingKeys = std::size_t{1} << 19;
 Verb verb_in(Word update) { return static_cast<Verb>(update & abi::kAtomicMask); }
 Term operand_in(Word update) { return Term::from_bits(update & ~abi::kAtomicMask); }
 
+/// A sum that would wrap is not merged, since the key's value may be a float, to which the terms do not wrap.
+bool can_follow(Word earlier, const Request& request) {
+  const std::int64_t sum = operand_in(earlier).as_integer() + request.term.as_integer();
+  return verb_in(earlier) == request.verb &&
+         (request.verb != Verb::Add || Term::integer(sum).as_integer() == sum);
+}
+
 }  // namespace
 
 void Combiner::serve(Site& site, std::span<Request> requests) {
@@ -49,7 +56,7 @@ void Combiner::serve_run(Client& client, std::span<Request> requests) {
         const OneWord update{LooseWord(request.term.bits() | verb)};
         if (entry.is_vacant()) {
           if (is_merged) table.insert(entry, request.key, update);
-        } else if (is_merged && verb_in(earlier) == request.verb) {
+        } else if (is_merged && can_follow(earlier, request)) {
           entry.payload.word.set(update_integer(request.verb, operand_in(earlier), request.term).bits() |
                                  verb);
         } else {

@@ -38,7 +38,7 @@ def _effects(name, arguments):
         return [(key, ANYTHING, rest[0], name)]
     if name == "put_if_absent":
         return [
-            (key, None, rest[0]) if rest[1] == "added" else (key, rest[1][len("present(") : -1], UNCHANGED)
+            (key, None, rest[0]) if rest[1] == "added" else (key, rest[1].strip("present()"), UNCHANGED)
         ]
     if name == "put":
         return [(key, {"added": None, "replaced": PRESENT}[rest[1]], rest[0])]

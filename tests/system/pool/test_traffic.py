@@ -37,6 +37,9 @@ class Traffic(CommandLineTest):
     def test_additions_are_summed_before_they_are_sent(self):
         self.assertLess(self.stats("tally(30000)", "[{0,10000},{1,10000},{2,10000}]")["pool_messages"], 20)
 
+    def test_but_not_so_that_they_wrap(self):
+        self.stats("huge_sums", "huge")
+
     def test_an_addition_that_nothing_follows_still_takes_effect(self):
         self.stats("unsynced", 5)
 

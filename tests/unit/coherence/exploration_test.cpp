@@ -148,7 +148,9 @@ TEST(Errata, AConditionalWriteThatBecomesUnconditionalOnAProbe) {
     tables[Cache::WE].on(Kind::DataFound) =
         tables[Cache::WE].on(Kind::NoDataFound) = {Cache::E, std::nullopt, true};
   };
-  EXPECT_THAT(violation_after(undo), HasSubstr("an answer differs"));
+  // An assertion sees the exclusive line that has no value before any answer shows it.
+  EXPECT_THAT(violation_after(undo),
+              HasSubstr(kIsCheckingBuild ? "only a valid line or entry has a value" : "an answer differs"));
 }
 
 TEST(Errata, DataInAnswerToInvalidate) {

@@ -37,7 +37,7 @@ constexpr bool stores(Effect effect, bool was_present) {
 /// Whether it only reads a key that is present.
 constexpr bool leaves_value(Effect effect) { return effect == Effect::Read || effect == Effect::Insert; }
 /// Whether a cache may offer it to the key's home, as station.hpp describes.
-constexpr bool is_offered(Effect effect) { return effect == Effect::Put || effect >= Effect::Insert; }
+constexpr bool is_offered(Effect effect) { return effect == Effect::Put || effect >= Effect::Take; }
 
 enum class Kind : std::uint8_t {
   // From a cache: requests. The simplified protocol has only the first two.

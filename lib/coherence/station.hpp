@@ -53,7 +53,9 @@ class Station {
   template <class Request>
   [[gnu::always_inline]] void submit(const Request& request) {
     if (state_.has_copy() && leaves_value(request.effect)) return host_.answer(request, host_.value());
-    if (state_.line == PackedState::kExclusive && stores(request.effect, true)) return overwrite(request);
+    // Away from its home, a cache must say that it has deleted the key.
+    if (state_.line == PackedState::kExclusive && (stores(request.effect, true) || state_.is_listed != 0))
+      return overwrite(request);
     if (state_.is_blank()) {
       if (host_.home() != host_.self()) {
         if (Machines::kIsSimplified) return ask(request);
@@ -156,9 +158,14 @@ class Station {
     boost::container::small_vector<std::pair<CacheId, Message<Value>>, 4> letters_;
   };
 
-  void overwrite(const auto& request) {
+  [[gnu::always_inline]] void overwrite(const auto& request) {
     const Plain old = host_.value();
     host_.answer(request, old);
+    if (!stores(request.effect, true)) {
+      host_.drop_value();
+      state_ = {};
+      return;
+    }
     const Plain next = host_.value_to_store(request, old);
     host_.drop_value();
     host_.set_value(next);

@@ -135,6 +135,7 @@ void Network::poll() {
   // Goals that the coming messages wake are not held, since other nodes may be waiting for them.
   const bool has_stream_grown = feeds_.measure_backlogs();
   if (spawner_.take_growth() || has_stream_grown) throttle_.hold();
+  spawner_.start_own_goals();
   transport_->receive(deliver_);
   feeds_.push();
   if (throttle_.is_holding()) update_throttle();

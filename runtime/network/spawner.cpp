@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/scheduler/ready_goals.hpp"
 #include "network/network.hpp"
 
 namespace kl1 {
@@ -13,6 +14,19 @@ void Spawner::spawn(NodeId to, Goal& goal) {
   if (destination.unconfirmed <= destination.lead.allowed) return;
   has_grown_ = destination.is_overrun = true;
   node_.end_turn_within(Network::kBatchReductions);
+}
+
+void Spawner::spawn_here(Goal& goal) {
+  constexpr abi::Count kLongestDelay = 1000;
+  own_goals_.push_back(terms_.hold(goal.term()));
+  node_.end_turn_within(kLongestDelay);
+  node_.note_activity();
+  ReadyGoals(node_).note_deferred_work();
+}
+
+void Spawner::start_own_goals() {
+  for (Held& goal : own_goals_) node_.schedule(*Goal::of(terms_.take(goal)));
+  own_goals_.clear();
 }
 
 void Spawner::receive_goal(IncomingMessage& message) {

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <utility>
+#include <vector>
 
 #include "network/message.hpp"
 #include "network/throttle.hpp"
@@ -14,9 +15,13 @@ namespace kl1 {
 
 class Spawner {
  public:
-  Spawner(Node& node, Network& network) : node_(node), network_(network) {}
+  Spawner(Node& node, Network& network) : node_(node), network_(network), terms_(node.heap()) {}
 
   void spawn(NodeId to, Goal& goal);
+  /// For a goal that is placed on this node. It starts a moment later, so that a loop that deals out goals
+  /// reaches the other nodes before this one sets to work on its own.
+  void spawn_here(Goal& goal);
+  void start_own_goals();
   void receive_goal(IncomingMessage& message);
   void receive_receipt(const IncomingMessage& message);
 
@@ -43,6 +48,8 @@ class Spawner {
 
   Node& node_;
   Network& network_;
+  TermStore terms_;
+  std::vector<Held> own_goals_;
   tsl::robin_map<NodeId, Destination> destinations_;
 
   /// A node that owes any is never held back, or two could wait for each other.

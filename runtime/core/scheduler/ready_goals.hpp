@@ -1,4 +1,4 @@
-// A node's queued goals, for flow control and work stealing.
+// A node's queued goals, for flow control, work stealing and deferred work.
 #pragma once
 
 #include <utility>

@@ -6,6 +6,24 @@
 #include "data/common/key_spelling.hpp"
 
 namespace kl1 {
+namespace {
+
+struct KnownName {
+  Word number = ~Word{0};
+  Atom atom;
+  std::uint64_t hash = 0;
+};
+
+/// Null if there is no such atom. A program's keys have few names, so this remembers the last ones.
+const KnownName* name_numbered(Word number) {
+  thread_local constinit std::array<KnownName, 16> recent;
+  KnownName& known = recent[number % recent.size()];
+  if (known.number == number) return &known;
+  const std::optional<Atom> atom = atom_numbered(number);
+  return atom ? &(known = {number, *atom, atom->hash()}) : nullptr;
+}
+
+}  // namespace
 
 KeyView KeyView::of_spelling(const Word* counted) {
   const std::span<const Word> words(counted + 1, *counted);
@@ -31,7 +49,7 @@ KeyView KeyView::of_spelling(const Word* counted) {
 KeyView KeyView::of_packed(Word word) {
   const KeyView key(word, nullptr);
   const bool is_functor = key.form() == kFunctor && ((word >> kCountShift) & kMostPackedArguments) != 0 &&
-                          atom_numbered((word & ((Word{1} << kArgumentsShift) - 1)) >> kNameShift);
+                          name_numbered(key.name_number()) != nullptr;
   if (!is_functor && key.form() != kString) wire::malformed();
   return key;
 }
@@ -45,7 +63,7 @@ std::span<const Word> KeyView::spelling(ShortSpelling& room) const {
     return {room.data(), size != 0 ? 2U : 1U};
   }
   const std::size_t arity = (word_ >> kCountShift) & kMostPackedArguments;
-  const Atom name = atom_numbered((word_ & ((Word{1} << kArgumentsShift) - 1)) >> kNameShift).value();
+  const Atom name = name_numbered(name_number())->atom;
   room[0] = Functor(name, arity).bits() + spelling::kFunctor;
   const Word bits = argument_bits(arity);
   Word packed = word_ >> kArgumentsShift;
@@ -57,7 +75,12 @@ std::span<const Word> KeyView::spelling(ShortSpelling& room) const {
 /// A functor may be short in one process and long in another, so this goes by the spelling.
 std::uint64_t KeyView::hash_by_names() const {
   ShortSpelling room;
-  return spelling::stable_hash(spelling(room));
+  const std::span<const Word> words = spelling(room);
+  if (form() != kFunctor) return spelling::stable_hash(words);
+  // The same, without taking the words apart again.
+  std::uint64_t state = mix_hash(1, name_numbered(name_number())->hash + words.size() - 1);
+  for (const Word argument : words.subspan(1)) state = mix_hash(state + 1, argument);
+  return state;
 }
 
 Term KeyView::to_term(Heap& heap) const {

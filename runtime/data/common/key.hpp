@@ -90,6 +90,9 @@ class KeyView {
   /// These give 0 for what does not fit. `first_word` holds a string's bytes, and anything after them.
   static Word pack_string(std::size_t size, Word first_word);
   static Word pack_functor(Functor functor, const Term* arguments);
+  [[nodiscard]] Word name_number() const {
+    return (word_ & ((Word{1} << kArgumentsShift) - 1)) >> kNameShift;
+  }
   [[nodiscard]] std::uint64_t hash_by_names() const;
 
   Word word_ = 0;

@@ -30,6 +30,11 @@ struct Offer {
   [[nodiscard]] Term operand() const { return value; }
 };
 
+/// A deletion has no operand.
+Term operand_sent(const Request& request) {
+  return coherence::stores(request.effect, true) ? request.operand() : Term();
+}
+
 template <class Machines>
 class CachedLayout final : public Layout {
  public:
@@ -134,12 +139,12 @@ class CachedLayout final : public Layout {
     }
     /// A larger value may never be wanted anywhere else, so it stays with its writer.
     bool may_offer(const Request& request) {
-      return site_.design().stores_at_home && (is_update(request.verb) || request.operand().is_atomic());
+      return site_.design().stores_at_home && (is_update(request.verb) || operand_sent(request).is_atomic());
     }
     void offer(const Request& request) {
       site_.send(
           static_cast<NodeId>(home()),
-          {.kind = kAsk, .verb = request.verb, .has_key = true, .key = key_, .value = request.operand()});
+          {.kind = kAsk, .verb = request.verb, .has_key = true, .key = key_, .value = operand_sent(request)});
     }
 
     [[gnu::always_inline]] void answer(const Request& request, MaybeTerm old) {

@@ -107,6 +107,8 @@ class EntryTable {
     spelling_bytes_ -= bytes_outside(entry.key());
     entry.stored().free();
     ++moves_;
+    for (Entry* next = after(&entry); has_long_keys() && !next->is_vacant(); next = after(next))
+      __builtin_prefetch(next->stored().copy());
     // The entries that had to pass this one move up, so that no search meets a gap.
     Entry* gap = &entry;
     for (Entry* next = after(gap); !next->is_vacant(); next = after(next)) {

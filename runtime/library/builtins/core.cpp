@@ -42,8 +42,10 @@ Progress at_node(Call& call) {
   const auto target = static_cast<NodeId>((number % count + count) % count);
   Goal& goal = *Goal::of(call[1]);
   goal.priority = Term::integer(node.current_priority());
-  if (target == node.id()) {
+  if (count == 1) {
     node.schedule(goal);
+  } else if (target == node.id()) {
+    node.service<Network>().spawner().spawn_here(goal);
   } else {
     node.service<Network>().spawn(target, goal);
   }

@@ -5,11 +5,11 @@
 
 namespace kl1 {
 
-/// `Run`, but on a node that is alone only once the work that earlier goals have deferred is done.
+/// `Run`, but only once the work that earlier goals have deferred is done.
 template <Progress (*Run)(Call&)>
 Progress in_order(Call& call) {
   Node& node = call.node();
-  if (node.node_count() > 1 || !ReadyGoals(node).demand_deferred_work()) return Run(call);
+  if (!ReadyGoals(node).demand_deferred_work()) return Run(call);
   node.put_off(node.make_goal(*node.callee, call.arguments()));
   return Progress::done();
 }

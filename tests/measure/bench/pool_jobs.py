@@ -16,7 +16,7 @@ from measure.papers.lab import Lab, Row
 
 FOLDER = Path(__file__).with_name("pool")
 WORD_COUNT = "wordcount"
-JOBS = ["reach", "chains", "prices", WORD_COUNT, "pagerank", "reconcile"]
+JOBS = ["reach", "chains", "prices", WORD_COUNT, "pagerank", "reconcile", "life", "packets"]
 NAMES = [*JOBS, "scaling", "entries"]
 TEXT_BYTES = 50_000_000
 ENTRIES = 10_000_000

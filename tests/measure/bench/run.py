@@ -25,7 +25,7 @@ def main() -> None:
         print(
             table(chosen, [measure(name, arguments.kl1c, arguments.klic, arguments.runs) for name in chosen])
         )
-    pool_jobs.report(names, arguments.kl1c, arguments.runs + 2)
+    pool_jobs.report(names, arguments.kl1c, arguments.runs)
 
 
 if __name__ == "__main__":

@@ -51,6 +51,10 @@ class Traffic(CommandLineTest):
                 result.stderr, r'opened at \S*traffic.kl1:\d+.* the key k\("ey"\) has the value a,'
             )
 
+    def test_a_worker_on_this_node_does_not_delay_those_after_it(self):
+        # A million reductions take 10 ms.
+        self.assertLess(self.stats("own_first(1000000)", 2)["virtual_seconds"], 0.011)
+
     def test_a_seed_gives_the_same_run(self):
         for goal, expected in (("flood([],60000)", 50000), ("tally(3000)", "[{0,1000},{1,1000},{2,1000}]")):
             self.assertEqual(self.stats(goal, expected), self.stats(goal, expected))

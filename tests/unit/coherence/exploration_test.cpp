@@ -101,20 +101,20 @@ void verify(Rules rules, States expected) {
 }
 
 TEST(SimplifiedProtocol, EveryRunIsLinearizable) {
-  verify<Simplified>({}, {144'145, 157'381, 276'309, 115'723});
+  verify<Simplified>({}, {144'145, 184'630, 346'698, 127'693});
 }
 
 TEST(SimplifiedProtocol, SoItIsWithoutTheDirectorysCache) {
-  verify<Simplified>({{.directory_cache = false}}, {148'425, 162'709, 278'757, 118'171});
+  verify<Simplified>({{.directory_cache = false}}, {148'425, 190'278, 349'146, 130'141});
 }
 
 TEST(SimplifiedProtocol, SoItIsWhenOwnershipMoves) {
-  verify<Simplified>({{.move_ownership = true}}, {147'473, 159'895, 263'074, 116'786});
+  verify<Simplified>({{.move_ownership = true}}, {147'473, 187'518, 328'036, 128'918});
 }
 
 TEST(SimplifiedProtocol, SoItIsWithBothChanges) {
   verify<Simplified>({{.directory_cache = false, .move_ownership = true}},
-                     {189'833, 178'883, 303'617, 123'239});
+                     {189'833, 208'022, 371'369, 135'533});
 }
 
 TEST(FullProtocol, EveryRunIsLinearizable) { verify<Full>({}, {517'687, 250'721, 358'953, 108'762}); }

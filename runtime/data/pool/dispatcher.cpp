@@ -113,7 +113,7 @@ void Dispatcher::serve_all_due() {
 void Dispatcher::judge_gathering(std::size_t served) {
   constexpr std::size_t kWorthwhile = 4;
   constexpr std::size_t kMostThinRounds = 16;
-  constexpr std::size_t kPause = 1024;
+  constexpr std::size_t kPause = 4096;
   thin_rounds_ = served < kWorthwhile ? thin_rounds_ + 1 : 0;
   if (thin_rounds_ < kMostThinRounds) return;
   thin_rounds_ = 0;

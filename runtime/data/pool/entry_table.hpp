@@ -274,6 +274,7 @@ template <class Table, class Item, class Serve>
     if (fetches_values) values->prefetch(entry->payload.word.template as<Held>());
   };
   const std::size_t count = items.size();
+  if (count == 1) return serve(items[0], table.find(key_of(0)));
   for (std::size_t index = 0; index < std::min(kLead, count); ++index) fetch(index);
   for (std::size_t index = 0; fetches_twice && index < std::min(kSecondLead, count); ++index)
     fetch_beyond(index);

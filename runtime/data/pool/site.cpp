@@ -35,13 +35,20 @@ void Site::serve(std::span<const Request> requests) {
   counts_.misses += static_cast<std::int64_t>(misses);
   // Without a cache, a miss goes to its home without a look at the table.
   dispatcher_.note_lookups(requests.size() - (design_.is_cached ? 0 : misses));
-  grow_if_due();
-  note_growth();
+  review(requests.size(), !requests.empty() && requests.back().key.is_long());
 }
 
 void Site::receive(NodeId from, std::span<const Record> records) {
   layout_->receive(from, records);
   dispatcher_.note_lookups(static_cast<std::size_t>(std::ranges::count(records, true, &Record::has_key)));
+  review(records.size(), records.back().key.is_long());
+}
+
+/// The table is looked at after every few events, and after each if keys may be large.
+void Site::review(std::size_t events, bool has_long_key) {
+  constexpr std::size_t kPeriod = 16;
+  if (unreviewed_ += events; unreviewed_ < kPeriod && !has_long_key) return;
+  unreviewed_ = 0;
   grow_if_due();
   note_growth();
 }

@@ -70,6 +70,7 @@ class Site final : public Part {
   }
 
  private:
+  void review(std::size_t events, bool has_long_key);
   void grow_if_due();
   void note_growth();
 
@@ -81,6 +82,7 @@ class Site final : public Part {
   std::vector<NodeId> homes_;
   Counts counts_;
   std::size_t noted_weight_ = 0;
+  std::size_t unreviewed_ = 0;
   TermStore terms_;
   Slots<Survey*> surveys_;
   std::unique_ptr<Layout> layout_;

@@ -18,54 +18,19 @@ bool is_number(Term term) { return term.is_integer() || term.is_float(); }
 constinit const Predicate Stream::kReading = feed_predicate(resume, false);
 constinit const Predicate Stream::kIdle = feed_predicate(resume, true);
 
-Goal& Stream::goal(const Predicate& predicate, Term rest) {
-  return node_.make_goal(predicate, {handle(), rest, Term::pointer(opener_, 0)});
+/// Node::make_goal would copy the arguments from a list just written, which stalls.
+[[gnu::always_inline]] inline Goal& Stream::goal(const Predicate& predicate, Term rest) {
+  Term* const words = node_.heap().allocate(abi::kGoalHeaderWords + kFeedArity);
+  words[abi::kGoalHeaderWords + kFeedConsumer] = handle();
+  words[abi::kGoalHeaderWords + kFeedStream] = rest;
+  words[abi::kGoalHeaderWords + kFeedOpener] = Term::pointer(opener_, 0);
+  return *new (words) Goal{&predicate, kNoGoal, Term::from_bits(node_.priority)};
 }
 
 void Stream::start(Term requests) { node_.schedule(goal(kReading, requests)); }
 
 void Stream::resume(abi::Registers* /*registers*/, Word handle, Word rest, Word, Word, Word) {
   static_cast<Stream&>(Resource::of(Term::from_bits(handle))).run(Term::from_bits(rest));
-}
-
-/// As for any consumer, the goals that one answer wakes run before the next request is read.
-void Stream::run(Term rest) {
-  if (rest.is_variable() && !node_.heap().is_young(rest)) [[unlikely]]
-    note_old_tail();
-  for (bool goes_on = true; goes_on;) {
-    rest = rest.deref();
-    if (node_.must_yield()) return node_.put_off(goal(kReading, rest));
-    if (!rest.is_variable()) {
-      if (requests_at_once_ > 0) --requests_at_once_;
-      if (rest.is_list() && may_gather_ && dispatcher_.should_gather() && requests_at_once_ == 0)
-        return dispatcher_.defer(*this, rest);
-      dispatcher_.catch_up();
-      if (dispatcher_.is_congested()) {
-        dispatcher_.defer(*this, rest);
-        if (node_.woken != abi::kNoGoal) node_.run_woken();
-        return;
-      }
-    }
-    std::size_t budget = 1;
-    goes_on = read_one(rest, budget);
-    node_.reductions += 1 - budget;
-    dispatcher_.expect_poll();
-    if (node_.woken != abi::kNoGoal) node_.run_woken();
-  }
-}
-
-bool Stream::learn_verb(Functor functor) {
-  static const auto kFunctors = [] {
-    std::array<Word, kVerbs.size()> functors{};
-    std::ranges::transform(kVerbs, functors.begin(),
-                           [](const VerbTraits& verb) { return Functor(verb.name, verb.arity).bits(); });
-    return functors;
-  }();
-  const auto* const found = std::ranges::find(kFunctors, functor.bits());
-  if (found == kFunctors.end()) return false;
-  last_functor_ = functor;
-  last_verb_ = static_cast<Verb>(found - kFunctors.begin());
-  return true;
 }
 
 [[gnu::always_inline]] inline bool Stream::try_to_add(Term message) {
@@ -87,6 +52,54 @@ bool Stream::learn_verb(Functor functor) {
   request.verb = verb;
   request.effect = traits_of(verb).effect;
   group.add_next();
+  return true;
+}
+
+/// As for any consumer, the goals that one answer wakes run before the next request is read.
+void Stream::run(Term rest) {
+  if (rest.is_variable() && !node_.heap().is_young(rest)) [[unlikely]]
+    note_old_tail();
+  for (bool goes_on = true; goes_on;) {
+    rest = rest.deref();
+    if (node_.must_yield()) return node_.put_off(goal(kReading, rest));
+    if (!rest.is_variable()) {
+      if (requests_at_once_ > 0) --requests_at_once_;
+      if (rest.is_list() && may_gather_ && dispatcher_.should_gather() && requests_at_once_ == 0)
+        return dispatcher_.defer(*this, rest);
+      dispatcher_.catch_up();
+      if (dispatcher_.is_congested()) {
+        dispatcher_.defer(*this, rest);
+        if (node_.woken != abi::kNoGoal) node_.run_woken();
+        return;
+      }
+    }
+    if (rest.is_list() && try_to_add(rest.head().deref())) {
+      dispatcher_.group().serve();
+      rest = rest.tail();
+      ++node_.reductions;
+      if (old_tail_) [[unlikely]]
+        weigh_old_tail(1);
+    } else {
+      std::size_t budget = 1;
+      goes_on = read_one(rest, budget);
+      node_.reductions += 1 - budget;
+    }
+    dispatcher_.expect_poll();
+    if (node_.woken != abi::kNoGoal) node_.run_woken();
+  }
+}
+
+bool Stream::learn_verb(Functor functor) {
+  static const auto kFunctors = [] {
+    std::array<Word, kVerbs.size()> functors{};
+    std::ranges::transform(kVerbs, functors.begin(),
+                           [](const VerbTraits& verb) { return Functor(verb.name, verb.arity).bits(); });
+    return functors;
+  }();
+  const auto* const found = std::ranges::find(kFunctors, functor.bits());
+  if (found == kFunctors.end()) return false;
+  last_functor_ = functor;
+  last_verb_ = static_cast<Verb>(found - kFunctors.begin());
   return true;
 }
 

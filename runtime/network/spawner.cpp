@@ -17,9 +17,9 @@ void Spawner::spawn(NodeId to, Goal& goal) {
 }
 
 void Spawner::spawn_here(Goal& goal) {
-  constexpr abi::Count kLongestDelay = 1000;
+  constexpr abi::Count kHeadStart = 1000;
   own_goals_.push_back(terms_.hold(goal.term()));
-  node_.end_turn_within(kLongestDelay);
+  node_.end_turn_within(kHeadStart);
   node_.note_activity();
   ReadyGoals(node_).note_deferred_work();
 }

@@ -29,7 +29,7 @@ std::string llvm_dump(const ir::Unit& unit, const Options& options) {
   if constexpr (KL1_JIT) {
     if (unit.has_inline_c)
       throw Fault("a program with inline C has no LLVM IR, since it is compiled through C++; -C writes that");
-    return jit::llvm_text(unit, options.optimise, options.has_lines);
+    return jit::llvm_text(unit, {options.optimise, options.has_lines});
   }
   throw Fault("--dump=llvm needs a build with LLVM");
 }

@@ -64,18 +64,46 @@ void write_translation(const std::string& path, const std::string& code) {
   write_file(path, code);
 }
 
+/// Object files, or nothing if the unit is for the C++ back end. Only that one can add a sanitizer's checks.
+std::vector<std::string> compile_with_llvm(const ir::Unit& unit, const Options& options,
+                                           jit::Destination destination) {
+  if constexpr (KL1_JIT && std::string_view(KL1_SANITIZE).empty()) {
+    if (!unit.has_inline_c && !options.prefers_cxx)
+      return jit::compile(unit, {options.optimise, options.has_lines, destination});
+  }
+  return {};
+}
+
+void write_separately(const ir::Unit& unit, const Options& options, Toolchain& toolchain,
+                      const std::string& output) {
+  if (options.action == Action::Translate) {
+    if (!options.is_dry_run) write_translation(output, cxx::emit(unit));
+    return;
+  }
+  const std::vector<std::string> objects = options.action == Action::Compile
+                                               ? compile_with_llvm(unit, options, jit::Destination::Object)
+                                               : std::vector<std::string>();
+  if (objects.empty()) return toolchain.compile_generated(cxx::emit(unit), output);
+  if (!options.is_dry_run) write_file(output, objects.front());
+}
+
+/// Compiles the sources of an executable, and gives the paths of the objects.
+std::vector<std::string> write_objects(const ir::Unit& unit, const Options& options, Toolchain& toolchain) {
+  std::vector<std::string> paths;
+  for (const std::string& object : compile_with_llvm(unit, options, jit::Destination::Executable))
+    write_file(paths.emplace_back(toolchain.scratch(".o")), object);
+  if (paths.empty())
+    toolchain.compile_generated(cxx::emit(unit), paths.emplace_back(toolchain.scratch(".o")));
+  return paths;
+}
+
 void compile_separately(const Options& options) {
   Toolchain toolchain(options);
   // The sources of one named output make one unit.
   const std::size_t together = options.output.empty() ? 1 : options.sources.size();
   for (std::span rest = options.sources; !rest.empty(); rest = rest.subspan(together)) {
-    const std::string& source = rest.front();
-    const std::string code = cxx::emit(translate_sources(options, rest.first(together), Completeness::Part));
-    if (options.action != Action::Translate) {
-      toolchain.compile_generated(code, output_for(options, source));
-    } else if (!options.is_dry_run) {
-      write_translation(output_for(options, source), code);
-    }
+    write_separately(translate_sources(options, rest.first(together), Completeness::Part), options, toolchain,
+                     output_for(options, rest.front()));
   }
   for (const std::string& source : options.foreign) {
     if (!is_compiled(source) && options.action != Action::Translate)
@@ -86,7 +114,7 @@ void compile_separately(const Options& options) {
 /// `translated` is the KL1 sources' unit, if it has been made already.
 void build_executable(const Options& options, Toolchain& toolchain, std::optional<ir::Unit> translated,
                       const std::string& output) {
-  std::vector<std::string> objects{toolchain.scratch(".o")};
+  std::vector<std::string> objects;
   std::vector<image::Image> images;
   auto completeness = Completeness::Whole;
   for (const std::string& input : options.foreign) {
@@ -101,12 +129,13 @@ void build_executable(const Options& options, Toolchain& toolchain, std::optiona
       completeness = Completeness::Extended;
   }
   if (!translated) translated = translate_sources(options, options.sources, completeness, images);
-  toolchain.compile_generated(cxx::emit(*translated), objects.front());
+  const std::vector<std::string> own = write_objects(*translated, options, toolchain);
+  objects.insert(objects.begin(), own.begin(), own.end());
   toolchain.link(objects, output, completeness == Completeness::Extended);
 }
 
 /// Becomes the compiled program, having removed its file.
-int run_through_cxx(const Options& options, std::optional<ir::Unit> translated) {
+int run_as_executable(const Options& options, std::optional<ir::Unit> translated) {
   int program = -1;
   {
     Toolchain toolchain(options);
@@ -142,7 +171,7 @@ std::variant<std::vector<std::string>, ir::Unit> compile_in_memory(const Options
     }
     ir::Unit unit = translate(program, options, diagnostics);
     if (unit.has_inline_c) return unit;
-    std::vector<std::string> objects = jit::compile(unit, options.optimise, options.has_lines);
+    std::vector<std::string> objects = jit::compile(unit, {options.optimise, options.has_lines});
     objects.emplace_back(diagnostics.messages().empty() ? "clean" : "warned");
     cache.store(objects);
     objects.pop_back();
@@ -152,7 +181,8 @@ std::variant<std::vector<std::string>, ir::Unit> compile_in_memory(const Options
 }
 
 int run(const Options& options) {
-  if (!options.foreign.empty() || options.is_dry_run) return run_through_cxx(options, std::nullopt);
+  if (!options.foreign.empty() || options.is_dry_run || options.prefers_cxx)
+    return run_as_executable(options, std::nullopt);
   std::variant<std::vector<std::string>, ir::Unit> compiled;
   with_large_stack([&] { compiled = compile_in_memory(options); });
   if constexpr (KL1_JIT) {
@@ -164,7 +194,7 @@ int run(const Options& options) {
       return run_command(std::array{&loaded.unit()}, options.run);
     }
   }
-  return run_through_cxx(options, std::get<ir::Unit>(std::move(compiled)));
+  return run_as_executable(options, std::get<ir::Unit>(std::move(compiled)));
 }
 
 int start_repl(const Options& options) {

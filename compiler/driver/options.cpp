@@ -109,6 +109,10 @@ class Parser {
       if (!is_among(word, {"--diagnostics=json", "--diagnostics=text"}))
         throw Fault("the option --diagnostics takes =json or =text");
       options_.wants_json = word.ends_with("json");
+    } else if (word.starts_with("--backend")) {
+      if (!is_among(word, {"--backend=llvm", "--backend=c++"}))
+        throw Fault("the option --backend takes =llvm or =c++");
+      options_.prefers_cxx = word.ends_with("c++");
     } else if (word == "--dump" || word.starts_with("--dump=")) {
       options_.dump = stage_named_in(word);
     } else if (letter == 'I') {
@@ -192,6 +196,7 @@ Options:
   -o FILE           the output (default a.out)
   -c, -S, -C        stop at an object, assembly or C++ file for each input
   -O0               do not optimise
+  --backend=c++     compile through the C++ compiler, not LLVM
   -g                keep information for a debugger; with run, --perf does so for perf too
   -n                leave out the code that -t and --profile need
   -w                show no warnings

@@ -24,6 +24,7 @@ struct Options {
   std::string output;
   std::optional<Stage> dump;  ///< If set, the action stops at this stage.
   bool optimise = true;
+  bool prefers_cxx = false;  ///< As the back end, even where LLVM would serve.
   bool warns = true;
   bool wants_json = false;  ///< Of diagnostics.
   bool keeps_traced_code = true;

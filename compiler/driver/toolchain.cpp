@@ -39,6 +39,12 @@ std::string as_path(const std::string& path) {
   return path.starts_with('-') || path.starts_with('@') ? "./" + path : path;
 }
 
+/// Whether the C++ compiler that built kl1c is in use, and has the gold linker beside it.
+bool has_gold() {
+  return std::getenv("KL1_CXX") == nullptr && std::string_view(KL1_SANITIZE).empty() &&
+         access(fs::path(KL1_CXX).replace_filename("ld.gold").c_str(), X_OK) == 0;
+}
+
 }  // namespace
 
 std::vector<char*> argument_vector(std::vector<std::string>& arguments) {
@@ -109,6 +115,9 @@ void Toolchain::link(const std::vector<std::string>& objects, const std::string&
   for (const std::string& object : objects) arguments.push_back(as_path(object));
   arguments.insert(arguments.end(), options_.linker_flags.begin(), options_.linker_flags.end());
   arguments.insert(arguments.end(), {home_ / "lib" / "libkl1.a", "-pthread", "-Wl,--gc-sections"});
+  // It takes half the time of the default linker, which stays in charge of files that we did not make.
+  if (options_.foreign.empty() && options_.linker_flags.empty() && has_gold())
+    arguments.emplace_back("-fuse-ld=gold");
   if (may_embed) arguments.insert(arguments.end(), {"-Wl,--as-needed", KL1_BOOST_CONTEXT});
   run(std::move(arguments), "linking failed");
 }

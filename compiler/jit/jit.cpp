@@ -78,17 +78,23 @@ constexpr const char* kLargePipeline =
     "function(mem2reg,early-cse,simplifycfg),globalopt,"
     "cgscc(inline,function(early-cse<memssa>,simplifycfg,tailcallelim)),globaldce";
 
+/// Those that are to be optimised.
 std::size_t count_blocks(const ir::Unit& unit) {
   std::size_t total = 0;
-  for (const ir::Function& function : unit.functions) total += function.blocks.size();
+  for (const ir::Function& function : unit.functions) total += function.is_plain ? 0 : function.blocks.size();
   return total;
 }
 
-std::unique_ptr<llvm::TargetMachine> machine_for(const ir::Unit& unit, bool optimise) {
+std::unique_ptr<llvm::TargetMachine> machine_for(const ir::Unit& unit, const Settings& settings) {
   const auto level =
       count_blocks(unit) > kLargeBlocks ? llvm::CodeGenOptLevel::Less : llvm::CodeGenOptLevel::Default;
-  return checked(
-      host().setCodeGenOptLevel(optimise ? level : llvm::CodeGenOptLevel::None).createTargetMachine());
+  orc::JITTargetMachineBuilder machine = host();
+  if (settings.destination != Destination::Memory) {
+    machine.setCPU("").setFeatures("");
+    machine.getOptions().UseInitArray = true;
+  }
+  return checked(machine.setCodeGenOptLevel(settings.optimise ? level : llvm::CodeGenOptLevel::None)
+                     .createTargetMachine());
 }
 
 const char* pipeline_for(const ir::Unit& unit, bool optimise) {
@@ -110,59 +116,69 @@ void verify_module(const llvm::Module& module) {
 }
 
 std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
-                         bool optimise, bool with_lines) {
-  const std::unique_ptr<llvm::TargetMachine> machine = machine_for(unit, optimise);
+                         const Settings& settings) {
+  const std::unique_ptr<llvm::TargetMachine> machine = machine_for(unit, settings);
   llvm::LLVMContext context;
   context.setDiscardValueNames(true);
   const std::unique_ptr<llvm::Module> module = empty_module(context, *machine);
-  translate(unit, parts, part, *module, with_lines);
+  translate(unit, parts, part, *module, settings);
   if (ir::should_verify()) verify_module(*module);
-  run_passes(*module, *machine, pipeline_for(unit, optimise));
+  run_passes(*module, *machine, pipeline_for(unit, settings.optimise));
   return checked(orc::SimpleCompiler(*machine)(*module))->getBuffer().str();
 }
 
-/// Gives each function a part, so that the processors share the work of a large unit. Functions that are
-/// near each other in the source stay together, since calls between parts are not inlined.
-std::vector<std::size_t> partition(const ir::Unit& unit) {
-  constexpr std::size_t kLeastBlocksInPart = 2000;
+struct Partition {
+  std::vector<std::size_t> parts;  ///< For each function.
+  std::size_t optimised = 1;       ///< How many parts are. Any later one has the plain functions.
+};
+
+/// Lets the processors share the work of a unit. Functions that are near each other in the source stay
+/// together, since calls between parts are not inlined.
+Partition partition(const ir::Unit& unit, const Settings& settings) {
+  constexpr std::size_t kLeastBlocksInPart = 500;
+  Partition result{std::vector<std::size_t>(unit.functions.size())};
+  if (settings.destination == Destination::Object) return result;
   std::vector<std::size_t> order(unit.functions.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&unit](std::size_t index) {
     return std::tuple(std::string_view(unit.functions[index].file), unit.functions[index].line, index);
   });
   const std::size_t total = count_blocks(unit);
-  const std::size_t count = std::clamp<std::size_t>(total / kLeastBlocksInPart, 1,
-                                                    llvm::hardware_concurrency().compute_thread_count());
-  std::vector<std::size_t> parts(order.size());
+  result.optimised = std::clamp<std::size_t>(total / kLeastBlocksInPart, 1,
+                                             llvm::hardware_concurrency().compute_thread_count());
   std::size_t before = 0;
   for (const std::size_t index : order) {
-    parts[index] = before * count / total;
-    before += unit.functions[index].blocks.size();
+    const ir::Function& function = unit.functions[index];
+    result.parts[index] = function.is_plain ? result.optimised : before * result.optimised / total;
+    if (!function.is_plain) before += function.blocks.size();
   }
-  return parts;
+  return result;
 }
 
 }  // namespace
 
-std::vector<std::string> compile(const ir::Unit& unit, bool optimise, bool with_lines) {
-  const std::vector<std::size_t> parts = partition(unit);
+std::vector<std::string> compile(const ir::Unit& unit, const Settings& settings) {
+  const Partition shares = partition(unit, settings);
+  const auto compile_share = [&](std::size_t part) {
+    Settings own = settings;
+    own.optimise &= part < shares.optimised;
+    return compile_part(unit, shares.parts, part, own);
+  };
   std::vector<std::future<std::string>> others;
-  for (std::size_t part = 1; part <= std::ranges::max(parts); ++part) {
-    others.push_back(std::async(std::launch::async,
-                                [&, part] { return compile_part(unit, parts, part, optimise, with_lines); }));
-  }
-  std::vector<std::string> objects{compile_part(unit, parts, 0, optimise, with_lines)};
+  for (std::size_t part = 1; !shares.parts.empty() && part <= std::ranges::max(shares.parts); ++part)
+    others.push_back(std::async(std::launch::async, compile_share, part));
+  std::vector<std::string> objects{compile_share(0)};
   for (std::future<std::string>& other : others) objects.push_back(other.get());
   return objects;
 }
 
-std::string llvm_text(const ir::Unit& unit, bool optimise, bool with_lines) {
-  const std::unique_ptr<llvm::TargetMachine> machine = machine_for(unit, optimise);
+std::string llvm_text(const ir::Unit& unit, const Settings& settings) {
+  const std::unique_ptr<llvm::TargetMachine> machine = machine_for(unit, settings);
   llvm::LLVMContext context;
   const std::unique_ptr<llvm::Module> module = empty_module(context, *machine);
-  translate(unit, std::vector<std::size_t>(unit.functions.size(), 0), 0, *module, with_lines);
+  translate(unit, std::vector<std::size_t>(unit.functions.size(), 0), 0, *module, settings);
   verify_module(*module);
-  run_passes(*module, *machine, pipeline_for(unit, optimise));
+  run_passes(*module, *machine, pipeline_for(unit, settings.optimise));
   std::string text;
   llvm::raw_string_ostream out(text);
   module->print(out, nullptr);

@@ -1,4 +1,4 @@
-// The LLVM back end: compiles a unit to machine code, and loads that into this process with ORC.
+// The LLVM back end: compiles a unit to object files, for a linker or for ORC to load into this process.
 #pragma once
 
 #include <memory>
@@ -10,11 +10,24 @@
 
 namespace kl1::jit {
 
-/// Object files for this processor. The unit must have no inline C. Throws std::runtime_error.
-std::vector<std::string> compile(const ir::Unit& unit, bool optimise, bool with_lines = false);
+enum class Destination : std::uint8_t {
+  Memory,      ///< For LoadedUnit, on this very processor.
+  Executable,  ///< For any processor of the family. The objects share symbols, so a program may have one such
+               ///< unit.
+  Object,      ///< The same as one object, which may be linked with any others.
+};
+
+struct Settings {
+  bool optimise = true;
+  bool has_lines = false;
+  Destination destination = Destination::Memory;
+};
+
+/// Object files. The unit must have no inline C. Throws std::runtime_error.
+std::vector<std::string> compile(const ir::Unit& unit, const Settings& settings);
 
 /// The LLVM IR that compile() makes machine code from, verified and optimised, but always as one module.
-std::string llvm_text(const ir::Unit& unit, bool optimise, bool with_lines);
+std::string llvm_text(const ir::Unit& unit, const Settings& settings);
 
 /// Names all besides the unit that compile()'s result depends on: LLVM's version and the processor.
 std::string target_description();

@@ -37,7 +37,7 @@ std::vector<Diagnostic> load(Runtime::State& state, std::optional<syntax::Source
     if (diagnostics.has_errors())
       throw Error({Status::BadSource, with_severity(diagnostics, Severity::Error), diagnostics.render()});
     if (program.predicates.empty()) return;
-    const auto loaded = std::make_shared<jit::LoadedUnit>(jit::compile(*unit, true));
+    const auto loaded = std::make_shared<jit::LoadedUnit>(jit::compile(*unit, {}));
     state.add_unit(loaded->unit(), loaded);
     for (const front::Predicate& predicate : program.predicates) state.defined.insert(predicate.name);
   });

@@ -4,6 +4,7 @@
 #include <llvm/IR/IRBuilder.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
+#include <llvm/Transforms/Utils/ModuleUtils.h>
 
 #include <algorithm>
 #include <array>
@@ -22,9 +23,14 @@ using llvm::Value;
 
 class Translator {
  public:
-  Translator(const ir::Unit& unit, llvm::Module& module, bool with_lines)
-      : unit_(unit), module_(module), context_(module.getContext()), code_(context_), metadata_(context_) {
-    if (with_lines) debug_.emplace(module);
+  Translator(const ir::Unit& unit, llvm::Module& module, const Settings& settings)
+      : unit_(unit),
+        settings_(settings),
+        module_(module),
+        context_(module.getContext()),
+        code_(context_),
+        metadata_(context_) {
+    if (settings.has_lines) debug_.emplace(module);
   }
 
   void translate(std::span<const std::size_t> parts, std::size_t part) {
@@ -33,10 +39,13 @@ class Translator {
                                           part == 0 ? llvm::ConstantAggregateZero::get(table) : nullptr,
                                           "kl1_constants");
     const bool is_only_part = std::ranges::all_of(parts, [](std::size_t other) { return other == 0; });
-    constants_->setDSOLocal(part == 0);
+    const bool is_linked = settings_.destination != Destination::Memory;
+    constants_->setDSOLocal(part == 0 || is_linked);
+    if (is_only_part) constants_->setLinkage(llvm::GlobalValue::InternalLinkage);
     for (const ir::Function& function : unit_.functions) functions_.push_back(declare(function));
     for (std::size_t index = 0; index < functions_.size(); ++index) {
       const ir::Function& function = unit_.functions[index];
+      functions_[index]->setDSOLocal(is_linked);
       if (parts[index] != part && !function.prefers_inlining) continue;
       define(function, *functions_[index]);
       functions_[index]->setDSOLocal(true);
@@ -59,8 +68,21 @@ class Translator {
                         true),
              llvm::ConstantPointerNull::get(pointer_)}),
         false);
+    if (settings_.destination != Destination::Memory) return register_at_start(*descriptor);
     descriptor->setLinkage(llvm::GlobalValue::ExternalLinkage);
     descriptor->setName(kUnitSymbol);
+  }
+
+  void register_at_start(llvm::GlobalVariable& descriptor) {
+    constexpr int kUsualPriority = 65535;
+    llvm::Function* const start =
+        llvm::Function::Create(llvm::FunctionType::get(code_.getVoidTy(), false),
+                               llvm::GlobalValue::InternalLinkage, "kl1_register", module_);
+    llvm::IRBuilder<> body(llvm::BasicBlock::Create(context_, "", start));
+    body.CreateCall(module_.getOrInsertFunction("kl1_register_unit", code_.getVoidTy(), pointer_),
+                    {&descriptor});
+    body.CreateRetVoid();
+    llvm::appendToGlobalCtors(module_, start, kUsualPriority);
   }
 
   void describe_function(const ir::Function& function, llvm::Function& target) {
@@ -309,6 +331,7 @@ class Translator {
   }
 
   const ir::Unit& unit_;
+  const Settings& settings_;
   llvm::Module& module_;
   llvm::LLVMContext& context_;
   llvm::IRBuilder<> code_;
@@ -331,8 +354,8 @@ class Translator {
 }  // namespace
 
 void translate(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
-               llvm::Module& module, bool with_lines) {
-  Translator(unit, module, with_lines).translate(parts, part);
+               llvm::Module& module, const Settings& settings) {
+  Translator(unit, module, settings).translate(parts, part);
 }
 
 }  // namespace kl1::jit

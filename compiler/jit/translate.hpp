@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "jit/jit.hpp"
 #include "lower/ir.hpp"
 
 namespace llvm {
@@ -11,11 +12,11 @@ class Module;
 
 namespace kl1::jit {
 
-/// The symbol of the abi::Unit.
+/// The symbol of the abi::Unit, in code for memory.
 inline constexpr const char* kUnitSymbol = "kl1_unit";
 
 /// Translates the functions whose entry in `parts` is `part`. Part 0 has the unit's data too.
 void translate(const ir::Unit& unit, std::span<const std::size_t> parts, std::size_t part,
-               llvm::Module& module, bool with_lines);
+               llvm::Module& module, const Settings& settings);
 
 }  // namespace kl1::jit

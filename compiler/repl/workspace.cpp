@@ -45,7 +45,7 @@ std::unique_ptr<jit::LoadedUnit> Workspace::compile(front::Program& program,
   if (!diagnostics.has_errors()) front::resolve_names(program, surroundings, diagnostics);
   const auto unit = driver::check_and_lower(program, options_, diagnostics);
   driver::print(diagnostics, options_);
-  return unit ? std::make_unique<jit::LoadedUnit>(jit::compile(*unit, options_.optimise)) : nullptr;
+  return unit ? std::make_unique<jit::LoadedUnit>(jit::compile(*unit, {options_.optimise})) : nullptr;
 }
 
 bool Workspace::rebuild(std::vector<syntax::SourceFile> files, std::vector<Typed> typed) {

@@ -65,7 +65,7 @@ def _check_executable(kl1c: Path, program: Program) -> list[str]:
     with sandbox() as output:
         executable = output.work / program.sources[0].stem
         names = [source.name for source in program.sources]
-        command: Command = [kl1c, *program.compiler_options, "-n", "-o", executable, *names]
+        command: Command = [kl1c, *program.compiler_options, "--backend=c++", "-n", "-o", executable, *names]
         compiled, litter = _run(program, command, b"")
         if compiled.status != 0:
             return _report(command, differences(program.expected, compiled) + litter)

@@ -9,8 +9,8 @@ from harness.sandbox import sandbox
 
 # Makes an "executable" that calls this script again, so that both back ends run the same commands.
 FAKE_KL1C = """#!/bin/sh
-if [ "$2" = -o ]; then
-  printf '#!/bin/sh\\nexec %s executable "$@"\\n' "$0" > "$3" && chmod +x "$3"
+if [ "$3" = -o ]; then
+  printf '#!/bin/sh\\nexec %s executable "$@"\\n' "$0" > "$4" && chmod +x "$4"
   exit
 fi
 """

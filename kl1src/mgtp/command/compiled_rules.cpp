@@ -87,7 +87,7 @@ void CompiledRules::compile() {
         diagnostics.has_errors() ? std::nullopt : kl1::lower::lower_program(source, true, diagnostics);
     if (!unit) throw kl1::Fault("the rules cannot be compiled:\n" + diagnostics.render());
     // Nodes may run this code until the process ends.
-    static const auto* const loaded = new kl1::jit::LoadedUnit(kl1::jit::compile(*unit, true));
+    static const auto* const loaded = new kl1::jit::LoadedUnit(kl1::jit::compile(*unit, {}));
     static const auto* const program = new kl1::Program(std::array{&loaded->unit()});
     match_ = program->find(kl1::Atom::named("compiled"), kl1::Atom::named("match"), 3);
   }

@@ -82,6 +82,14 @@ if(NOT KL1_SANITIZE)
     cmake_path(REMOVE_EXTENSION program LAST_ONLY OUTPUT_VARIABLE name)
     add_python_test(${name} run_program.py ${skipped} --skip O0 --skip collect-always ${program})
   endforeach()
+  # One run of each of the others is enough.
+  file(GLOB benchmarks CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} measure/bench/everyday/*.kl1
+       measure/bench/causes/*.kl1 measure/bench/applications/*/*.kl1)
+  foreach(program IN LISTS benchmarks)
+    cmake_path(REMOVE_EXTENSION program LAST_ONLY OUTPUT_VARIABLE name)
+    add_python_test(${name} run_program.py --skip jit --skip O0 --skip collect-always ${program})
+  endforeach()
+  add_python_test(measure/bench/sweep -m unittest measure/bench/sweep/test_sweep.py)
 endif()
 
 # Python tests: the system tests, and those of the harness itself.

@@ -3,7 +3,7 @@
 #   make              builds build/bin/kl1c and build/bin/mgtp
 #   make run          counts the words of Debian's licence texts on two nodes
 #   make test         runs every test; TESTS=regex picks some
-#   make bench        times the benchmarks; KLIC=path/to/klic adds KLIC, PROGRAMS="nrev tak" picks some
+#   make bench        times the benchmarks; KLIC=path/to/klic adds KLIC, PROGRAMS="sweep tak" picks, OUTSIDE= adds
 #   make compare      times C++ and Erlang, start-up, memory, growth and nodes; takes KLIC=, OUTSIDE= and TABLES=
 #   make papers       redraws the papers' experiments in build/papers; takes KLIC= and TABLES=
 #   make prover       times mgtp beside clingo; TPTP_PROBLEMS=folder adds those problems, beside E
@@ -48,7 +48,8 @@ test:
 
 bench: all
 	@scripts/install-packages bench
-	@PYTHONPATH=tests python3 -m measure.bench.run --kl1c $(KL1C) $(WITH_KLIC) $(PROGRAMS)
+	@PYTHONPATH=tests python3 -m measure.bench.run --kl1c $(KL1C) $(WITH_KLIC) \
+	  $(if $(OUTSIDE),--outside "$(OUTSIDE)") $(PROGRAMS)
 
 compare: all
 	@test -z "$(KLIC_SOURCE)" || { echo "KLIC_SOURCE= is now OUTSIDE=folder: see tests/README.md" >&2; exit 2; }

@@ -15,7 +15,7 @@ from harness.program import Program
 from harness.sandbox import Command, Sandbox, executable, sandbox
 from measure.bench.nodes import node_tables
 from measure.bench.kernels import FOLDER, KLIC_HEAPS, must_succeed
-from measure.bench.timing import Measure, peak, race, ratio_row
+from measure.bench.timing import RUNS, Measure, peak, race, ratio_row
 
 RUNS_IF_BRIEF = 21
 
@@ -45,6 +45,7 @@ class Comparisons:
     kl1c: Path
     klic: Path | None
     outside: list[Entry]
+    outside_runs: int = RUNS
 
     def build(self, box: Sandbox, *sources: str, name: str = "ours") -> Command:
         must_succeed(box, [self.kl1c, "-o", name, *sources])
@@ -60,7 +61,8 @@ class Comparisons:
         # The data comes afterwards, or KLIC might reuse an old object file in it.
         for path in program.data_files:
             box.copy(path)
-        ours, *theirs = race(box, [[*launch, *program.arguments] for launch in launches], stdin=program.stdin)
+        commands = [[*launch, *program.arguments] for launch in launches]
+        ours, *theirs = race(box, commands, self.outside_runs, stdin=program.stdin)
         return [ours, min(theirs, key=lambda measure: measure.seconds)]
 
     def languages(self) -> Iterator[str]:
@@ -92,14 +94,16 @@ class Comparisons:
     def untuned(self) -> Iterator[str]:
         if not self.outside:
             return
-        yield "| Outside program | Ours | KLIC | KLIC / ours |\n|---|--:|--:|--:|"
+        yield "| Outside program | Ours | KLIC | KLIC / ours | Ours (MB) | KLIC (MB) |"
+        yield "|---|--:|--:|--:|--:|--:|"
         ratios = []
         for entry in self.outside:
             with sandbox() as box:
                 ours, theirs = self.beside_klic(box, entry.load())
                 ratios.append(theirs.seconds / ours.seconds)
-                yield ratio_row(f"`{entry.name}`", ours, theirs)
-        yield f"| geometric mean | | | {statistics.geometric_mean(ratios):.2f} |"
+                memory = f" {ours.megabytes:.1f} | {theirs.megabytes:.1f} |"
+                yield ratio_row(f"`{entry.name}`", ours, theirs) + memory
+        yield f"| geometric mean | | | {statistics.geometric_mean(ratios):.2f} | | |"
 
     def start_up(self) -> Iterator[str]:
         yield "| Start-up | Ours | Theirs | Theirs / ours |\n|---|--:|--:|--:|"

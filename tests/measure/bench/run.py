@@ -1,31 +1,62 @@
-"""Times the kernels and the pool's jobs, and prints Markdown tables."""
+"""Times the benchmark programs, the sweep and the pool's jobs, and prints Markdown tables."""
 
 import argparse
+from pathlib import Path
 
+from harness.folder import programs_in
 from harness.sandbox import executable
 from measure.bench import pool_jobs
-from measure.bench.kernels import FOLDER, measure, table
+from measure.bench.compare import Comparisons
+from measure.bench.groups import Group, groups
+from measure.bench.kernels import build_table, measure, measure_builds, table
+from measure.bench.sweep import race
+
+SWEEP = "sweep"
+OUTSIDE = "outside"
+
+
+def report_group(group: Group, names: list[str], kl1c: Path, klic: Path | None, runs: int) -> None:
+    sources = [source for source in group.sources if group.name in names or source.stem in names]
+    if not sources:
+        return
+    chosen = [source.stem for source in sources]
+    rows = [measure(source, kl1c, klic, runs) for source in sources]
+    print(f"## {group.name}", table(chosen, rows), sep="\n\n", end="\n\n", flush=True)
+    if group.times_builds:
+        builds = [measure_builds(source, kl1c, klic, runs) for source in sources]
+        print(build_table(chosen, builds), end="\n\n", flush=True)
 
 
 def main() -> None:
-    kernels = sorted(path.stem for path in FOLDER.glob("*.kl1"))
-    known = kernels + pool_jobs.NAMES
+    everything = [*(group.name for group in groups()), SWEEP, *pool_jobs.NAMES]
+    known = [*everything, OUTSIDE, *(source.stem for group in groups() for source in group.sources)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=executable, required=True)
     parser.add_argument("--klic", type=executable, help="KLIC's compiler driver")
+    parser.add_argument("--outside", type=programs_in, default=[], help="a folder of programs to time too")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("programs", nargs="*", help=f"some of: {' '.join(known)}")
     arguments = parser.parse_args()
-    names = arguments.programs or known
+    names = arguments.programs or everything
+    kl1c, klic, runs = arguments.kl1c, arguments.klic, arguments.runs
     if unknown := sorted(set(names) - set(known)):
         parser.error(f"no such benchmark: {' '.join(unknown)}")
-    if arguments.runs < 1:
+    if runs < 1:
         parser.error("--runs must be at least 1")
-    if chosen := [name for name in names if name in kernels]:
-        print(
-            table(chosen, [measure(name, arguments.kl1c, arguments.klic, arguments.runs) for name in chosen])
-        )
-    pool_jobs.report(names, arguments.kl1c, arguments.runs)
+    if arguments.outside and not klic:
+        parser.error("outside programs are timed beside KLIC: name it with KLIC=path/to/klic")
+    if OUTSIDE in names and not arguments.outside:
+        parser.error("name the folder of outside programs with OUTSIDE=folder")
+
+    for group in groups():
+        report_group(group, names, kl1c, klic, runs)
+    if arguments.outside:
+        print(f"## {OUTSIDE}\n")
+        print(*Comparisons(kl1c, klic, arguments.outside, runs).untuned(), sep="\n", end="\n\n", flush=True)
+    if SWEEP in names:
+        print(f"## {SWEEP}\n", flush=True)
+        race.report(kl1c, klic, runs)
+    pool_jobs.report(names, kl1c, runs)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ target_include_directories(kl1 PUBLIC include ../lib/memo/include)
 target_compile_features(kl1 PUBLIC cxx_std_20)
 target_link_libraries(kl1 PUBLIC Threads::Threads PRIVATE kl1_internal ${KL1_BOOST_CONTEXT})
 target_link_options(kl1 INTERFACE -Wl,--as-needed)
-target_compile_options(kl1 PRIVATE -ffunction-sections -fdata-sections)
+# Vector loads of words that were just stored one by one stall the processor.
+target_compile_options(kl1 PRIVATE -ffunction-sections -fdata-sections -fno-tree-vectorize)
 target_precompile_headers(kl1 PRIVATE <algorithm> <atomic> <chrono> <functional> <map> <memory> <mutex> <optional> <span>
                                       <stdexcept> <string> <vector>)
 # The linker must be able to leave out this main() for a host's own.

@@ -4,6 +4,7 @@
 #include <llvm/IR/IRBuilder.h>
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
+#include <llvm/TargetParser/Triple.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
 
 #include <algorithm>
@@ -124,6 +125,9 @@ class Translator {
     auto* type = llvm::FunctionType::get(function.has_result ? word_ : code_.getVoidTy(), parameters, false);
     llvm::Function* declared =
         llvm::Function::Create(type, llvm::GlobalValue::ExternalLinkage, function.name, module_);
+    // This passes twelve arguments in registers and saves none, so that more last calls can be jumps.
+    if (functions_.size() >= unit_.entries && llvm::Triple(module_.getTargetTriple()).isX86())
+      declared->setCallingConv(llvm::CallingConv::PreserveNone);
     // Errors unwind through compiled code.
     declared->setUWTableKind(llvm::UWTableKind::Sync);
     declared->addDereferenceableParamAttr(0, sizeof(abi::Registers));
@@ -227,7 +231,10 @@ class Translator {
 
   Value* call(llvm::FunctionCallee callee, std::vector<Value*> arguments) {
     arguments.insert(arguments.begin(), node_);
-    return code_.CreateCall(callee, arguments);
+    llvm::CallInst* const made = code_.CreateCall(callee, arguments);
+    if (const auto* known = llvm::dyn_cast<llvm::Function>(callee.getCallee()))
+      made->setCallingConv(known->getCallingConv());
+    return made;
   }
 
   Value* call_predicate(const std::vector<Value*>& in) {

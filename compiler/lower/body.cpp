@@ -7,7 +7,9 @@
 
 #include <algorithm>
 
+#include "lower/body_order.hpp"
 #include "lower/computation.hpp"
+#include "lower/matching.hpp"
 #include "lower/scope.hpp"
 #include "passes/computations.hpp"
 
@@ -16,50 +18,34 @@ namespace {
 
 using front::Goal;
 
-bool creates_object(const Goal& goal) {
-  const auto& [module, name, arity] = goal.callee;
-  return !goal.pragma && !goal.target &&
-         (module == "new" ||
-          (module == "builtin" && (name == "new_vector" || name == "new_string" || name == "merge")));
-}
-
-bool has_priority(const Goal& goal) { return goal.pragma && goal.pragma->name != "@node"; }
-
 class BodyLowering {
  public:
   BodyLowering(TermBuilder& builder, const Frame& frame, const std::vector<Origin>& origins)
       : builder_(builder), frame_(frame), scope_(builder, frame, origins) {}
 
   Effects lower(const std::vector<Goal>& goals) {
-    std::vector<const Goal*> bindings;
-    std::vector<const Goal*> steps;
-    for (const Goal& goal : goals) {
-      if (goal.kind != Goal::Kind::Unify) {
-        if (!creates_object(goal) && !has_priority(goal)) steps.push_back(&goal);
-      } else if (!scope_.try_define(goal.args[0], goal.args[1])) {
-        bindings.push_back(&goal);
+    const BodyOrder order = order_goals(goals, scope_, !builder_.version().is_traced);
+    for (const Goal* creation : order.creations) {
+      builder_.set_line(creation->position.line);
+      if (builder_.version().is_traced) {
+        call_outside(*creation);
+      } else {
+        call_built_in(*creation, creation != order.creations.front());
       }
     }
-    for (const Goal& goal : goals) {
-      if (creates_object(goal)) call_outside(goal);
-    }
-    bind(bindings, goals);
-    for (const Goal* step : steps) {
+    bind(order.bindings, goals);
+    for (const Goal* step : order.steps) {
       builder_.set_line(step->position.line);
       if (step->pragma) {
         builder_.call_predicate(pragma_site(*step), placed(*step));
         effects_.binds = true;
-      } else if (builder_.version().is_traced &&
-                 passes::computation_of(*step).kind == passes::Computation::Kind::None) {
+      } else if (builder_.version().is_traced && !passes::computation_of(*step).is_hidden_from_tracer()) {
         builder_.call_helper("trace_goal", {builder_.goal_record(predicate_of(*step), terms(step->args))});
         effects_.binds = true;
       } else if (step->target) {
-        if (call(*step, step == steps.back())) return effects_;
-      } else if (passes::computation_of(*step).kind == passes::Computation::Kind::None) {
-        call_outside(*step);
+        if (call(*step, step == order.steps.back())) return effects_;
       } else {
-        effects_.binds |= lower_computation(builder_, scope_, *step,
-                                            effects_.binds || effects_.calls || step != steps.front());
+        call_built_in(*step, step != order.steps.front() || !order.creations.empty());
       }
     }
     scope_.complete();
@@ -86,8 +72,12 @@ class BodyLowering {
     const bool queues = std::ranges::any_of(goals, has_priority);
     // Without an inline path, the last unification always reaches the runtime, which can then run the goals.
     const bool last_runs_woken = (bindings.size() == 1 || builder_.is_compact()) && !queues;
+    const Analysis& analysis = builder_.unit().analysis(builder_.version().predicate);
     for (const Goal* goal : bindings) {
       builder_.set_line(goal->position.line);
+      if (!builder_.is_compact() && analysis.preference.matches.contains(goal) &&
+          try_matching(builder_, scope_, *goal, last_runs_woken))
+        continue;
       const Datum left = scope_.datum(goal->args[0]);
       const Datum right = scope_.datum(goal->args[1]);
       lower_unification(builder_, left, right, builder_.site({"builtin", "=", 2}, goal->position),
@@ -98,7 +88,8 @@ class BodyLowering {
       if (!has_priority(*goal)) continue;
       std::vector<Operand> arguments = placed(*goal);
       arguments.push_back(pragma_site(*goal));
-      builder_.call_helper("prioritise", std::move(arguments));
+      builder_.call_helper(goal->pragma->name == "@priority" ? "prioritise" : "deprioritise",
+                           std::move(arguments));
     }
     if (bindings.empty() && !queues) return;
     if (!last_runs_woken) lower_run_woken(builder_);
@@ -128,6 +119,12 @@ class BodyLowering {
   void call_outside(const Goal& goal) {
     builder_.call_predicate(predicate_of(goal), terms(goal.args));
     effects_.calls = true;
+  }
+
+  void call_built_in(const Goal& goal, bool follows_goals) {
+    if (passes::computation_of(goal).kind == passes::Computation::Kind::None) return call_outside(goal);
+    effects_.binds |=
+        lower_computation(builder_, scope_, goal, effects_.binds || effects_.calls || follows_goals);
   }
 
   /// The convention by which this body can pass a goal's arguments. It makes those that must be terms.

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <climits>
 
+#include "lower/access.hpp"
 #include "passes/computations.hpp"
 
 namespace kl1::lower {
@@ -25,6 +27,7 @@ class ComputationLowering {
       builder_.leave_if(equal(builder_.read(ir::Register::StackLimit), number(abi::kYielding)), slow_path(),
                         Odds::Unlikely);
     }
+    if (!computation_.is_hidden_from_tracer()) require_unbound_outputs();
     std::vector<Datum> results = compute();
     bind_shared(results);
     if (slow_path_) add_slow_path(results);
@@ -109,42 +112,133 @@ class ComputationLowering {
     return builder_.apply(op, left, right);
   }
 
-  Operand by_helper(std::string_view helper, std::initializer_list<std::size_t> inputs) {
-    std::vector<Operand> operands;
-    for (const std::size_t index : inputs) operands.push_back(builder_.term(arguments_[index]));
+  Operand input(std::size_t index) { return builder_.term(arguments_[index]); }
+
+  /// The same, dereferenced and bound.
+  Operand bound_input(std::size_t index) {
+    if (arguments_[index].type != Type::Any) return input(index);
+    return builder_.require_bound(input(index), slow_path());
+  }
+
+  Operand by_helper(std::string_view helper, std::vector<Operand> operands) {
     const Operand result = builder_.call_helper(helper, std::move(operands));
     builder_.leave_if(builder_.has_tag(result, abi::kGoalTag), slow_path(), Odds::Unlikely);
     return result;
   }
 
-  Datum element() {
+  /// Lets `attempt` read the answer in line, and otherwise asks the helper.
+  template <class Attempt>
+  Operand in_line_or_by(std::string_view helper, std::vector<Operand> operands, const Attempt& attempt) {
     const Operand result = builder_.local();
     const BlockId done = builder_.block();
-    if (goal_.callee.name.ends_with("string_element")) {
-      builder_.try_string_element(builder_.term(arguments_[0]), arguments_[1], result, done);
-    } else {
-      builder_.try_vector_element(builder_.term(arguments_[0]), arguments_[1], result, done);
-    }
-    builder_.move(result, by_helper("element", {0, 1}));
+    Access access(builder_, result, done);
+    if (!builder_.is_compact() || helper == "element") attempt(access);
+    builder_.move(result, by_helper(helper, std::move(operands)));
     builder_.jump(done);
     builder_.enter(done);
-    return {result};
+    return result;
+  }
+
+  Datum element() {
+    const Operand sequence = input(0);
+    return {in_line_or_by("element", {sequence, input(1)}, [&](Access& access) {
+      if (!goal_.callee.name.ends_with("string_element")) access.try_vector_element(sequence, arguments_[1]);
+      if (!goal_.callee.name.ends_with("vector_element")) access.try_string_element(sequence, arguments_[1]);
+    })};
+  }
+
+  Datum size() {
+    const Operand sequence = input(0);
+    const auto attempt = [&](Access& access) {
+      access.try_vector_size(sequence);
+      access.try_string_size(sequence);
+    };
+    return {in_line_or_by("size", {sequence}, attempt), Type::Integer};
+  }
+
+  Datum argument() {
+    const Operand term = input(1);
+    return {in_line_or_by("argument", {input(0), term},
+                          [&](Access& access) { access.try_argument(arguments_[0], term); })};
+  }
+
+  std::vector<Datum> functor() {
+    const Operand term = bound_input(0);
+    const Operand name =
+        in_line_or_by("functor_name", {term}, [&](Access& access) { access.try_name(term); });
+    return {{name, Type::Bound},
+            {in_line_or_by("functor_arity", {term}, [&](Access& access) { access.try_arity(term); }),
+             Type::Integer}};
+  }
+
+  /// The size, if that is wanted, and the bits in an element.
+  std::vector<Datum> string_shape() {
+    const Operand string = bound_input(0);
+    const Operand length =
+        in_line_or_by("string_size", {string}, [&](Access& access) { access.try_string_size(string); });
+    const Datum bits{TermBuilder::integer(CHAR_BIT), Type::Integer};
+    if (computation_.outputs.size() == 1) return {bits};
+    return {{length, Type::Integer}, bits};
+  }
+
+  Datum float_method() {
+    const auto operand = [this](std::size_t index) {
+      return builder_.require_number(arguments_[index], Number::Float, [this] { return slow_path(); });
+    };
+    const OperatorInfo& op = info(computation_.op);
+    const Operand left = operand(0);
+    return number_datum(builder_.apply(computation_.op, left, op.arity > 1 ? operand(1) : Operand()),
+                        op.result);
+  }
+
+  std::vector<Datum> helper_results() {
+    std::vector<Operand> inputs;
+    for (std::size_t index = 0; index < arguments_.size(); ++index) {
+      if (std::ranges::count(computation_.outputs, index) == 0) inputs.push_back(input(index));
+    }
+    std::vector<Datum> results{{by_helper(computation_.helper, std::move(inputs)), Type::Bound}};
+    if (computation_.outputs.size() > 1)
+      results.push_back({builder_.compute(Op::ReadSpilled, {}, abi::kSecondResult), Type::Bound});
+    return results;
+  }
+
+  static Datum number_datum(Operand value, Number type) {
+    return {value, type == Number::Float ? Type::Float : Type::Integer, type == Number::Float};
   }
 
   std::vector<Datum> compute() {
     switch (computation_.kind) {
-      case Step::Size: return {{by_helper("size", {0}), Type::Integer}};
-      case Step::Argument: return {{by_helper("argument", {0, 1})}};
+      case Step::Size: return {size()};
+      case Step::Argument: return {argument()};
       case Step::Element: return {element()};
-      case Step::Update: return {{by_helper("with_element", {0, 1, 2}), Type::Bound}};
+      case Step::Update: return {{by_helper("with_element", {input(0), input(1), input(2)}), Type::Bound}};
       case Step::Exchange: {
         const Datum old = element();
-        return {old, {by_helper("with_element", {0, 1, 3}), Type::Bound}};
+        return {old, {by_helper("with_element", {input(0), input(1), input(3)}), Type::Bound}};
       }
-      default: {
-        const bool is_float = result_type() == Number::Float;
-        return {{evaluate(goal_.args[1], result_type()), is_float ? Type::Float : Type::Integer, is_float}};
+      case Step::ExchangeArgument: {
+        const Datum old = argument();
+        return {old, {by_helper("with_argument", {input(0), input(1), input(3)}), Type::Bound}};
       }
+      case Step::Functor: return functor();
+      case Step::StringShape: return string_shape();
+      case Step::FloatMethod: return {float_method()};
+      case Step::Helper: return helper_results();
+      default: return {number_datum(evaluate(goal_.args[1], result_type()), result_type())};
+    }
+  }
+
+  /// An output that has a value already is left to the built-in, whose report of a mismatch names the goal.
+  void require_unbound_outputs() {
+    for (std::size_t output = 0; output < privates_.size(); ++output) {
+      if (privates_[output] != nullptr) continue;
+      const Operand variable = input(computation_.outputs[output]);
+      const BlockId unbound = builder_.block();
+      builder_.leave_unless(builder_.has_tag(variable, abi::kVariableTag), slow_path());
+      const Operand content = builder_.load(variable, abi::kVariableTag, 0);
+      builder_.leave_if(equal(content, variable), unbound);
+      builder_.branch(builder_.has_tag(content, abi::kGoalTag), unbound, slow_path(), Odds::Likely);
+      builder_.enter(unbound);
     }
   }
 

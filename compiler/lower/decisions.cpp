@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kl1/term.hpp"
+#include "lower/guard_shortcuts.hpp"
 
 namespace kl1::lower {
 
@@ -322,18 +323,7 @@ void DecisionLowering::lower_helper(const Decision& decision, const Test& test) 
   const BlockId yes = block_for(decision.yes);
   const BlockId no = block_for(decision.no);
 
-  if (test.name == "vector_element")
-    builder_.try_vector_element(terms[0], {terms[1], Type::Integer}, result, yes);
-  if (test.name == "string_element")
-    builder_.try_string_element(terms[0], {terms[1], Type::Integer}, result, yes);
-  if (test.name == "match" || test.name == "differ") {
-    const BlockId structured = builder_.block();
-    builder_.leave_unless(builder_.has_tag(builder_.compute(Op::Or, {terms[0], terms[1]}), abi::kAtomicTag),
-                          structured, Odds::Even);
-    builder_.branch(equal(terms[0], terms[1]), test.name == "match" ? yes : no,
-                    test.name == "match" ? no : yes);
-    builder_.enter(structured);
-  }
+  lower_guard_shortcut(builder_, test, terms, {result, yes, no});
   if (test.kind == Test::Kind::Library) {
     for (std::size_t index = 0; index < terms.size(); ++index)
       builder_.perform(Op::Spill, {terms[index]}, static_cast<std::int64_t>(index));
@@ -342,6 +332,7 @@ void DecisionLowering::lower_helper(const Decision& decision, const Test& test) 
   } else {
     builder_.move(result, builder_.call_helper(test.name, std::move(terms)));
   }
+  if (test.name.starts_with("functor_")) return builder_.jump(yes);
   builder_.leave_unless(builder_.has_tag(result, abi::kGoalTag), yes, Odds::Even);
   if (!passes::can_wait(test)) return builder_.jump(no);
   builder_.branch(equal(result, number(abi::kGuardFailed)), no,

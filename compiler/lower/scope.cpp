@@ -38,13 +38,17 @@ bool Scope::occurs(const Variable& variable, const Expr& expr) {
          occurs(variable, *other.definition);
 }
 
+bool Scope::contains(const Expr& expr, const Variable& variable) {
+  ++visits_;
+  return occurs(variable, expr);
+}
+
 bool Scope::try_define(const Expr& left, const Expr& right) {
   if (left.is_variable() && right.is_variable() && fresh(left) != nullptr && fresh(left) == fresh(right))
     return true;
   for (const auto& [side, other] : {std::pair(&left, &right), std::pair(&right, &left)}) {
     Variable* variable = fresh(*side);
-    ++visits_;
-    if (variable == nullptr || occurs(*variable, *other)) continue;
+    if (variable == nullptr || contains(*other, *variable)) continue;
     variable->definition = other;
     if (other->is_variable()) {
       Variable& same = root(*other);

@@ -26,6 +26,8 @@ class Scope {
 
   /// The variable that the term is, if it is private and nothing has been said of its value.
   Variable* fresh(const Expr& expr);
+  /// Whether a private variable is in the term, or in the definitions of its variables.
+  bool contains(const Expr& expr, const Variable& variable);
   /// Takes `left = right` as the definition of a private variable, if it is one.
   bool try_define(const Expr& left, const Expr& right);
   void assign(Variable& variable, const Datum& datum);

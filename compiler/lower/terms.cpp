@@ -164,6 +164,18 @@ void TermBuilder::dereference(Operand word, BlockId unbound, BlockId bound) {
   if (!is_compact()) leave_if(has_tag(word, abi::kVariableTag), follow, Odds::Unlikely);
 }
 
+Operand TermBuilder::require_bound(Operand term, BlockId otherwise) {
+  const Operand word = copy(term);
+  const BlockId retry = block();
+  const BlockId bound = block();
+  jump(retry);
+  enter(retry);
+  dereference(word, otherwise, bound);
+  jump(is_compact() ? retry : bound);
+  enter(bound);
+  return word;
+}
+
 Operand TermBuilder::require_number(const Datum& datum, Number type,
                                     const std::function<BlockId()>& otherwise) {
   const bool wants_integer = type == Number::Integer;
@@ -255,52 +267,6 @@ Operand TermBuilder::apply(Operator op, Operand left, Operand right) {
     case Operator::Pow: return compute(Op::Math, {left, right}, static_cast<std::int64_t>(op));
     default: return compute(Op::Math, {left}, static_cast<std::int64_t>(op));
   }
-}
-
-void TermBuilder::try_vector_element(Operand vector, const Datum& index, Operand result, BlockId done) {
-  const BlockId tuple = block();
-  const BlockId other = block();
-  const Operand position = term(index);
-  if (index.type != Type::Integer) leave_unless(is_integer(position), other);
-  // A tagged index is twice the offset in bytes.
-  const auto indexed = [&](Operand base) {
-    return compute(Op::Add, {base, compute(Op::ShiftRightUnsigned, {position, number(1)})});
-  };
-
-  leave_unless(has_tag(vector, abi::kObjectTag), tuple, Odds::Even);
-  leave_unless(equal(load(vector, abi::kObjectTag, 0), read(ir::Register::VectorClass)), other);
-  leave_unless(below(position, load(vector, abi::kObjectTag, abi::kVectorLengthWord)), other);
-  move(result,
-       load(indexed(load(vector, abi::kObjectTag, abi::kVectorArrayWord)), abi::kObjectTag, abi::kTailWord));
-  jump(done);
-
-  enter(tuple);
-  leave_unless(has_tag(vector, abi::kFunctorTag), other);
-  const Operand first = load(vector, abi::kFunctorTag, 0);
-  leave_unless(
-      equal(compute(Op::And, {first, number((Word{1} << abi::kArityShift) - 1)}), number(abi::kTupleName)),
-      other);
-  leave_unless(below(position,
-                     compute(Op::ShiftRightUnsigned, {first, number(abi::kArityShift - abi::kIntegerShift)})),
-               other);
-  move(result, load(indexed(vector), abi::kFunctorTag, 1));
-  jump(done);
-  enter(other);
-}
-
-void TermBuilder::try_string_element(Operand string, const Datum& index, Operand result, BlockId done) {
-  const BlockId other = block();
-  const Operand position = term(index);
-  if (index.type != Type::Integer) leave_unless(is_integer(position), other);
-  leave_unless(has_tag(string, abi::kObjectTag), other);
-  leave_unless(equal(load(string, abi::kObjectTag, 0), read(ir::Register::StringClass)), other);
-  leave_unless(below(position, load(string, abi::kObjectTag, abi::kTailLengthWord)), other);
-  const Operand address =
-      compute(Op::Add, {string, compute(Op::ShiftRightUnsigned, {position, number(abi::kIntegerShift)})});
-  const Operand byte = compute(Op::LoadByte, {address}, abi::kTailWord * abi::kWordBytes - abi::kObjectTag);
-  move(result, compute(Op::ShiftLeft, {byte, number(abi::kIntegerShift)}));
-  jump(done);
-  enter(other);
 }
 
 std::vector<Operand> TermBuilder::pass(std::span<const Operand> arguments) {

@@ -72,15 +72,13 @@ class TermBuilder : public Builder {
   Condition is_integer(Operand word);
   /// Dereferences the local `word` and goes on. Goes to `bound` if it was no variable in the first place.
   void dereference(Operand word, BlockId unbound, BlockId bound);
+  /// Goes on only if the term is bound, and gives its value in a new local.
+  Operand require_bound(Operand term, BlockId otherwise);
   /// Goes on only if the datum, once dereferenced, is a number of the type. Gives the machine value.
   Operand require_number(const Datum& datum, Number type, const std::function<BlockId()>& otherwise);
 
   /// Integers are tagged, and floats are not. A divisor must not be zero.
   Operand apply(Operator op, Operand left, Operand right);
-
-  /// If an element can be read at once, puts it in `result` and goes to `done`. Otherwise goes on.
-  void try_vector_element(Operand vector, const Datum& index, Operand result, BlockId done);
-  void try_string_element(Operand string, const Datum& index, Operand result, BlockId done);
 
   /// Gives the arguments for the registers, and spills the rest.
   std::vector<Operand> pass(std::span<const Operand> arguments);

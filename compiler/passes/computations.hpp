@@ -3,33 +3,41 @@
 #pragma once
 
 #include <cstdint>
+#include <string_view>
 #include <vector>
 
+#include "core/term/arithmetic.hpp"
 #include "front/normal_form.hpp"
 
 namespace kl1::passes {
 
 struct Computation {
-  enum class Kind : std::uint8_t { None, Arithmetic, Size, Element, Argument, Update, Exchange };
+  enum class Kind : std::uint8_t {
+    None,
+    Arithmetic,
+    Size,
+    Element,
+    Argument,
+    Update,    ///< A new version of a vector or a string.
+    Exchange,  ///< The same, and its old element.
+    // The tracer shows those from here on as goals.
+    Functor,
+    ExchangeArgument,
+    StringShape,
+    FloatMethod,  ///< The operator `op`.
+    Helper,       ///< The runtime's `helper` takes the inputs and gives the outputs.
+  };
   Kind kind = Kind::None;
   std::vector<std::size_t> outputs;  ///< Positions among the goal's arguments.
+  std::string_view helper;
+  Operator op = Operator::Add;
+
+  [[nodiscard]] bool is_hidden_from_tracer() const { return kind != Kind::None && kind <= Kind::Exchange; }
 };
 
-inline Computation computation_of(const front::Goal& goal) {
-  using enum Computation::Kind;
-  if (goal.kind == front::Goal::Kind::Arithmetic) return {Arithmetic, {0}};
-  const auto& [module, name, arity] = goal.callee;
-  if (goal.pragma || goal.target || (module != "builtin" && module != "generic")) return {};
-  const bool is_method = module == "generic";
-  const bool reads = is_method ? name == "element" : name == "vector_element" || name == "string_element";
-  const bool writes =
-      is_method ? name == "set_element" : name == "set_vector_element" || name == "set_string_element";
-  if (is_method && name == "size" && arity == 2) return {Size, {1}};
-  if (!is_method && name == "arg" && arity == 3) return {Argument, {2}};
-  if (reads && arity == 3) return {Element, {2}};
-  if (writes && arity == 4) return {Update, {3}};
-  if (writes && arity == 5) return {Exchange, {2, 4}};
-  return {};
-}
+Computation computation_of(const front::Goal& goal);
+
+/// Whether the goal is one of those that a body runs before its unifications, such as `new_vector`.
+bool creates_object(const front::Goal& goal);
 
 }  // namespace kl1::passes

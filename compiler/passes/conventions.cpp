@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <deque>
 #include <functional>
 #include <optional>
 #include <utility>
@@ -40,6 +41,7 @@ std::vector<std::size_t> recursive_groups(const front::Program& program) {
 }
 
 struct Argument {
+  std::size_t predicate = 0;
   bool is_tested = false;  ///< Some head or guard looks at it.
   bool is_given = false;   ///< Some goal passes or uses it as an input.
   bool is_output = false;
@@ -58,9 +60,9 @@ struct Site {
 class ConventionAnalysis {
  public:
   ConventionAnalysis(const front::Program& program, const std::vector<bool>& is_timing_dependent)
-      : group_(recursive_groups(program)) {
+      : group_(recursive_groups(program)), readers_(program.predicates.size()) {
     for (const front::Predicate& predicate : program.predicates) {
-      arguments_.emplace_back(predicate.name.arity);
+      arguments_.emplace_back(predicate.name.arity, Argument{arguments_.size()});
       for (const Clause& clause : predicate.clauses) add_site(arguments_.size() - 1, clause);
     }
     runs_alone_ = is_timing_dependent;
@@ -90,6 +92,7 @@ class ConventionAnalysis {
       preferences.push_back({std::move(convention), runs_alone_[predicate] && gains, recurses_[predicate],
                              recurses_deeply_[predicate]});
     }
+    for (const Site& site : sites_) preferences[site.predicate].matches.merge(matches_in(site));
     return preferences;
   }
 
@@ -109,16 +112,32 @@ class ConventionAnalysis {
       arguments_[predicate][index].is_tested |= !pattern.is_variable() || uses[front::number_of(pattern)] > 1;
     }
     for (const std::size_t use : uses) site.is_from_caller.push_back(use > 0);
+    std::set<std::size_t> sources{predicate};
+    for (const Goal& goal : clause.body) sources.insert(goal.target.value_or(predicate));
+    for (const std::size_t source : sources) readers_[source].push_back(sites_.size() - 1);
   }
 
+  /// Notes each clause, and again whenever something is learnt of its predicate or of one that it calls.
   void settle(void (ConventionAnalysis::*note)(const Site&)) {
-    // Callees usually follow their callers, and facts mostly flow back from them.
-    for (changed_ = true; std::exchange(changed_, false);) {
-      for (auto site = sites_.rbegin(); site != sites_.rend(); ++site) (this->*note)(*site);
+    // Callees usually follow their callers, and facts mostly flow back from them, so the last goes first.
+    std::deque<std::size_t> pending;
+    for (std::size_t site = 0; site < sites_.size(); ++site) pending.push_front(site);
+    std::vector<bool> is_pending(sites_.size(), true);
+    for (; !pending.empty(); pending.pop_front()) {
+      is_pending[pending.front()] = false;
+      (this->*note)(sites_[pending.front()]);
+      for (const std::size_t predicate : std::exchange(changed_, {})) {
+        for (const std::size_t reader : readers_[predicate]) {
+          if (!is_pending[reader]) pending.push_back(reader);
+          is_pending[reader] = true;
+        }
+      }
     }
   }
 
-  void raise(bool& flag) { changed_ |= !std::exchange(flag, true); }
+  void raise(Argument& argument, bool Argument::* flag) {
+    if (!std::exchange(argument.*flag, true)) changed_.insert(argument.predicate);
+  }
 
   Argument* argument_of(const Site& site, const Expr& expr) {
     if (!expr.is_variable() || !site.positions[front::number_of(expr)]) return nullptr;
@@ -127,17 +146,54 @@ class ConventionAnalysis {
 
   void note_output(const Site& site, const Expr& expr) {
     if (Argument* argument = argument_of(site, expr); argument != nullptr && !argument->is_tested)
-      raise(argument->is_output);
+      raise(*argument, &Argument::is_output);
   }
 
   void note_operands(const Site& site, const Expr& expression, bool is_float) {
     if (Argument* argument = argument_of(site, expression)) {
-      raise(argument->is_given);
-      if (is_float) raise(argument->is_float);
+      raise(*argument, &Argument::is_given);
+      if (is_float) raise(*argument, &Argument::is_float);
     }
     if (expression.is_compound("int", 1) || expression.is_compound("float", 1))
       is_float = expression.text == "int";
     for (const Expr& operand : expression.args) note_operands(site, operand, is_float);
+  }
+
+  /// For each variable, how many things may give it a value: the caller, the goals whose output it is, and
+  /// the unifications of which it is a whole side.
+  std::vector<std::size_t> count_sources(const Site& site) {
+    std::vector<std::size_t> sources(site.is_from_caller.begin(), site.is_from_caller.end());
+    const auto count = [&sources](const Expr& variable) { ++sources[front::number_of(variable)]; };
+    for (const Goal& goal : site.clause->body) {
+      const std::vector<std::size_t> outputs = computation_of(goal).outputs;
+      for (std::size_t index = 0; index < goal.args.size(); ++index) {
+        const Expr& argument = goal.args[index];
+        const bool is_source = goal.target ? arguments_[*goal.target][index].is_output
+                               : goal.kind == Goal::Kind::Unify
+                                   ? argument.is_variable()
+                                   : outputs.empty() || std::ranges::count(outputs, index) > 0;
+        if (is_source) front::for_each_variable(argument, count);
+      }
+    }
+    return sources;
+  }
+
+  std::set<const Goal*> matches_in(const Site& site) {
+    std::set<const Goal*> matches;
+    std::vector<std::size_t> sources;
+    for (const Goal& goal : site.clause->body) {
+      if (goal.kind != Goal::Kind::Unify || goal.args[0].is_variable() == goal.args[1].is_variable())
+        continue;
+      if (sources.empty()) sources = count_sources(site);
+      bool has_names = false;
+      bool has_sources = false;
+      front::for_each_variable(goal.args[goal.args[0].is_variable() ? 1 : 0], [&](const Expr& variable) {
+        has_names |= variable.text != "_";
+        has_sources |= sources[front::number_of(variable)] > 0;
+      });
+      if (has_names && !has_sources) matches.insert(&goal);
+    }
+    return matches;
   }
 
   void note_uses(const Site& site) {
@@ -146,8 +202,9 @@ class ConventionAnalysis {
         if (test.text.starts_with('$')) note_operands(site, test, true);
       }
     }
+    const std::set<const Goal*> matches = matches_in(site);
     for (const Goal& goal : site.clause->body) {
-      if (goal.kind == Goal::Kind::Unify) {
+      if (goal.kind == Goal::Kind::Unify && !matches.contains(&goal)) {
         for (const std::size_t side : {0, 1}) {
           const Expr& other = goal.args[1 - side];
           if (argument_of(site, other) == nullptr) note_output(site, goal.args[side]);
@@ -162,10 +219,10 @@ class ConventionAnalysis {
   void note_call(const Site& site, const Goal& goal) {
     for (std::size_t index = 0; index < goal.args.size(); ++index) {
       Argument& theirs = arguments_[*goal.target][index];
-      if (!goal.args[index].is_variable()) raise(theirs.is_given);
+      if (!goal.args[index].is_variable()) raise(theirs, &Argument::is_given);
       if (theirs.is_output) note_output(site, goal.args[index]);
       if (Argument* ours = argument_of(site, goal.args[index]); ours != nullptr && theirs.is_float)
-        raise(ours->is_float);
+        raise(*ours, &Argument::is_float);
     }
   }
 
@@ -197,13 +254,13 @@ class ConventionAnalysis {
       const auto passed =
           std::ranges::find_if(last->args, [&](const Expr& arg) { return argument_of(site, arg) == ours; });
       if (passed == last->args.end()) {
-        raise(ours->wants_hole);
+        raise(*ours, &Argument::wants_hole);
         continue;
       }
       Argument& theirs = arguments_[*last->target][static_cast<std::size_t>(passed - last->args.begin())];
       if (ours->wants_hole || theirs.wants_hole) {
-        raise(ours->wants_hole);
-        raise(theirs.wants_hole);
+        raise(*ours, &Argument::wants_hole);
+        raise(theirs, &Argument::wants_hole);
       }
     }
   }
@@ -238,16 +295,17 @@ class ConventionAnalysis {
     if (std::ranges::all_of(site.clause->body, [&](const Goal& goal) { return binds_only_own(site, goal); }))
       return;
     runs_alone_[site.predicate] = false;
-    changed_ = true;
+    changed_.insert(site.predicate);
   }
 
   std::vector<std::size_t> group_;
+  std::vector<std::vector<std::size_t>> readers_;  ///< For each predicate, its own sites and its callers'.
   std::vector<std::vector<Argument>> arguments_;
   std::vector<Site> sites_;
   std::vector<bool> runs_alone_;
   std::vector<bool> recurses_;
   std::vector<bool> recurses_deeply_;
-  bool changed_ = false;
+  std::set<std::size_t> changed_;  ///< The predicates of which the last note has learnt something.
 };
 
 }  // namespace

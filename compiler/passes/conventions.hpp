@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,8 @@ struct Preference {
   bool runs_alone = false;
   bool is_recursive = false;
   bool recurses_deeply = false;  ///< Not only in its last calls.
+  /// The unifications that seem to take a term apart, since nothing else gives their variables values.
+  std::set<const front::Goal*> matches;
 };
 
 /// For each of the program's predicates. One whose choice of clause is timing dependent could tell that an

@@ -2,9 +2,10 @@
 #include "kl1/operation.hpp"
 
 #include <algorithm>
-#include <boost/container/small_vector.hpp>
+#include <array>
 #include <string>
 
+#include "core/objects/perform.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
@@ -13,68 +14,24 @@
 namespace kl1 {
 namespace {
 
-using Arguments = boost::container::small_vector<Term, 8>;
-
-/// What a bound argument should have been, or nothing if it suits its mode.
-std::string_view unmet_type(char mode, Term argument) {
-  switch (mode) {
-    case 'i': return argument.is_integer() ? "" : "an integer";
-    case 'a': return argument.is_atom() ? "" : "an atom";
-    case 'f': return argument.is_float() ? "" : "a float";
-    case 's': return is_string(argument) ? "" : "a string";
-    case 'v': return is_vector(argument) ? "" : "a vector";
-    default: return "";
-  }
-}
-
-/// Dereferences the arguments and waits for the inputs. `mismatch` hears of the first of the wrong type.
-template <class Mismatch>
-Progress prepare(Node& node, std::string_view modes, std::span<Term> arguments, Mismatch mismatch) {
-  for (std::size_t index = 0; index < arguments.size(); ++index) {
-    const Term argument = arguments[index] = arguments[index].deref();
-    const char mode = index < modes.size() ? modes[index] : '?';
-    if (mode == '?' || mode == '-' || mode == '*') continue;
-    if (argument.is_variable()) return Progress::wait(argument);
-    if (mode == 'g' || mode == 'l') {
-      const Progress whole = mode == 'g' ? await_ground(node, argument) : await_list(node, argument);
-      if (!whole.is_done()) return whole;
-    } else if (const std::string_view wanted = unmet_type(mode, argument); !wanted.empty()) {
-      mismatch(argument, wanted);
-      break;
-    }
-  }
-  return Progress::done();
-}
-
-void perform(Node& node, const Predicate& predicate, std::span<Term> arguments) {
-  if (node.must_yield()) return node.put_off(node.make_goal(predicate, arguments));
-  try {
-    const Progress progress = predicate.operation->invoke(node, arguments);
-    if (!progress.is_done()) return node.suspend(node.make_goal(predicate, arguments), progress.awaited());
-    ++node.reductions;
-  } catch (const std::bad_alloc&) {
-    throw;
-  } catch (const std::exception& fault) {
-    node.fail(predicate, arguments, fault.what());
-  }
-}
-
-[[gnu::noinline]] void gather_and_perform(Node& node, Word first, Word second, Word third, Word fourth,
-                                          Word fifth) {
-  const Predicate& predicate = *node.callee;
-  Arguments arguments{Term::from_bits(first), Term::from_bits(second), Term::from_bits(third),
-                      Term::from_bits(fourth), Term::from_bits(fifth)};
-  for (std::size_t index = abi::kRegisterArguments; index < predicate.arity; ++index) {
-    arguments.push_back(Term::from_bits(node.spilled[index]));
-  }
-  perform(node, predicate, {arguments.data(), predicate.arity});
+[[gnu::noinline]] void perform_operation(Node& node, Word first, Word second, Word third, Word fourth,
+                                         Word fifth) {
+  perform(node, {first, second, third, fourth, fifth}, [&node](std::span<Term> arguments) {
+    return invoke_operation(*node.callee->operation, node, arguments);
+  });
 }
 
 }  // namespace
 
+void refuse_input(Heap& heap, char mode, Term argument) {
+  constexpr std::string_view kModes = "iafsv";
+  constexpr std::array kNouns{"an integer", "an atom", "a float", "a string", "a vector"};
+  throw Fault(describe(heap, argument) + " is not " + kNouns.at(kModes.find(mode)));
+}
+
 void Operation::enter(abi::Registers* registers, Word first, Word second, Word third, Word fourth,
                       Word fifth) {
-  gather_and_perform(Node::of(registers), first, second, third, fourth, fifth);
+  perform_operation(Node::of(registers), first, second, third, fourth, fifth);
   if (registers->woken != abi::kNoGoal) Node::of(registers).run_woken();
 }
 
@@ -99,7 +56,7 @@ std::vector<Term> Call::list(std::size_t index) const {
   return elements;
 }
 
-void Call::give(std::size_t index, Term value) const {
+void Call::give_slowly(std::size_t index, Term value) const {
   if (in_guard_) {
     arguments_[index] = value;
   } else if (!node_.unify(arguments_[index], value)) {
@@ -108,24 +65,14 @@ void Call::give(std::size_t index, Term value) const {
   }
 }
 
-Progress Call::answer(std::size_t index, Term value) const {
-  give(index, value);
-  return Progress::done();
-}
-
 Progress Operation::invoke(Node& node, std::span<Term> arguments, Resource* receiver) const {
-  const Progress inputs = prepare(node, modes, arguments, [&node](Term argument, std::string_view wanted) {
-    throw Fault(describe(node.heap(), argument) + " is not " + std::string(wanted));
-  });
-  if (!inputs.is_done()) return inputs;
-  Call call(node, arguments, receiver, false, context);
-  return run(call);
+  return invoke_operation(*this, node, arguments, receiver);
 }
 
 Progress Operation::test(Node& node, std::span<Term> arguments, bool& succeeded) const {
   succeeded = true;
   const Progress inputs =
-      prepare(node, modes, arguments, [&succeeded](Term, std::string_view) { succeeded = false; });
+      prepare_inputs(node, modes, arguments, [&succeeded](char, Term) { succeeded = false; });
   if (!inputs.is_done() || !succeeded) return inputs;
   Call call(node, arguments, nullptr, true, context);
   const Progress progress = run(call);
@@ -151,11 +98,13 @@ const Operation* Operations::find(Atom name, std::size_t arity) const {
 Progress Operations::dispatch(Node& node, Term message, Resource& receiver) const {
   if (!message.is_atom() && !message.is_compound()) throw Fault("a message must be an atom or a functor");
   const Atom name = message.is_atom() ? message.as_atom() : message.functor().name();
-  Arguments arguments;
-  if (message.is_compound()) arguments.assign(message.arguments().begin(), message.arguments().end());
-  const Operation* operation = find(name, arguments.size());
-  if (operation == nullptr) refuse("message", name, arguments.size());
-  return operation->invoke(node, {arguments.data(), arguments.size()}, &receiver);
+  const std::size_t arity = message.is_atom() ? 0 : message.functor().arity();
+  const Operation* operation = find(name, arity);
+  if (operation == nullptr) refuse("message", name, arity);
+  ArgumentBuffer buffer;
+  const std::span<Term> arguments = buffer.take(arity);
+  if (arity > 0) copy_words(arguments.data(), message.arguments().data(), arity);
+  return invoke_operation(*operation, node, arguments, &receiver);
 }
 
 void Operations::refuse(std::string_view what, Atom name, std::size_t arity) const {

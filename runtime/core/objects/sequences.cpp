@@ -4,8 +4,10 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/heap/words.hpp"
 #include "core/objects/sequence_classes.hpp"
 #include "core/objects/versions.hpp"
+#include "core/term/guard_result.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/node.hpp"
 
@@ -16,7 +18,6 @@ std::size_t tail_length(Term object) {
   return static_cast<std::size_t>(object.cells()[abi::kTailLengthWord].as_integer());
 }
 Term* tail_terms(Term object) { return object.cells() + abi::kTailWord; }
-char* tail_bytes(Term object) { return reinterpret_cast<char*>(tail_terms(object)); }
 
 Term make_with_tail(Heap& heap, const ObjectClass& type, std::size_t length, std::size_t tail_words) {
   Term* const cells = heap.allocate(abi::kTailWord + tail_words);
@@ -30,39 +31,12 @@ class ArrayClass final : public ObjectClass {
   constexpr ArrayClass() : ObjectClass("array", 1, Tail::Terms) {}
 };
 
-class VectorClass final : public ObjectClass {
- public:
-  constexpr explicit VectorClass(std::uint32_t fields) : ObjectClass("vector", fields) {}
-  Contents contents(Heap& heap, Term object) const override { return {vector_elements(heap, object), {}}; }
-  Term rebuild(Heap& heap, const Contents& contents) const override {
-    return make_vector(heap, contents.terms);
-  }
-  [[nodiscard]] const Operations& methods() const override { return vector_methods(); }
-  [[nodiscard]] const Operations& guard_methods() const override { return vector_guard_methods(); }
-};
-
-class StringClass final : public ObjectClass {
- public:
-  constexpr StringClass(std::uint32_t fields, Tail tail) : ObjectClass("string", fields, tail) {}
-  Contents contents(Heap& heap, Term object) const override { return {{}, string_bytes(heap, object)}; }
-  Term rebuild(Heap& heap, const Contents& contents) const override {
-    return make_string(heap, contents.bytes);
-  }
-  [[nodiscard]] const Operations& methods() const override { return string_methods(); }
-  [[nodiscard]] const Operations& guard_methods() const override { return string_guard_methods(); }
-};
-
 struct VectorKind;
 struct StringKind;
 using VectorVersions = Versions<VectorKind>;
 using StringVersions = Versions<StringKind>;
 
 constexpr ArrayClass kArray;
-constexpr VectorClass kNewestVector(VectorVersions::kFields);
-constexpr VectorClass kOlderVector(VectorVersions::kFields);
-constexpr StringClass kPlainString(1, ObjectClass::Tail::Bytes);
-constexpr StringClass kNewestString(StringVersions::kFields, ObjectClass::Tail::None);
-constexpr StringClass kOlderString(StringVersions::kFields, ObjectClass::Tail::None);
 constexpr std::size_t kLongestCopiedString = 64;
 
 struct VectorKind {
@@ -89,34 +63,17 @@ struct StringKind {
     tail_bytes(array)[index] = static_cast<char>(element.as_integer());
   }
   static Term clone(Heap& heap, Term array) {
-    return make_string(heap, {tail_bytes(array), tail_length(array)});
+    const Term copy = allocate_string(heap, tail_length(array));
+    copy_words(tail_terms(copy), tail_terms(array),
+               (tail_length(array) + abi::kWordBytes - 1) / abi::kWordBytes);
+    return copy;
   }
 };
 
-/// A vector whose elements, at `elements`, are for the caller to fill.
-Term allocate_vector(Heap& heap, std::size_t size, Term*& elements) {
-  if (size <= abi::kMaxTuple) {
-    Term* const cells = heap.allocate(1 + size);
-    cells[0] = Term::from_bits(Functor::tuple(size).bits());
-    elements = cells + 1;
-    return Term::pointer(cells, abi::kFunctorTag);
-  }
-  VectorVersions::check_length(size);
-  const Term array = make_with_tail(heap, kArray, size, size);
-  elements = tail_terms(array);
-  return VectorVersions::first(heap, array, size);
-}
-
-Term allocate_string(Heap& heap, std::size_t size) {
-  return make_with_tail(heap, kPlainString, size, (size + abi::kWordBytes - 1) / abi::kWordBytes);
-}
-
 /// The guard helpers' answer for an operand that is not what they need.
-Word wait_or_fail(Term operand) {
-  return operand.is_variable() ? Term::pointer(operand.cells(), abi::kGoalTag).bits() : abi::kGuardFailed;
-}
+Word wait_or_fail(Term operand) { return operand.is_variable() ? needs(operand) : abi::kGuardFailed; }
 
-[[gnu::noinline]] Word try_update(Heap& heap, Term sequence, Term index, Term element) {
+[[gnu::noinline, gnu::flatten]] Word try_update(Heap& heap, Term sequence, Term index, Term element) {
   constexpr Word kLargestByte = Word{255} << abi::kIntegerShift;
   sequence = sequence.deref();
   index = index.deref();
@@ -135,24 +92,52 @@ Word wait_or_fail(Term operand) {
 
 }  // namespace
 
-const ObjectClass& newest_vector_class() { return kNewestVector; }
-const ObjectClass& plain_string_class() { return kPlainString; }
+constexpr VectorClass kNewestVector(VectorVersions::kFields);
+constexpr VectorClass kOlderVector(VectorVersions::kFields);
+constexpr StringClass kPlainString(1, ObjectClass::Tail::Bytes);
+constexpr StringClass kNewestString(StringVersions::kFields, ObjectClass::Tail::None);
+constexpr StringClass kOlderString(StringVersions::kFields, ObjectClass::Tail::None);
 
-bool is_vector(Term term) {
-  return term.is_tuple() || kNewestVector.is_class_of(term) || kOlderVector.is_class_of(term);
+Contents VectorClass::contents(Heap& heap, Term object) const { return {vector_elements(heap, object), {}}; }
+Term VectorClass::rebuild(Heap& heap, const Contents& contents) const {
+  return make_vector(heap, contents.terms);
+}
+const Operations& VectorClass::methods() const { return vector_methods(); }
+const Operations& VectorClass::guard_methods() const { return vector_guard_methods(); }
+
+Contents StringClass::contents(Heap& heap, Term object) const { return {{}, string_bytes(heap, object)}; }
+Term StringClass::rebuild(Heap& heap, const Contents& contents) const {
+  return make_string(heap, contents.bytes);
+}
+const Operations& StringClass::methods() const { return string_methods(); }
+const Operations& StringClass::guard_methods() const { return string_guard_methods(); }
+
+bool is_vector(Term term) { return has_vector_class(term); }
+
+Term allocate_vector(Heap& heap, std::size_t size, Term*& elements) {
+  if (size <= abi::kMaxTuple) {
+    Term* const cells = heap.allocate(1 + size);
+    cells[0] = Term::from_bits(Functor::tuple(size).bits());
+    elements = cells + 1;
+    return Term::pointer(cells, abi::kFunctorTag);
+  }
+  VectorVersions::check_length(size);
+  const Term array = make_with_tail(heap, kArray, size, size);
+  elements = tail_terms(array);
+  return VectorVersions::first(heap, array, size);
 }
 
 Term make_vector(Heap& heap, std::span<const Term> elements) {
   Term* slots = nullptr;
   const Term vector = allocate_vector(heap, elements.size(), slots);
-  std::ranges::copy(elements, slots);
+  copy_words(slots, elements.data(), elements.size());
   return vector;
 }
 
 Term make_vector_of_size(Heap& heap, std::size_t size) {
   Term* slots = nullptr;
   const Term vector = allocate_vector(heap, size, slots);
-  std::fill_n(slots, size, Term::integer(0));
+  fill_words(slots, size, Term::integer(0));
   return vector;
 }
 
@@ -177,9 +162,7 @@ std::span<const Term> vector_elements(Heap& heap, Term vector) {
   return {tail_terms(VectorVersions::whole_array(heap, vector)), VectorVersions::length(vector)};
 }
 
-bool is_string(Term term) {
-  return kPlainString.is_class_of(term) || kNewestString.is_class_of(term) || kOlderString.is_class_of(term);
-}
+bool is_string(Term term) { return has_string_class(term); }
 
 Term make_string(Heap& heap, std::string_view bytes) {
   const Term string = allocate_string(heap, bytes.size());
@@ -230,12 +213,12 @@ Word kl1_string_size(abi::Registers* /*registers*/, Word bits) {
   return is_string(term) ? string_size(term) << abi::kIntegerShift : abi::kGuardFailed;
 }
 
-Word kl1_size(abi::Registers* registers, Word bits) {
+[[gnu::flatten]] Word kl1_size(abi::Registers* registers, Word bits) {
   const Term term = Term::from_bits(bits).deref();
   return is_string(term) ? kl1_string_size(registers, term.bits()) : kl1_vector_size(registers, term.bits());
 }
 
-Word kl1_element(abi::Registers* registers, Word sequence_bits, Word index_bits) {
+[[gnu::flatten]] Word kl1_element(abi::Registers* registers, Word sequence_bits, Word index_bits) {
   Heap& heap = Node::of(registers).heap();
   const Term sequence = Term::from_bits(sequence_bits).deref();
   const Term index = Term::from_bits(index_bits).deref();

@@ -6,6 +6,7 @@
 // constant time, amortised.
 #pragma once
 
+#include <array>
 #include <boost/container/small_vector.hpp>
 #include <cstddef>
 #include <string>
@@ -127,7 +128,39 @@ class Versions {
     cells[kWork] = Term::integer(0);
   }
 
+  /// Moves the array from the newest version to the one before it.
+  [[gnu::always_inline]] static void step_back(Heap& heap, Term newest, Term older) {
+    Term* const from = newest.cells();
+    Term* const to = older.cells();
+    const Term elements = from[kArray];
+    const Term work = from[kWork];
+    const std::size_t index = extent(older) >> kIndexShift;
+    heap.write(from + kElement, Kind::get(elements, index));
+    Kind::set(heap, elements, index, to[kElement]);
+    heap.write(from + kNext, older);
+    heap.write(to + kArray, elements);
+    std::swap(from[0], to[0]);
+    std::swap(from[kExtent], to[kExtent]);
+    to[kWork] = work;
+  }
+
   [[gnu::noinline]] static void revive(Heap& heap, Term version, bool may_reverse) {
+    // A short way back costs a constant, so it need not count towards a copy.
+    constexpr std::size_t kShortPath = 8;
+    std::array<Word, kShortPath> path;
+    std::size_t steps = 0;
+    Term newest = version;
+    for (; steps < kShortPath && *newest.cells() != Kind::newest().header(); newest = newest.cells()[kNext])
+      path[steps++] = newest.bits();
+    if (!may_reverse || !Kind::newest().is_class_of(newest))
+      return revive_distant(heap, version, may_reverse);
+    while (steps-- > 0) {
+      const Term older = Term::from_bits(path[steps]);
+      step_back(heap, std::exchange(newest, older), older);
+    }
+  }
+
+  [[gnu::noinline]] static void revive_distant(Heap& heap, Term version, bool may_reverse) {
     constexpr std::size_t kElementsCopiedPerReversal = 8;
     constexpr std::size_t kUsualPath = 64;
     boost::container::small_vector<Term, kUsualPath> path;
@@ -140,13 +173,11 @@ class Versions {
     const Term elements = reverse ? newest.cells()[kArray] : Kind::clone(heap, newest.cells()[kArray]);
     for (; !path.empty(); path.pop_back()) {
       const Term older = path.back();
-      const std::size_t index = extent(older) >> kIndexShift;
-      const Term element = older.cells()[kElement];
       if (reverse) {
-        make_newest(heap, older, elements);
-        supersede(heap, std::exchange(newest, older), older, index);
+        step_back(heap, std::exchange(newest, older), older);
+      } else {
+        Kind::set(heap, elements, extent(older) >> kIndexShift, older.cells()[kElement]);
       }
-      Kind::set(heap, elements, index, element);
     }
     if (!reverse) make_newest(heap, version, elements);
   }

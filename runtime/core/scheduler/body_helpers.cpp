@@ -11,10 +11,8 @@ namespace kl1 {
 
 namespace {
 
-/// Binds a variable that no goal waits for.
+/// Binds a variable that no goal waits for. The terms are dereferenced.
 [[gnu::always_inline]] inline bool try_bind(Term left, Term right) {
-  left = left.deref();
-  right = right.deref();
   if (!is_plain(left) || (is_plain(right) && right.bits() > left.bits())) std::swap(left, right);
   if (!is_plain(left)) return left == right;
   // Of two variables the newer refers to the older, so that passing one along does not make a chain.
@@ -27,10 +25,44 @@ namespace {
     node.fail(*reinterpret_cast<const Predicate*>(site), std::array{left, right}, "the terms differ");
 }
 
+[[gnu::noinline]] void prioritise_later(Node& node, Term amount, Term goal, Word site) {
+  node.schedule(node.make_goal(*reinterpret_cast<const Predicate*>(site), {amount, goal}));
+}
+
+template <bool IsRelative>
+void prioritise(Node& node, Term amount, Term goal, Word site) {
+  amount = amount.deref();
+  if (!amount.is_integer()) return prioritise_later(node, amount, goal, site);
+  Goal::of(goal)->priority = priority_for(node, IsRelative, amount.as_integer());
+  Wakeups::prioritise(node, *Goal::of(goal));
+}
+
 }  // namespace
 
+/// Binds a hooked variable if that wakes one goal, which may run at once, and gives the goal.
+[[gnu::always_inline]] inline Goal* Wakeups::take_only_waiter(Node& node, Term variable, Term value) {
+  const Term hooks = *variable.cells();
+  if (hooks == kNoGoal || Goal::of(hooks)->link != kNoGoal) return nullptr;
+  Goal* goal = Goal::of(hooks);
+  if (goal->predicate == &kWaitRecord) goal = Goal::of(goal->priority);
+  if (!goal->is_suspended() || goal->predicate->instead_of_queueing != nullptr) return nullptr;
+  const Word priority = goal->priority.bits() & ~abi::kAtomBits;
+  if (priority != node.priority && !goal->predicate->ignores_priority) return nullptr;
+  node.heap_.write(variable.cells(), value);
+  goal->priority = Term::from_bits(priority);
+  return goal;
+}
+
 [[gnu::noinline]] void Wakeups::unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
-  if (!try_bind(left, right)) unify_or_fail(node, left, right, site);
+  const Term variable = left.deref();
+  const Term value = right.deref();
+  if (!try_bind(variable, value)) {
+    if (variable.is_variable() && !value.is_variable() && node.woken == abi::kNoGoal &&
+        !node.is_out_of_stack()) {
+      if (Goal* const goal = take_only_waiter(node, variable, value)) return node.invoke(*goal);
+    }
+    unify_or_fail(node, left, right, site);
+  }
   if (node.woken != abi::kNoGoal) node.run_woken();
 }
 
@@ -45,7 +77,7 @@ namespace {
     node.suspend_on_any(goal, awaited);
   }
   if (node.heap_.wants_collection()) node.begin_yielding();
-  node.run_woken();
+  if (node.woken != abi::kNoGoal) node.run_woken();
 }
 
 }  // namespace kl1
@@ -58,7 +90,10 @@ using kl1::Word;
 using kl1::abi::Registers;
 
 void kl1_unify(Registers* registers, Word left, Word right, Word site) {
-  if (kl1::try_bind(Term::from_bits(left), Term::from_bits(right))) return;
+  const Term variable = Term::from_bits(left).deref();
+  const Term value = Term::from_bits(right).deref();
+  if (kl1::try_bind(variable, value)) return;
+  if (!value.is_variable() && kl1::Wakeups::try_to_wake_one(Node::of(registers), variable, value)) return;
   kl1::unify_or_fail(Node::of(registers), Term::from_bits(left), Term::from_bits(right), site);
 }
 
@@ -77,6 +112,10 @@ Word kl1_also_await(Registers* registers, Word awaited, Word variable) {
 }
 
 Word kl1_demand(Registers* registers, Word awaited) {
+  if (const Term only = Term::from_bits(awaited); only.is_variable() &&
+                                                  registers->woken == kl1::abi::kNoGoal &&
+                                                  only.deref() == only && !kl1::is_generated(only))
+    return 0;
   Word any_bound = 0;
   const auto demand = [&](Term variable) {
     kl1::Generator* generator = variable == variable.deref() ? Node::generator_of(variable) : nullptr;
@@ -97,11 +136,9 @@ void kl1_suspend(Registers* registers, Word goal, Word awaited) {
 }
 
 void kl1_prioritise(Registers* registers, Word priority, Word goal, Word site) {
-  Node& node = Node::of(registers);
-  const auto& pragma = *reinterpret_cast<const Predicate*>(site);
-  const Term amount = Term::from_bits(priority).deref();
-  if (!amount.is_integer()) return node.schedule(node.make_goal(pragma, {amount, Term::from_bits(goal)}));
-  Goal& record = *Goal::of(Term::from_bits(goal));
-  record.priority = kl1::priority_for(node, pragma, amount.as_integer());
-  kl1::Wakeups::prioritise(node, record);
+  kl1::prioritise<false>(Node::of(registers), Term::from_bits(priority), Term::from_bits(goal), site);
+}
+
+void kl1_deprioritise(Registers* registers, Word amount, Word goal, Word site) {
+  kl1::prioritise<true>(Node::of(registers), Term::from_bits(amount), Term::from_bits(goal), site);
 }

@@ -20,6 +20,12 @@ inline constexpr Predicate kGeneratorRecord{.may_idle = true};
 /// Whether a term is an unbound variable that is young and has no hooks.
 inline bool is_plain(Term term) { return term.is_variable() && *term.cells() == term; }
 
+/// Whether an unbound variable has a generator.
+inline bool is_generated(Term variable) {
+  const Term hooks = *variable.cells();
+  return hooks != variable && hooks != kNoGoal && Goal::of(hooks)->predicate == &kGeneratorRecord;
+}
+
 inline bool is_stale_wait(const Goal& record) {
   return record.predicate == &kWaitRecord && !Goal::of(record.priority)->is_suspended();
 }
@@ -60,15 +66,21 @@ inline void Node::mark_suspended(Goal& goal) {
   *next_suspended_++ = goal.term();
 }
 
-inline void Node::invoke(Goal& goal) {
-  callee = goal.predicate;
-  // Reading past a short record is harmless, and cheaper than choosing by arity.
-  const auto* arguments = reinterpret_cast<const Word*>(&goal + 1);
-  if (callee->arity > abi::kRegisterArguments) [[unlikely]] {
-    for (std::size_t index = abi::kRegisterArguments; index < callee->arity; ++index)
-      spilled[index] = arguments[index];
+/// Calls a predicate on arguments that lie in a heap.
+[[gnu::always_inline]] inline void invoke_predicate(abi::Registers& registers, const Predicate& predicate,
+                                                    const Term* arguments) {
+  registers.callee = &predicate;
+  for (std::size_t index = abi::kRegisterArguments; index < predicate.arity; ++index) {
+    registers.spilled[index] = arguments[index].bits();
+    asm("" : "+r"(index));  // Keeps the loop from becoming a call, which would cost every path a frame.
   }
-  callee->code(this, arguments[0], arguments[1], arguments[2], arguments[3], arguments[4]);
+  // Reading past a short record is harmless, and cheaper than choosing by arity.
+  predicate.code(&registers, arguments[0].bits(), arguments[1].bits(), arguments[2].bits(),
+                 arguments[3].bits(), arguments[4].bits());
+}
+
+[[gnu::always_inline]] inline void Node::invoke(Goal& goal) {
+  invoke_predicate(*this, *goal.predicate, reinterpret_cast<const Term*>(&goal + 1));
 }
 
 }  // namespace kl1

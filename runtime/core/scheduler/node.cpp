@@ -82,8 +82,13 @@ void Node::run_woken() {
     Goal& goal = *Goal::of(rest);
     rest = goal.link;
     // The last is a tail call, so that processes waking each other in turn need no stack.
-    if (rest == kNoGoal) return call(goal);
-    call(goal);
+    if (is_out_of_stack()) [[unlikely]] {
+      put_off(goal);
+    } else if (rest == kNoGoal) {
+      return invoke(goal);
+    } else {
+      invoke(goal);
+    }
   }
 }
 

@@ -7,9 +7,9 @@
 
 namespace kl1 {
 
-/// The priority that `Goal@priority(amount)` or `Goal@lower_priority(amount)` asks for.
-inline Term priority_for(const Node& node, const Predicate& pragma, std::int64_t amount) {
-  if (pragma.operation->name == "@lower_priority") amount = node.current_priority() - amount;
+/// The priority that `Goal@priority(amount)` asks for, or if it is relative, `Goal@lower_priority(amount)`.
+inline Term priority_for(const Node& node, bool is_relative, std::int64_t amount) {
+  if (is_relative) amount = node.current_priority() - amount;
   return Term::integer(std::clamp<std::int64_t>(amount, 0, Term::kMaxInteger));
 }
 

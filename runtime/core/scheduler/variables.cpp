@@ -1,4 +1,5 @@
 // Unification, and suspending and waking goals on variables.
+#include "core/objects/sequence_classes.hpp"
 #include "core/scheduler/hooks.hpp"
 #include "core/term/walk.hpp"
 #include "kl1/node.hpp"
@@ -45,6 +46,37 @@ bool Node::unify(Term left, Term right) {
 }
 
 [[gnu::noinline]] bool Node::unify_values(Term left, Term right) {
+  // Most structures are small. Past so many, a term may be deep or cyclic.
+  constexpr int kMostQuickSteps = 256;
+  int steps = kMostQuickSteps;
+  return unify_structures(left, right, steps);
+}
+
+/// Unifies two different bound terms by recursion, in the order of unify_by_walking().
+bool Node::unify_structures(Term left, Term right, int& steps) {
+  for (;;) {
+    if (left.tag() != right.tag() || left.is_atomic()) return false;
+    if (!(left.is_list() || left.has_functor()) || --steps < 0) return unify_by_walking(left, right);
+    if (left.has_functor() && left.functor() != right.functor()) return false;
+    const Term* const ours = left.cells();
+    const Term* const theirs = right.cells();
+    const std::size_t last = left.is_list() ? 1 : left.functor().arity();
+    for (std::size_t index = left.is_list() ? 0 : 1;; ++index) {
+      if (index > last) return true;
+      left = ours[index].deref();
+      right = theirs[index].deref();
+      if (left == right) continue;
+      if (right.is_variable()) std::swap(left, right);
+      if (!left.is_variable() && index == last) break;
+      if (!(left.is_variable() ? unify_variable(left, right) : unify_structures(left, right, steps)))
+        return false;
+    }
+  }
+}
+
+[[gnu::noinline]] bool Node::unify_by_walking(Term left, Term right) {
+  if (plain_string_class().is_class_of(left) && plain_string_class().is_class_of(right))
+    return plain_bytes(left) == plain_bytes(right);
   PairWalk walk(heap_);
   do {
     if (left == right) continue;
@@ -61,6 +93,12 @@ inline bool Node::unify_variable(Term variable, Term other) {
 }
 
 [[gnu::noinline]] bool Node::unify_watched(Term variable, Term other) {
+  if (!other.is_variable() && !is_generated(variable)) {
+    const Term hooks = *variable.cells();
+    heap_.write(variable.cells(), other);
+    wake(hooks);
+    return true;
+  }
   if (other.is_variable()) {
     if (is_plain(other)) {
       *other.cells() = variable;
@@ -92,7 +130,8 @@ void Node::bind(Term variable, Term value) {
 }
 
 void Node::wake(Term hooks) {
-  for (hooks = reversed(heap_, hooks); hooks != kNoGoal;) {
+  if (hooks != kNoGoal && Goal::of(hooks)->link != kNoGoal) hooks = reversed(heap_, hooks);
+  while (hooks != kNoGoal) {
     Goal* goal = Goal::of(hooks);
     hooks = goal->link;
     if (is_stale_wait(*goal)) continue;
@@ -101,6 +140,20 @@ void Node::wake(Term hooks) {
     goal->priority = Term::from_bits(goal->priority.bits() & ~abi::kAtomBits);
     schedule(*goal);
   }
+}
+
+[[gnu::always_inline]] inline void Node::hook(Goal& record, Term variable) {
+  if (is_plain(variable)) {
+    record.link = kNoGoal;
+    *variable.cells() = record.term();
+    return;
+  }
+  Term* const head = is_generated(variable) ? &Goal::of(*variable.cells())->link : variable.cells();
+  // A process that waits for several variables again and again would otherwise pile up stale records.
+  Term others = *head;
+  while (others != kNoGoal && is_stale_wait(*Goal::of(others))) others = Goal::of(others)->link;
+  heap_.write(&record.link, others);
+  heap_.overwrite(head, record.term());
 }
 
 void Node::move_hooks(Term hooks, Term variable) {
@@ -113,23 +166,11 @@ void Node::move_hooks(Term hooks, Term variable) {
   if (Generator* generator = generator_of(variable)) generator->demand(*this, variable);
 }
 
-void Node::hook(Goal& record, Term variable) {
-  Term* const head =
-      generator_of(variable) != nullptr ? &Goal::of(*variable.cells())->link : variable.cells();
-  heap_.write(&record.link, *head == variable ? kNoGoal : *head);
-  heap_.write(head, record.term());
-}
-
 void Node::suspend(Goal& goal, Term variable) {
   // A generator may have bound the variable since the caller looked.
   variable = variable.deref();
   if (!variable.is_variable()) return schedule(goal);
   mark_suspended(goal);
-  if (is_plain(variable)) {
-    goal.link = kNoGoal;
-    *variable.cells() = goal.term();
-    return;
-  }
   hook(goal, variable);
   if (Generator* generator = generator_of(variable)) generator->demand(*this, variable);
 }
@@ -137,10 +178,12 @@ void Node::suspend(Goal& goal, Term variable) {
 void Node::suspend_on_any(Goal& goal, Term variables) {
   mark_suspended(goal);
   goal.link = kNoGoal;
+  bool any_generated = false;
   for (Term rest = variables; rest.is_list(); rest = rest.tail()) {
+    any_generated |= is_generated(rest.head());
     hook(make_record(heap_, kWaitRecord, goal.term()), rest.head());
   }
-  for (Term rest = variables; rest.is_list(); rest = rest.tail()) {
+  for (Term rest = variables; any_generated && rest.is_list(); rest = rest.tail()) {
     const Term variable = rest.head().deref();
     if (!variable.is_variable()) continue;
     if (Generator* generator = generator_of(variable)) generator->demand(*this, variable);
@@ -154,9 +197,8 @@ Term Node::generated_variable(Generator& generator) {
 }
 
 Generator* Node::generator_of(Term variable) {
-  const Term hooks = hooks_of(variable);
-  if (hooks == kNoGoal || Goal::of(hooks)->predicate != &kGeneratorRecord) return nullptr;
-  return &static_cast<Generator&>(Resource::of(Goal::of(hooks)->priority));
+  if (!is_generated(variable)) return nullptr;
+  return &static_cast<Generator&>(Resource::of(Goal::of(*variable.cells())->priority));
 }
 
 bool Node::is_awaited(Term variable) {

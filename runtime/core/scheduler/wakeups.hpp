@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "core/heap/words.hpp"
 #include "core/scheduler/hooks.hpp"
 
 namespace kl1 {
@@ -55,6 +56,17 @@ class Wakeups {
     suspend_slowly(node, goal, awaited);
   }
 
+  /// Makes a goal and suspends it on a variable, as Node::suspend does.
+  [[gnu::always_inline]] static void suspend_new(Node& node, const Predicate& predicate,
+                                                 std::span<const Term> arguments, Term variable) {
+    Term* const words = node.heap_.allocate(abi::kGoalHeaderWords + arguments.size());
+    copy_words(words + abi::kGoalHeaderWords, arguments.data(), arguments.size());
+    Goal& goal = *new (words) Goal{&predicate, kNoGoal, Term::from_bits(node.priority)};
+    if (!is_plain(variable)) return node.suspend(goal, variable);
+    *variable.cells() = goal.term();
+    node.mark_suspended(goal);
+  }
+
   static void prioritise(Node& node, Goal& goal) {
     if (goal.priority.bits() != node.priority) return node.enqueue(goal);
     // A body queues its goals last first.
@@ -64,6 +76,7 @@ class Wakeups {
 
  private:
   static void unify_slowly_and_run(Node& node, Term left, Term right, Word site);
+  static Goal* take_only_waiter(Node& node, Term variable, Term value);
   static void suspend_slowly(Node& node, Goal& goal, Term awaited);
 };
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <atomic>
+#include <climits>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -20,11 +21,19 @@ struct NameHash {
   std::size_t operator()(std::string_view name) const { return SecretHash::of_bytes(name); }
 };
 
+std::uint64_t order_key_of(std::string_view name) {
+  std::uint64_t key = 0;
+  for (std::size_t index = 0; index < sizeof key; ++index)
+    key = (key << CHAR_BIT) | (index < name.size() ? static_cast<unsigned char>(name[index]) : 0U);
+  return key;
+}
+
 class AtomTable {
  public:
   struct Entry {
     std::string name;
     std::uint64_t hash = 0;
+    std::uint64_t order_key = 0;  ///< The first bytes of the name, which settle most comparisons.
   };
 
   AtomTable() {
@@ -54,7 +63,7 @@ class AtomTable {
     if (count_ == kMaxAtoms) throw Fault("the atom table is full");
     if (count_ % kChunk == 0) chunks_[count_ / kChunk] = new Chunk;
     Entry& entry = (*chunks_[count_ / kChunk])[count_ % kChunk];
-    entry = {std::string(name), hash_bytes(name)};
+    entry = {std::string(name), hash_bytes(name), count_ == 0 ? 0 : order_key_of(name)};
     ++count_;
     return entry;
   }
@@ -65,7 +74,7 @@ class AtomTable {
   Chunk* chunks_[kMaxAtoms / kChunk];  // Left uninitialised, so that its pages cost nothing until used.
 };
 
-AtomTable& table() {
+[[gnu::always_inline]] inline AtomTable& table() {
   // Never destroyed: other threads may use atoms while the process exits.
   static auto* const atoms = new AtomTable;
   return *atoms;
@@ -77,7 +86,22 @@ Word name_hash_byte(std::string_view name) {
   return name == "[]" ? 0 : hash_bytes(name) >> abi::kNameHashShift;
 }
 
-Atom Atom::named(std::string_view name) { return Atom(table().intern(name)); }
+Atom Atom::named(std::string_view name) {
+  // A name that a thread has met lately needs neither the lock nor the slower, secret hash.
+  constexpr std::size_t kRecentAtoms = 512;
+  thread_local std::array<Word, kRecentAtoms> recent{};
+  Word& bits = recent[hash_bytes(name) % kRecentAtoms];
+  if (bits == 0 || table()[Atom(bits).number()].name != name) bits = table().intern(name);
+  return Atom(bits);
+}
+
+bool precedes(Atom left, Atom right) {
+  const AtomTable::Entry& ours = table()[left.number()];
+  const AtomTable::Entry& theirs = table()[right.number()];
+  if (ours.order_key != theirs.order_key) [[likely]]
+    return ours.order_key < theirs.order_key;
+  return !Term(right).is_nil() && (Term(left).is_nil() || ours.name < theirs.name);
+}
 
 bool Atom::exists(Word bits) {
   const std::size_t number = Atom(bits).number();

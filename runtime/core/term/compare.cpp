@@ -5,8 +5,12 @@
 #include <vector>
 
 #include "core/objects/sequence_classes.hpp"
+#include "core/term/atom_numbers.hpp"
+#include "core/term/guard_result.hpp"
 #include "core/term/walk.hpp"
+#include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
+#include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
 
 namespace kl1 {
@@ -31,16 +35,15 @@ std::int64_t order_of(const T& left, const T& right) {
 
 std::int64_t order_atoms(Atom left, Atom right) {
   if (left == right) return 0;
-  if (Term(left).is_nil() || Term(right).is_nil()) return Term(left).is_nil() ? -1 : 1;
-  return left.name() < right.name() ? -1 : 1;
+  return precedes(left, right) ? -1 : 1;
 }
 
 /// As in KLIC, the size of the result is the index of the first difference plus 1, or plus 2 at an end.
 std::int64_t order_bytes(std::string_view left, std::string_view right) {
-  const auto differ = std::ranges::mismatch(left, right);
-  const auto index = static_cast<std::size_t>(differ.in1 - left.begin());
-  return order_of(left.substr(index, 1), right.substr(index, 1)) *
-         static_cast<std::int64_t>(index + (differ.in1 == left.end() || differ.in2 == right.end() ? 2 : 1));
+  const auto [ours, theirs] = std::ranges::mismatch(left, right);
+  const std::int64_t index = ours - left.begin();
+  if (ours == left.end() || theirs == right.end()) return order_of(left.size(), right.size()) * (index + 2);
+  return static_cast<unsigned char>(*ours) < static_cast<unsigned char>(*theirs) ? -(index + 1) : index + 1;
 }
 
 /// NaN follows every number, to keep the order total.
@@ -133,7 +136,7 @@ bool has_back_edge(Heap& heap, Term root) {
 }
 
 enum class Likeness : std::uint8_t { Same, Different, Unknown };
-constexpr int kMostQuickSteps = 64;
+constexpr int kMostQuickSteps = 256;
 
 /// Settles what most matches are of: small terms that are ground up to their first difference.
 Likeness match_quickly(Term left, Term right, int& steps) {
@@ -141,6 +144,9 @@ Likeness match_quickly(Term left, Term right, int& steps) {
     if (left.is_variable() || right.is_variable()) return Likeness::Unknown;
     if (left == right) return Likeness::Same;
     if (left.tag() != right.tag() || left.is_atomic()) return Likeness::Different;
+    if (left.is_float())
+      return left.as_float() == right.as_float() || *left.cells() == *right.cells() ? Likeness::Same
+                                                                                    : Likeness::Different;
     if (left.is_object() && plain_string_class().is_class_of(left) && plain_string_class().is_class_of(right))
       return plain_bytes(left) == plain_bytes(right) ? Likeness::Same : Likeness::Different;
     if (!(left.is_list() || left.has_functor()) || --steps < 0) return Likeness::Unknown;
@@ -148,6 +154,10 @@ Likeness match_quickly(Term left, Term right, int& steps) {
     const std::size_t last = left.is_list() ? 1 : left.functor().arity();
     if (last == 0) return Likeness::Same;
     for (std::size_t index = left.is_list() ? 0 : 1; index < last; ++index) {
+      if (left.cells()[index].is_atomic() && right.cells()[index].is_atomic()) {
+        if (left.cells()[index] == right.cells()[index]) continue;
+        return Likeness::Different;
+      }
       const Likeness part = match_quickly(left.cells()[index].deref(), right.cells()[index].deref(), steps);
       if (part != Likeness::Same) return part;
     }
@@ -170,15 +180,46 @@ Likeness match_quickly(Term left, Term right, int& steps) {
   return progress;
 }
 
-}  // namespace
+constexpr std::int64_t kUnsettled = INT64_MIN;
 
-Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
+[[gnu::always_inline]] inline std::int64_t order_atomic(Term left, Term right) {
+  if (left == right) return 0;
+  if (left.is_integer()) return right.is_integer() && right.as_integer() < left.as_integer() ? 1 : -1;
+  return right.is_atom() && precedes(left.as_atom(), right.as_atom()) ? -1 : 1;
+}
+
+/// Settles what most comparisons are of: small terms that are ground up to their first difference.
+std::int64_t order_quickly(Heap& heap, Term left, Term right, int& steps) {
+  for (;;) {
+    left = left.deref();
+    right = right.deref();
+    if (left.is_atomic() && right.is_atomic()) return order_atomic(left, right);
+    if (left.is_variable() || right.is_variable() || --steps < 0) return kUnsettled;
+    if (plain_string_class().is_class_of(left) && plain_string_class().is_class_of(right))
+      return order_bytes(plain_bytes(left), plain_bytes(right));
+    const bool are_lists = left.is_list() && right.is_list();
+    if (!are_lists && !(left.has_functor() && right.is(left.functor()))) {
+      const std::int64_t order = order_tops(heap, left, right);
+      return order != 0 || left.is_float() ? order : kUnsettled;
+    }
+    const std::size_t last = are_lists ? 1 : left.functor().arity();
+    if (last == 0) return 0;
+    for (std::size_t index = are_lists ? 0 : 1; index < last; ++index) {
+      const Term ours = left.cells()[index];
+      const Term theirs = right.cells()[index];
+      const std::int64_t order = ours.is_atomic() && theirs.is_atomic()
+                                     ? order_atomic(ours, theirs)
+                                     : order_quickly(heap, ours, theirs, steps);
+      if (order != 0) return order;
+    }
+    left = left.cells()[last];
+    right = right.cells()[last];
+  }
+}
+
+[[gnu::noinline]] Progress compare_any(Heap& heap, Term left, Term right, std::int64_t& order) {
   left = left.deref();
   right = right.deref();
-  if (left.is_atomic() && right.is_atomic()) {
-    order = order_tops(heap, left, right);
-    return Progress::done();
-  }
   PairWalk walk(heap);
   order = 0;
   do {
@@ -190,6 +231,14 @@ Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
     walk.enter(left, right, parts_of(heap, left), parts_of(heap, right));
   } while (walk.next(left, right));
   return Progress::done();
+}
+
+}  // namespace
+
+Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
+  int steps = kMostQuickSteps;
+  order = order_quickly(heap, left, right, steps);
+  return order != kUnsettled ? Progress::done() : compare_any(heap, left, right, order);
 }
 
 Progress match(Heap& heap, Term left, Term right, bool& same) {
@@ -239,3 +288,29 @@ bool is_cyclic(Heap& heap, Term term) {
 }
 
 }  // namespace kl1
+
+using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
+
+Word kl1_match(abi::Registers* registers, Word left, Word right) {
+  bool same = false;
+  const Progress progress =
+      match(Node::of(registers).heap(), Term::from_bits(left), Term::from_bits(right), same);
+  return guard_result(progress, Term::from_bits(same ? 0 : abi::kGuardFailed));
+}
+
+Word kl1_compare(abi::Registers* registers, Word left, Word right) {
+  std::int64_t order = 0;
+  const Progress progress =
+      compare(Node::of(registers).heap(), Term::from_bits(left), Term::from_bits(right), order);
+  return guard_result(progress, Term::integer(order));
+}
+
+Word kl1_hash(abi::Registers* registers, Word term) {
+  // Programs written for 28-bit integers multiply and add hashes, so these stay small and positive.
+  constexpr int kDroppedBits = 64 - 27;
+  const Term top = Term::from_bits(term).deref();
+  if (top.is_integer() && top.as_integer() >= 0) return top.bits();
+  std::uint64_t value = 0;
+  const Progress progress = hash(Node::of(registers).heap(), Term::from_bits(term), value);
+  return guard_result(progress, Term::integer(static_cast<std::int64_t>(value >> kDroppedBits)));
+}

@@ -62,6 +62,8 @@ inline constexpr Word kYielding = ~Word{0};
 
 inline constexpr Word kRegisterArguments = 5;
 inline constexpr Word kMaxArity = 1000;
+/// Where a helper with two results leaves the second, among the spilled arguments.
+inline constexpr Word kSecondResult = 0;
 
 /// The part of a node that compiled code touches.
 struct Registers {

@@ -21,6 +21,8 @@
   X(suspend, 2, 0)                                                                                           \
   /* (priority, goal, site): queues a goal, once the priority is known. */                                   \
   X(prioritise, 3, 0)                                                                                        \
+  /* The same for a priority that is so much below the current one. */                                       \
+  X(deprioritise, 3, 0)                                                                                      \
   /* Guard helpers. Those of one term, and differ, need their arguments dereferenced and bound. */           \
   X(match, 2, 1)                                                                                             \
   X(differ, 2, 1)                                                                                            \
@@ -39,6 +41,24 @@
   X(size, 1, 1)                                                                                              \
   X(element, 2, 1)                                                                                           \
   X(with_element, 3, 1)                                                                                      \
+  X(with_argument, 3, 1)                                                                                     \
+  X(new_functor, 2, 1)                                                                                       \
+  X(univ, 1, 1)                                                                                              \
+  X(make_atom, 1, 1)                                                                                         \
+  X(atom_string, 1, 1)                                                                                       \
+  X(join, 2, 1)                                                                                              \
+  X(split, 2, 1)                                                                                             \
+  X(search_character, 4, 1)                                                                                  \
+  X(string_order, 2, 1)                                                                                      \
+  X(new_float, 1, 1)                                                                                         \
+  X(current_node, 0, 1)                                                                                      \
+  X(predicate_arity, 1, 1)                                                                                   \
+  X(predicate_module, 1, 1)                                                                                  \
+  X(module_name, 1, 1)                                                                                       \
+  X(code_name, 1, 1)                                                                                         \
+  X(new_vector, 1, 1)                                                                                        \
+  X(new_byte_string, 1, 1)                                                                                   \
+  X(new_string, 2, 1)                                                                                        \
   /* (template, values): a copy of a constant with variables in it. */                                       \
   X(instantiate, 2, 1)                                                                                       \
   /* For the traced lowering; see debug/tracer.hpp. (goal): gives 1 if the function may reduce it. */        \
@@ -55,6 +75,7 @@
 #define KL1_HELPER_WORDS_1 , kl1::abi::Word
 #define KL1_HELPER_WORDS_2 KL1_HELPER_WORDS_1 KL1_HELPER_WORDS_1
 #define KL1_HELPER_WORDS_3 KL1_HELPER_WORDS_2 KL1_HELPER_WORDS_1
+#define KL1_HELPER_WORDS_4 KL1_HELPER_WORDS_3 KL1_HELPER_WORDS_1
 #define KL1_DECLARE_HELPER(name, words, result) \
   KL1_HELPER_RESULT_##result kl1_##name(kl1::abi::Registers* KL1_HELPER_WORDS_##words);
 

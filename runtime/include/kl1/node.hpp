@@ -212,6 +212,8 @@ class Node : public abi::Registers, public detail::NodeCompatibility {
   Service& add_service(const void* key, std::unique_ptr<Service> service);
 
   bool unify_values(Term left, Term right);
+  bool unify_structures(Term left, Term right, int& steps);
+  bool unify_by_walking(Term left, Term right);
   bool unify_variable(Term variable, Term other);
   bool unify_watched(Term variable, Term other);
   void wake(Term hooks);

@@ -39,9 +39,17 @@ class Call {
   [[nodiscard]] std::vector<Term> list(std::size_t index) const;
 
   /// Unifies an argument with its result, or throws Fault. Gives Progress::done() for use in `return`.
-  Progress answer(std::size_t index, Term value) const;
+  Progress answer(std::size_t index, Term value) const {
+    give(index, value);
+    return Progress::done();
+  }
   /// The same, for results before the last.
-  void give(std::size_t index, Term value) const;
+  void give(std::size_t index, Term value) const {
+    const Term output = arguments_[index];
+    if (in_guard_ || !output.is_variable() || *output.cells() != output || value.is_variable())
+      return give_slowly(index, value);
+    *output.cells() = value;
+  }
   /// Makes a guard method fail.
   Progress reject() {
     rejected_ = true;
@@ -50,6 +58,8 @@ class Call {
   [[nodiscard]] bool rejected() const { return rejected_; }
 
  private:
+  void give_slowly(std::size_t index, Term value) const;
+
   Node& node_;
   std::span<Term> arguments_;
   Resource* receiver_;

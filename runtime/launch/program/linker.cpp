@@ -124,8 +124,9 @@ class Linker {
     const auto [entry, is_new] = found_.try_emplace(name);
     if (!is_new) return entry->second;
     entry->second = program_.find(Atom::named(name.module), Atom::named(name.name), name.arity);
-    const Operation* operation =
-        name.module == "generic" ? &kMethodCall : program_.library().find(name.module, name.name, name.arity);
+    const Operation* operation = name.module == "generic"
+                                     ? &method_caller(name.name, name.arity)
+                                     : program_.library().find(name.module, name.name, name.arity);
     if (entry->second == nullptr && operation != nullptr)
       entry->second = &add(Predicate::built_in(name.module, *operation), name, {});
     return entry->second;

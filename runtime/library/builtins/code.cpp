@@ -2,9 +2,10 @@
 #include "library/builtins/code.hpp"
 
 #include <array>
-#include <boost/container/small_vector.hpp>
 
+#include "core/objects/perform.hpp"
 #include "core/objects/sequence_classes.hpp"
+#include "core/term/guard_result.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
@@ -15,9 +16,12 @@
 namespace kl1 {
 namespace {
 
-using Arguments = boost::container::small_vector<Term, 8>;
-
 Term field(Term object, std::size_t index) { return object.cells()[1 + index].deref(); }
+/// For the helpers: abi::kGuardFailed unless the object is of the class.
+Word field_if(const ObjectClass& type, Word object_bits, std::size_t index) {
+  const Term object = Term::from_bits(object_bits).deref();
+  return type.is_class_of(object) ? field(object, index).bits() : abi::kGuardFailed;
+}
 Progress succeed(Call& /*call*/) { return Progress::done(); }
 
 /// Its field is its name.
@@ -127,31 +131,98 @@ const Operations* methods_of(Term term, bool in_guard) {
   return nullptr;
 }
 
-Progress call_method(Node& node, Atom name, Arguments& arguments) {
+[[gnu::always_inline]] inline Progress call_method(Node& node, Atom name, std::span<Term> arguments) {
   const Operations* methods = methods_of(arguments[0], false);
   if (methods == nullptr) throw Fault(describe(node.heap(), arguments[0]) + " is not an object");
   const Operation* method = methods->find(name, arguments.size());
   if (method == nullptr) methods->refuse("method", name, arguments.size());
-  return method->invoke(node, {arguments.data(), arguments.size()});
+  return invoke_operation(*method, node, arguments);
+}
+
+/// `generic:generic(Object, Message)`.
+Progress send_method(Call& call) {
+  const Term message = call[1];
+  if (!message.is_atom() && !message.is_compound())
+    throw Fault(describe(call.heap(), message) + " does not name a method");
+  const std::size_t count = message.is_atom() ? 0 : message.functor().arity();
+  ArgumentBuffer buffer;
+  const std::span<Term> arguments = buffer.take(1 + count);
+  arguments[0] = call[0];
+  if (count > 0) copy_words(arguments.data() + 1, message.arguments().data(), count);
+  return call_method(call.node(), message.is_atom() ? message.as_atom() : message.functor().name(),
+                     arguments);
+}
+
+[[gnu::noinline]] void perform_method(Node& node, Word first, Word second, Word third, Word fourth,
+                                      Word fifth) {
+  perform(node, {first, second, third, fourth, fifth}, [&node](std::span<Term> arguments) {
+    arguments[0] = arguments[0].deref();
+    return arguments[0].is_variable() ? Progress::wait(arguments[0])
+                                      : call_method(node, node.callee->name, arguments);
+  });
+}
+
+void enter_method(abi::Registers* registers, Word first, Word second, Word third, Word fourth, Word fifth) {
+  perform_method(Node::of(registers), first, second, third, fourth, fifth);
+  if (registers->woken != abi::kNoGoal) Node::of(registers).run_woken();
+}
+
+/// The predicate behind an object, if it has so many arguments and a goal of it may start at once.
+const Predicate* ready_predicate(Node& node, Word object_bits, std::size_t arity) {
+  const Term object = Term::from_bits(object_bits).deref();
+  if (!kPredicateClass.is_class_of(object) || node.must_yield() || node.woken != abi::kNoGoal) return nullptr;
+  const auto* predicate =
+      reinterpret_cast<const Predicate*>(object.cells()[1 + PredicateClass::kAddress].bits());
+  return predicate != nullptr && predicate->arity == arity && predicate->instead_of_queueing == nullptr
+             ? predicate
+             : nullptr;
+}
+
+/// `generic:call` moves its arguments down by one, and jumps.
+void enter_call(abi::Registers* registers, Word object, Word first, Word second, Word third, Word fourth) {
+  Node& node = Node::of(registers);
+  const Predicate* const predicate = ready_predicate(node, object, node.callee->arity - 1);
+  if (predicate == nullptr) return enter_method(registers, object, first, second, third, fourth);
+  const Word fifth = node.spilled[abi::kRegisterArguments];
+  for (std::size_t index = abi::kRegisterArguments; index < predicate->arity; ++index) {
+    node.spilled[index] = node.spilled[index + 1];
+    asm("" : "+r"(index));  // Keeps the loop from becoming a call, which would cost every path a frame.
+  }
+  ++node.reductions;
+  node.callee = predicate;
+  predicate->code(registers, first, second, third, fourth, fifth);
+}
+
+void enter_apply(abi::Registers* registers, Word object, Word vector_bits, Word third, Word fourth,
+                 Word fifth) {
+  Node& node = Node::of(registers);
+  const Term vector = Term::from_bits(vector_bits).deref();
+  const Predicate* const predicate =
+      vector.is_tuple() ? ready_predicate(node, object, vector.functor().arity()) : nullptr;
+  if (predicate == nullptr) return enter_method(registers, object, vector_bits, third, fourth, fifth);
+  ++node.reductions;
+  invoke_predicate(node, *predicate, vector.cells() + 1);
 }
 
 Progress call_named_method(Call& call) {
-  static const Atom generic = Atom::named("generic");
-  const Atom name = call.node().callee->name;
-  Arguments arguments(call.arguments().begin(), call.arguments().end());
-  if (name != generic || arguments.size() != 2) return call_method(call.node(), name, arguments);
-  const Term message = call[1];
-  if (message.is_variable()) return Progress::wait(message);
-  arguments.pop_back();
-  if (message.is_atom()) return call_method(call.node(), message.as_atom(), arguments);
-  if (!message.is_compound()) throw Fault(describe(call.heap(), message) + " does not name a method");
-  for (const Term argument : message.arguments()) arguments.push_back(argument);
-  return call_method(call.node(), message.functor().name(), arguments);
+  ArgumentBuffer buffer;
+  const std::span<Term> arguments = buffer.take(call.arguments().size());
+  copy_words(arguments.data(), call.arguments().data(), arguments.size());
+  return call_method(call.node(), call.node().callee->name, arguments);
 }
+
+constexpr Operation kAnyMethod{"generic", "+*", call_named_method, nullptr, enter_method};
+constexpr Operation kCallMethod{"generic", "+*", call_named_method, nullptr, enter_call};
+constexpr Operation kApplyMethod{"generic", "+*", call_named_method, nullptr, enter_apply};
+constexpr Operation kSendMethod{"generic", "++", send_method};
 
 }  // namespace
 
-constexpr Operation kMethodCall{"generic", "+*", call_named_method};
+const Operation& method_caller(std::string_view name, std::size_t arity) {
+  if (name == "generic" && arity == 2) return kSendMethod;
+  if (name == "apply" && arity == 2) return kApplyMethod;
+  return name == "call" && arity > 0 ? kCallMethod : kAnyMethod;
+}
 
 Term make_predicate_object(Heap& heap, const Predicate& predicate) {
   return kPredicateClass.make(heap, std::array<Term, PredicateClass::kFields>{
@@ -181,32 +252,51 @@ void add_code_predicates(Library& library) {
 
 }  // namespace kl1
 
-kl1::Word kl1_guard(kl1::abi::Registers* registers, kl1::Word site, kl1::Word inputs) {
-  using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
+using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
+
+Word kl1_predicate_arity(abi::Registers* /*registers*/, Word object) {
+  return field_if(kPredicateClass, object, PredicateClass::kArity);
+}
+
+Word kl1_predicate_module(abi::Registers* registers, Word object) {
+  const Word name = field_if(kPredicateClass, object, PredicateClass::kModule);
+  return name == abi::kGuardFailed ? name
+                                   : make_module(Node::of(registers).heap(), Term::from_bits(name)).bits();
+}
+
+Word kl1_module_name(abi::Registers* /*registers*/, Word object) { return field_if(kModuleClass, object, 0); }
+
+Word kl1_code_name(abi::Registers* /*registers*/, Word object) {
+  const Word name = field_if(kPredicateClass, object, PredicateClass::kName);
+  return name != abi::kGuardFailed ? name : field_if(kModuleClass, object, 0);
+}
+
+Word kl1_guard(abi::Registers* registers, Word site, Word inputs) {
   Node& node = Node::of(registers);
   const auto& written = *reinterpret_cast<const Predicate*>(site);
   const Predicate& predicate = written.late_number != 0 ? late_target(node, written) : written;
-  Arguments arguments(predicate.arity);
-  for (std::size_t index = 0; index < inputs; ++index)
-    arguments[index] = Term::from_bits(node.spilled[index]).deref();
+  ArgumentBuffer buffer;
+  const std::span<Term> all = buffer.take(predicate.arity);
+  for (std::size_t index = 0; index < all.size(); ++index)
+    all[index] = index < inputs ? Term::from_bits(node.spilled[index]).deref() : Term();
 
   const Operation* operation = predicate.operation;
-  if (operation == &kMethodCall) {
-    const Operations* methods = methods_of(arguments[0], true);
+  const bool is_method = operation->run == call_named_method || operation == &kSendMethod;
+  if (is_method) {
+    const Operations* methods = methods_of(all[0], true);
     operation = methods != nullptr ? methods->find(predicate.name, predicate.arity) : nullptr;
     if (operation == nullptr) return abi::kGuardFailed;
   }
   bool succeeded = false;
-  const std::span all(arguments.data(), arguments.size());
   Progress progress = Progress::done();
   try {
-    if (predicate.operation != &kMethodCall && inputs != std::min(operation->modes.find('-'), all.size()))
+    if (!is_method && inputs != std::min(operation->modes.find('-'), all.size()))
       throw Fault("a guard's inputs must have values, and its outputs must be new variables");
     progress = operation->test(node, all, succeeded);
   } catch (const Fault& fault) {
     node.fail(predicate, all, fault.what());
   }
-  if (!progress.is_done()) return Term::pointer(progress.awaited().cells(), abi::kGoalTag).bits();
+  if (!progress.is_done()) return needs(progress.awaited());
   if (!succeeded) return abi::kGuardFailed;
   return inputs == all.size() ? 0 : make_vector(node.heap(), all.subspan(inputs)).bits();
 }

@@ -14,8 +14,8 @@ std::pair<Atom, Atom> name_of_function(Heap& heap, Term object);
 /// The predicate of two arguments that has such a name. Throws Fault if there is none.
 const Predicate& find_function(Node& node, Term module, Term name);
 
-/// Runs the method that the calling Predicate is named after.
-extern const Operation kMethodCall;
+/// What a call of `generic:Name(Object, ...)` runs. It finds the method by the calling Predicate's name.
+const Operation& method_caller(std::string_view name, std::size_t arity);
 
 /// Program::target_of(), which ends the run if there is none.
 const Predicate& late_target(Node& node, const Predicate& call);

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "core/scheduler/pragmas.hpp"
+#include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
@@ -25,9 +26,10 @@ struct Dealer final : Service {
   std::int64_t next;
 };
 
+template <bool IsRelative>
 Progress at_priority(Call& call) {
   Goal& goal = *Goal::of(call[1]);
-  goal.priority = priority_for(call.node(), *call.node().callee, call.integer(0));
+  goal.priority = priority_for(call.node(), IsRelative, call.integer(0));
   call.node().schedule(goal);
   return Progress::done();
 }
@@ -158,8 +160,8 @@ Progress collect(Call& call) {
 
 void add_core_predicates(Library& library) {
   library.add("builtin", {{"=", "??", unify},
-                          {"@priority", "i?", at_priority},
-                          {"@lower_priority", "i?", at_priority},
+                          {"@priority", "i?", at_priority<false>},
+                          {"@lower_priority", "i?", at_priority<true>},
                           {"@node", "+?", at_node},
                           {"current_node", "??", current_node},
                           {"unbound", "??", in_order<unbound>},
@@ -171,3 +173,10 @@ void add_core_predicates(Library& library) {
 }
 
 }  // namespace kl1
+
+kl1::Word kl1_current_node(kl1::abi::Registers* registers) {
+  const kl1::Node& node = kl1::Node::of(registers);
+  registers->spilled[kl1::abi::kSecondResult] =
+      kl1::Term::integer(static_cast<std::int64_t>(node.node_count())).bits();
+  return kl1::Term::integer(static_cast<std::uint32_t>(node.id())).bits();
+}

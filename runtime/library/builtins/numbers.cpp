@@ -9,7 +9,9 @@
 #include <cstdlib>
 #include <functional>
 
+#include "core/scheduler/wakeups.hpp"
 #include "core/term/arithmetic.hpp"
+#include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
@@ -114,6 +116,61 @@ Progress assign(Call& call) {
   const Term expression = call.node().callee->constant;
   return call.answer(0, Result == Number::Integer ? Term::integer(evaluate_integer(call, expression))
                                                   : call.heap().real(evaluate_float(call, expression)));
+}
+
+/// The value of an expression on integers, whose arguments are dereferenced. abi::kGuardFailed if it needs
+/// anything else, or divides by zero.
+Term try_evaluating(Term expression, const Term* arguments);
+
+[[gnu::always_inline]] inline Term try_operand(Term expression, const Term* arguments) {
+  if (!expression.has_functor()) return expression;
+  return is_operation(expression) ? try_evaluating(expression, arguments)
+                                  : arguments[expression.argument(0).as_integer()];
+}
+
+[[gnu::flatten]] Term try_evaluating(Term expression, const Term* arguments) {
+  const Operator op = operator_of(expression);
+  const Term left = try_operand(expression.argument(1), arguments);
+  const Term right =
+      expression.functor().arity() > 2 ? try_operand(expression.argument(2), arguments) : Term();
+  if (!left.is_integer() || !right.is_integer() || op >= Operator::Truncate ||
+      (right == Term() && (op == Operator::Divide || op == Operator::Modulo)))
+    return Term::from_bits(abi::kGuardFailed);
+  return Term::integer(apply(op, left.as_integer(), right.as_integer()));
+}
+
+/// Whether unifying with the term cannot fail.
+bool can_take_any(Term term) { return term.is_variable() && !is_generated(term); }
+
+/// Gives the value for a result that is unbound, or kNoGoal once the goal has suspended, or else an atom.
+[[gnu::noinline]] Term try_assigning(Node& node, Word result, Word first, Word second, Word third,
+                                     Word fourth) {
+  const Predicate& site = *node.callee;
+  std::array arguments{Term::from_bits(result), Term::from_bits(first), Term::from_bits(second),
+                       Term::from_bits(third), Term::from_bits(fourth)};
+  if (site.arity > arguments.size() || node.must_yield() || !can_take_any(arguments[0].deref()))
+    return Term::nil();
+  for (std::size_t index = 1; index < site.arity; ++index) {
+    arguments[index] = arguments[index].deref();
+    if (!arguments[index].is_variable()) continue;
+    Wakeups::suspend_new(node, site, std::span(arguments).first(site.arity), arguments[index]);
+    return kNoGoal;
+  }
+  const Term value = try_operand(site.constant, arguments.data());
+  return value.is_integer() ? value : Term::nil();
+}
+
+/// `:=` with up to four operands, which are late more often than any other input.
+void enter_assignment(abi::Registers* registers, Word result, Word first, Word second, Word third,
+                      Word fourth) {
+  Node& node = Node::of(registers);
+  const Term value = try_assigning(node, result, first, second, third, fourth);
+  if (value.is_integer()) {
+    ++node.reductions;
+    return Wakeups::unify_and_run(node, Term::from_bits(result), value, reinterpret_cast<Word>(node.callee));
+  }
+  if (value != kNoGoal) return Operation::enter(registers, result, first, second, third, fourth);
+  if (node.woken != abi::kNoGoal) node.run_woken();
 }
 
 std::string expression_text(Heap& heap, Term expression, std::span<const Term> arguments, int depth) {
@@ -243,10 +300,17 @@ const Operations& float_guard_methods() {
 }
 
 void add_number_predicates(Library& library) {
-  library.add("builtin", {{":=", "?*", assign<Number::Integer>}, {"$:=", "?*", assign<Number::Float>}});
+  library.add("builtin", {{":=", "?*", assign<Number::Integer>, nullptr, enter_assignment},
+                          {"$:=", "?*", assign<Number::Float>}});
   library.add("new", {{"float", "?+", new_float},
                       {"random_numbers", "?i", new_random_numbers},
                       {"random_numbers", "?ii", new_random_numbers}});
 }
 
 }  // namespace kl1
+
+kl1::Word kl1_new_float(kl1::abi::Registers* registers, kl1::Word source_bits) {
+  const kl1::Term source = kl1::Term::from_bits(source_bits).deref();
+  if (!source.is_integer()) return kl1::abi::kGuardFailed;
+  return kl1::Node::of(registers).heap().real(static_cast<double>(source.as_integer())).bits();
+}

@@ -1,13 +1,13 @@
 // The predicates and methods of vectors and strings.
 #include "kl1/sequences.hpp"
 
-#include <array>
 #include <string>
 
 #include "core/objects/sequence_classes.hpp"
-#include "core/scheduler/hooks.hpp"
+#include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
+#include "library/builtins/sequence_helpers.hpp"
 #include "library/predicates.hpp"
 
 namespace kl1 {
@@ -18,8 +18,8 @@ constexpr std::int64_t kBitsPerElement = 8;
 Term count(std::size_t value) { return Term::integer(static_cast<std::int64_t>(value)); }
 
 std::size_t size_of(Call& call) {
-  if (is_vector(call[0])) return vector_size(call[0]);
-  if (is_string(call[0])) return string_size(call[0]);
+  if (has_vector_class(call[0])) return vector_size(call[0]);
+  if (has_string_class(call[0])) return string_size(call[0]);
   throw Fault(describe(call.heap(), call[0]) + " is neither a vector nor a string");
 }
 
@@ -51,7 +51,14 @@ Term requested_elements(Call& call) {
   return call[1];
 }
 
+/// Gives argument 0 what a helper has made, unless the helper refused.
+bool give_made(Call& call, Word made) {
+  if (made != abi::kGuardFailed) call.give(0, Term::from_bits(made));
+  return made != abi::kGuardFailed;
+}
+
 Progress new_vector(Call& call) {
+  if (give_made(call, kl1_new_vector(&call.node(), call[1].bits()))) return Progress::done();
   if (call[1].is_integer()) return call.answer(0, make_vector_of_size(call.heap(), requested_size(call[1])));
   if (const Progress whole = await_list_cells(call.node(), requested_elements(call)); !whole.is_done())
     return whole;
@@ -61,6 +68,7 @@ Progress new_vector(Call& call) {
 Progress new_string(Call& call) {
   if (call.arguments().size() > 2 && call.integer(2) != kBitsPerElement)
     throw Fault("the elements of a string have 8 bits");
+  if (give_made(call, kl1_new_byte_string(&call.node(), call[1].bits()))) return Progress::done();
   if (call[1].is_integer()) return call.answer(0, make_string_of_size(call.heap(), requested_size(call[1])));
   if (const Progress whole = await_list(call.node(), requested_elements(call)); !whole.is_done())
     return whole;
@@ -69,31 +77,12 @@ Progress new_string(Call& call) {
   return call.answer(0, make_string(call.heap(), bytes));
 }
 
-/// new_string(S, Bytes, 8) for a short list that is ready, and an S that no goal waits for.
-void enter_new_string(abi::Registers* registers, Word string, Word list, Word bits, Word fourth, Word fifth) {
-  Node& node = Node::of(registers);
-  std::array<char, 64> bytes;
-  std::size_t size = 0;
-  Term rest = Term::from_bits(list).deref();
-  for (; rest.is_list() && size < bytes.size(); rest = rest.tail().deref()) {
-    const Term byte = rest.head().deref();
-    if ((byte.bits() & ~Term::integer(UINT8_MAX).bits()) != 0) break;
-    bytes[size++] = static_cast<char>(byte.as_integer());
-  }
-  const Term result = Term::from_bits(string);
-  if (!rest.is_nil() || bits != Term::integer(kBitsPerElement).bits() || !is_plain(result) ||
-      node.must_yield())
-    return Operation::enter(registers, string, list, bits, fourth, fifth);
-  *result.cells() = make_string(node.heap(), {bytes.data(), size});
-  ++node.reductions;
-}
-
 Progress size(Call& call) { return call.answer(1, count(size_of(call))); }
 
 Term element_at(Call& call) {
   const std::size_t index = index_before(call, 1, size_of(call));
-  return is_vector(call[0]) ? vector_element(call.heap(), call[0], index)
-                            : Term::integer(string_element(call.heap(), call[0], index));
+  return has_vector_class(call[0]) ? vector_element(call.heap(), call[0], index)
+                                   : Term::integer(string_element(call.heap(), call[0], index));
 }
 
 Progress element(Call& call) { return call.answer(2, element_at(call)); }
@@ -108,52 +97,30 @@ Progress set_element(Call& call) {
   const std::size_t index = index_before(call, 1, size_of(call));
   if (result == 4) call.give(2, element_at(call));
   const Term value = call[result - 1].deref();
-  if (is_vector(call[0])) return call.answer(result, vector_with_element(call.heap(), call[0], index, value));
+  if (has_vector_class(call[0]))
+    return call.answer(result, vector_with_element(call.heap(), call[0], index, value));
   if (value.is_variable()) return Progress::wait(value);
   return call.answer(result, string_with_element(call.heap(), call[0], index, byte_of(call.heap(), value)));
 }
 
 Progress split(Call& call) {
-  Heap& heap = call.heap();
-  const std::size_t at = index_before(call, 1, size_of(call) + 1);
-  if (is_vector(call[0])) {
-    const std::span<const Term> elements = vector_elements(heap, call[0]);
-    const Term upper = make_vector(heap, elements.subspan(at));
-    call.give(2, make_vector(heap, elements.first(at)));
-    return call.answer(3, upper);
-  }
-  call.give(2, make_string(heap, call.string(0).substr(0, at)));
-  return call.answer(3, make_string(heap, call.string(0).substr(at)));
+  const auto [lower, upper] = split_at(call.heap(), call[0], index_before(call, 1, size_of(call) + 1));
+  call.give(2, lower);
+  return call.answer(3, upper);
 }
 
-Progress join_vectors(Call& call) {
-  std::vector<Term> joined;
-  for (const Term part : {call[0], call[1]}) {
-    const std::span<const Term> elements = vector_elements(call.heap(), part);
-    joined.insert(joined.end(), elements.begin(), elements.end());
-  }
-  return call.answer(2, make_vector(call.heap(), joined));
-}
-
-Progress join_strings(Call& call) {
-  return call.answer(2, make_string(call.heap(), std::string(call.string(0)).append(call.string(1))));
-}
+Progress join(Call& call) { return call.answer(2, joined(call.heap(), call[0], call[1])); }
 
 Progress string_shape(Call& call) {
   call.give(1, count(string_size(call[0])));
   return call.answer(2, Term::integer(kBitsPerElement));
 }
 
-/// As in KLIC, both ends are searched, and backwards if the start is after the end.
 Progress search_character(Call& call) {
   const std::size_t length = size_of(call);
   const std::size_t start = index_before(call, 1, length + 1);
   const std::size_t end = index_before(call, 2, length + 1);
-  for (std::size_t index = start;; index = start < end ? index + 1 : index - 1) {
-    if (index < length && string_element(call.heap(), call[0], index) == call.integer(3))
-      return call.answer(4, count(index));
-    if (index == end) return call.answer(4, Term::integer(-1));
-  }
+  return call.answer(4, Term::integer(find_byte(call.heap(), call[0], start, end, call.integer(3))));
 }
 
 Progress less_than(Call& call) { return call.string(0) < call.string(1) ? Progress::done() : call.reject(); }
@@ -173,7 +140,7 @@ const Operations& shared_methods() {
 }  // namespace
 
 const Operations& vector_methods() {
-  static const Operations methods(shared_methods(), {{"vector", "v?", size}, {"join", "vv?", join_vectors}});
+  static const Operations methods(shared_methods(), {{"vector", "v?", size}, {"join", "vv?", join}});
   return methods;
 }
 
@@ -187,7 +154,7 @@ const Operations& string_methods() {
       shared_methods(),
       {{"string", "s??", string_shape},
        {"element_size", "s?", [](Call& call) { return call.answer(1, Term::integer(kBitsPerElement)); }},
-       {"join", "ss?", join_strings},
+       {"join", "ss?", join},
        {"search_character", "siii?", search_character}});
   return methods;
 }
@@ -203,14 +170,14 @@ const Operations& string_guard_methods() {
 void add_sequence_predicates(Library& library) {
   newest_vector_class().make_known();
   plain_string_class().make_known();
-  library.add("new", {{"vector", "?+", new_vector},
-                      {"string", "?+i", new_string, nullptr, enter_new_string},
-                      {"byte_string", "?+", new_string}});
+  library.add(
+      "new",
+      {{"vector", "?+", new_vector}, {"string", "?+i", new_string}, {"byte_string", "?+", new_string}});
   library.add("builtin", {{"new_vector", "?+", new_vector},
                           {"vector_element", "+i?", element},
                           {"set_vector_element", "+i??", set_element},
                           {"set_vector_element", "+i???", set_element},
-                          {"new_string", "?+i", new_string, nullptr, enter_new_string},
+                          {"new_string", "?+i", new_string},
                           {"string_element", "+i?", element},
                           {"set_string_element", "+i??", set_element},
                           {"set_string_element", "+i???", set_element},

@@ -120,6 +120,11 @@ class ComputationLowering {
     return builder_.require_bound(input(index), slow_path());
   }
 
+  Datum integer_input(std::size_t index) {
+    return {builder_.require_number(arguments_[index], Number::Integer, [this] { return slow_path(); }),
+            Type::Integer};
+  }
+
   Operand by_helper(std::string_view helper, std::vector<Operand> operands) {
     const Operand result = builder_.call_helper(helper, std::move(operands));
     builder_.leave_if(builder_.has_tag(result, abi::kGoalTag), slow_path(), Odds::Unlikely);
@@ -140,15 +145,16 @@ class ComputationLowering {
   }
 
   Datum element() {
-    const Operand sequence = input(0);
-    return {in_line_or_by("element", {sequence, input(1)}, [&](Access& access) {
-      if (!goal_.callee.name.ends_with("string_element")) access.try_vector_element(sequence, arguments_[1]);
-      if (!goal_.callee.name.ends_with("vector_element")) access.try_string_element(sequence, arguments_[1]);
+    const Operand sequence = bound_input(0);
+    const Datum index = integer_input(1);
+    return {in_line_or_by("element", {sequence, index.operand}, [&](Access& access) {
+      if (!goal_.callee.name.ends_with("string_element")) access.try_vector_element(sequence, index);
+      if (!goal_.callee.name.ends_with("vector_element")) access.try_string_element(sequence, index);
     })};
   }
 
   Datum size() {
-    const Operand sequence = input(0);
+    const Operand sequence = bound_input(0);
     const auto attempt = [&](Access& access) {
       access.try_vector_size(sequence);
       access.try_string_size(sequence);
@@ -157,9 +163,10 @@ class ComputationLowering {
   }
 
   Datum argument() {
-    const Operand term = input(1);
-    return {in_line_or_by("argument", {input(0), term},
-                          [&](Access& access) { access.try_argument(arguments_[0], term); })};
+    const Datum position = integer_input(0);
+    const Operand term = bound_input(1);
+    return {in_line_or_by("argument", {position.operand, term},
+                          [&](Access& access) { access.try_argument(position, term); })};
   }
 
   std::vector<Datum> functor() {

@@ -157,7 +157,9 @@ void DecisionLowering::lower_decision(const Decision& decision) {
       if (!block) block = builder_.block("commit");
       // A goal that only ever polls a variable of another node must still have it fetched.
       if (decision.may_have_noted) {
-        builder_.leave_if(equal(awaited_, number(0)), *block);
+        const BlockId noted = builder_.block("unbound");
+        builder_.branch(equal(awaited_, number(0)), *block, noted);
+        builder_.enter(noted);
         builder_.leave_unless(equal(builder_.call_helper("demand", {awaited_}), number(0)), frame_.loop);
       }
       return builder_.jump(*block);

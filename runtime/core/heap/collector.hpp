@@ -8,11 +8,11 @@
 #pragma once
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
 #include "core/heap/policy.hpp"
 #include "core/heap/verifier.hpp"
+#include "core/heap/words.hpp"
 #include "core/scheduler/hooks.hpp"
 #include "kl1/heap.hpp"
 #include "kl1/node.hpp"
@@ -25,9 +25,9 @@ class Collector final : public Tracer {
  public:
   Collector(Heap& heap, const Plan& plan)
       : heap_(heap),
-        young_to_(heap.spare_survivors_.start),
-        young_to_end_(young_to_ + (plan.tenure == Tenure::Promote ? 0 : heap.policy_->nursery())),
-        old_to_(Full ? heap.spare_old_.start : heap.old_.top),
+        cursor_{heap.spare_survivors_.start, Full ? heap.spare_old_.start : heap.old_.top,
+                heap.scan_stack_.data()},
+        young_to_end_(cursor_.young + (plan.tenure == Tenure::Promote ? 0 : heap.policy_->nursery())),
         nursery_(address(heap.nursery_)),
         nursery_bytes_(address(heap.registers_.heap_top) - nursery_),
         old_from_(address(heap.old_.start)),
@@ -35,8 +35,7 @@ class Collector final : public Tracer {
         old_spaces_(heap.start_),
         old_spaces_bytes_(heap.young_start_ - heap.start_),
         reprieve_(plan.reprieve),
-        pending_(heap.scan_stack_.data()),
-        pending_end_(pending_ + heap.scan_stack_.size()) {
+        pending_end_(cursor_.pending + heap.scan_stack_.size()) {
     // The nursery lies between the survivor spaces, so it and either one make a single range.
     young_from_ = std::min(nursery_, address(heap.survivors_.start));
     young_from_bytes_ = std::max(nursery_ + nursery_bytes_, address(heap.survivors_.top)) - young_from_;
@@ -59,8 +58,10 @@ class Collector final : public Tracer {
     } else {
       // A slot that was written often is listed often. Once traced it is not condemned, so it stays listed
       // once.
-      for (Term* slot : remembered) {
-        if (is_condemned(*slot)) trace(*slot);
+      constexpr std::size_t kLookAhead = 8;
+      for (std::size_t index = 0; index < remembered.size(); ++index) {
+        if (index + kLookAhead < remembered.size()) __builtin_prefetch(remembered[index + kLookAhead]);
+        trace(*remembered[index]);
       }
       for (TermStore* store : dirty_stores) {
         if (store == nullptr) continue;
@@ -75,22 +76,38 @@ class Collector final : public Tracer {
       reached_stores_.pop_back();
       for (std::size_t slot = 0; slot < store.slots_.size(); ++slot) trace_stored(store, slot);
     }
-    KL1_ASSERT(pending_ == heap_.scan_stack_.data(), "every slot has been traced");
+    KL1_ASSERT(cursor_.pending == heap_.scan_stack_.data(), "every slot has been traced");
     flip();
     sweep_resources();
   }
 
   [[nodiscard]] bool is_full() const override { return Full; }
 
-  [[gnu::flatten]] void trace(Term& root) override {
-    for (Term* slot = &root;;) {
-      while (slot != nullptr) slot = is_condemned(*slot) ? move(slot) : keep(slot);
-      if (pending_ == heap_.scan_stack_.data()) return;
-      slot = *--pending_;
+  void trace(Term& root) override {
+    if (!is_condemned(root)) return;
+    // In a local, the cursor stays in registers.
+    Cursor cursor = cursor_;
+    for (Work work{&root, root};;) {
+      while (work.slot != nullptr) work = move(cursor, work);
+      if (cursor.pending == heap_.scan_stack_.data()) break;
+      --cursor.pending;
+      work = {*cursor.pending, **cursor.pending};
     }
+    cursor_ = cursor;
   }
 
  private:
+  struct Cursor {
+    Word* young;  ///< Where the next copy goes, if it stays young.
+    Word* old;
+    Term** pending;  ///< The top of the stack of slots to trace.
+  };
+  /// A slot and the condemned term in it, or no slot.
+  struct Work {
+    Term* slot = nullptr;
+    Term term;
+  };
+
   static Word address(const void* pointer) { return reinterpret_cast<Word>(pointer); }
   static bool is_forward(Term word) { return word.tag() == abi::kForwardTag; }
 
@@ -104,139 +121,136 @@ class Collector final : public Tracer {
     if (heap_.is_young(store.slots_[slot])) store.mark_dirty(slot);
   }
 
-  /// Finishes a slot, keeping the heap's invariant.
-  Term* keep(Term* slot) {
-    if (address(slot) - old_spaces_ < old_spaces_bytes_ && heap_.is_young(*slot)) heap_.remember(slot);
-    return nullptr;
+  [[gnu::always_inline]] void push(Cursor& cursor, Work work) {
+    if (cursor.pending == pending_end_) [[unlikely]]
+      cursor.pending = grow_stack();
+    __builtin_prefetch(work.term.cells());
+    *cursor.pending++ = work.slot;
   }
 
-  void push(Term* slot) {
-    if (pending_ == pending_end_) [[unlikely]]
-      grow_stack();
-    *pending_++ = slot;
-  }
-
-  [[gnu::noinline]] void grow_stack() {
+  [[gnu::noinline]] Term** grow_stack() {
     constexpr std::size_t kLeastRoom = 256;
     std::vector<Term*>& stack = heap_.scan_stack_;
     const std::size_t used = stack.size();
     stack.resize(2 * used + kLeastRoom);
-    pending_ = stack.data() + used;
     pending_end_ = stack.data() + stack.size();
+    return stack.data() + used;
   }
 
-  Term* destination(const Term* from, std::size_t words) {
-    if (address(from) - nursery_ < nursery_bytes_ && young_to_ + words <= young_to_end_)
-      return reinterpret_cast<Term*>(std::exchange(young_to_, young_to_ + words));
-    return reinterpret_cast<Term*>(std::exchange(old_to_, old_to_ + words));
+  static Term* take(Word*& top, std::size_t words) {
+    return reinterpret_cast<Term*>(std::exchange(top, top + words));
+  }
+
+  [[gnu::always_inline]] Term* destination(Cursor& cursor, const Term* from, std::size_t words) const {
+    if (address(from) - nursery_ < nursery_bytes_ && cursor.young + words <= young_to_end_)
+      return take(cursor.young, words);
+    return take(cursor.old, words);
   }
 
   /// For a goal or an unbound variable.
-  Term* destination_of_process(const Term* from, std::size_t words) {
-    const bool is_aged =
-        address(from) - nursery_ >= nursery_bytes_ && address(from) - young_from_ < young_from_bytes_;
-    if (reprieve_ < words || !is_aged || young_to_ + words > young_to_end_) return destination(from, words);
+  [[gnu::always_inline]] Term* destination_of_process(Cursor& cursor, const Term* from, std::size_t words) {
+    if (reprieve_ < words || address(from) - nursery_ < nursery_bytes_ ||
+        address(from) - young_from_ >= young_from_bytes_ || cursor.young + words > young_to_end_)
+      return destination(cursor, from, words);
     reprieve_ -= words;
-    return reinterpret_cast<Term*>(std::exchange(young_to_, young_to_ + words));
+    return take(cursor.young, words);
   }
 
-  /// Points a slot at the copy of what it referred to.
-  void redirect(Term* slot, const Term* copy) {
-    *slot = Term::pointer(copy, slot->tag());
-    KL1_ASSERT(!is_condemned(*slot), "a copy lies outside the spaces that are being emptied");
-    keep(slot);
+  /// Points a slot at the copy of what it referred to, keeping the heap's invariant.
+  [[gnu::always_inline]] void redirect(Work work, const Term* copy) {
+    *work.slot = Term::pointer(copy, work.term.tag());
+    KL1_ASSERT(!is_condemned(*work.slot), "a copy lies outside the spaces that are being emptied");
+    if (address(work.slot) - old_spaces_ < old_spaces_bytes_ &&
+        address(copy) - old_spaces_ >= old_spaces_bytes_) [[unlikely]]
+      heap_.remember(work.slot);
+  }
+
+  /// Gives the work for a slot that has been given another term, if there is any.
+  [[gnu::always_inline]] Work replace(Term* slot, Term term) const {
+    *slot = term;
+    return {is_condemned(term) ? slot : nullptr, term};
   }
 
   /// Copies words of which [first, end) are terms. Gives the first of those to trace and stacks the rest.
-  [[gnu::always_inline]] Term* copy(Term* slot, std::size_t words, std::size_t first, std::size_t end) {
-    return copy_to(destination(slot->cells(), words), slot, words, first, end);
-  }
-
-  [[gnu::always_inline]] Term* copy_to(Term* to, Term* slot, std::size_t words, std::size_t first,
-                                       std::size_t end) {
-    Term* const from = slot->cells();
-    if (end < words) std::memcpy(to + end, from + end, (words - end) * abi::kWordBytes);
-    Term* next = nullptr;
+  [[gnu::always_inline]] Work copy(Cursor& cursor, Work work, Term* to, std::size_t first, std::size_t end) {
+    Term* const from = work.term.cells();
+    Work next;
     for (std::size_t index = end; index-- > first;) {
-      to[index] = from[index];
-      if (!is_condemned(to[index])) continue;
-      if (next != nullptr) push(next);
-      next = to + index;
+      const Term part = to[index] = from[index];
+      if (!is_condemned(part)) continue;
+      if (next.slot != nullptr) push(cursor, next);
+      next = {to + index, part};
     }
     if (first != 0) to[0] = from[0];
     from[0] = Term::pointer(to, abi::kForwardTag);
-    redirect(slot, to);
+    redirect(work, to);
     return next;
   }
 
-  /// Moves what a slot refers to. Gives the slot to trace next, if any.
-  [[gnu::always_inline]] Term* move(Term* slot) {
-    const Term term = *slot;
+  [[gnu::always_inline]] Work copy_plain(Cursor& cursor, Work work, std::size_t first, std::size_t end) {
+    return copy(cursor, work, destination(cursor, work.term.cells(), end), first, end);
+  }
+
+  /// Moves a condemned term, and gives what to trace next, if anything.
+  [[gnu::always_inline]] Work move(Cursor& cursor, Work work) {
+    const Term term = work.term;
     const Term first = *term.cells();
-    if (term.is_float()) {
-      // A float has no room for a forwarding mark, and nobody can tell a copy from the original.
-      Term* const to = destination(term.cells(), 1);
-      *to = first;
-      redirect(slot, to);
-      return nullptr;
+    if (is_forward(first) && !term.is_float()) {
+      redirect(work, first.cells());
+      return {};
     }
-    if (is_forward(first)) {
-      redirect(slot, first.cells());
-      return nullptr;
-    }
-    KL1_ASSERT(first.bits() != kPoison, "no term points into a space that was collected earlier");
-    if (term.is_list()) return copy(slot, 2, 0, 2);
+    KL1_ASSERT(first.bits() != kPoison || term.is_float(),
+               "no term points into a space that was collected earlier");
+    if (term.is_list()) return copy_plain(cursor, work, 0, 2);
     if (term.has_functor()) {
       const std::size_t words = 1 + term.functor().arity();
       // With a constant size the copy is straight code.
-      if (words == 2) return copy(slot, 2, 1, 2);
-      return words == 3 ? copy(slot, 3, 1, 3) : copy(slot, words, 1, words);
+      return words == 3 ? copy_plain(cursor, work, 1, 3) : copy_plain(cursor, work, 1, words);
     }
-    if (term.is_variable()) return move_variable(slot, first);
-    return term.is_goal() ? move_goal(slot) : move_object(slot);
+    if (term.is_variable()) return move_variable(cursor, work, first);
+    if (term.is_goal()) return move_goal(cursor, work);
+    if (term.is_object()) return move_object(cursor, work);
+    // A float has no room for a forwarding mark, and nobody can tell a copy from the original.
+    Term* const to = destination(cursor, term.cells(), 1);
+    *to = first;
+    redirect(work, to);
+    return {};
   }
 
-  Term* move_variable(Term* slot, Term content) {
-    if (content.is_goal()) return copy_to(destination_of_process(slot->cells(), 1), slot, 1, 0, 1);
-    if (content != *slot) {
-      *slot = content;
-      return slot;
-    }
-    Term* const from = slot->cells();
-    Term* const to = destination_of_process(from, 1);
+  [[gnu::always_inline]] Work move_variable(Cursor& cursor, Work work, Term content) {
+    if (content != work.term && !content.is_goal()) return replace(work.slot, content);
+    Term* const from = work.term.cells();
+    Term* const to = destination_of_process(cursor, from, 1);
+    if (content.is_goal()) return copy(cursor, work, to, 0, 1);
     const Term moved = Term::pointer(to, abi::kVariableTag);
     *to = heap_.is_young(moved) ? moved : kNoGoal;
     *from = Term::pointer(to, abi::kForwardTag);
-    redirect(slot, to);
-    return nullptr;
+    redirect(work, to);
+    return {};
   }
 
-  Term* move_goal(Term* slot) {
-    const Goal& goal = *Goal::of(*slot);
-    if (is_stale_wait(goal)) {
-      *slot = goal.link;
-      return slot;
-    }
+  [[gnu::always_inline]] Work move_goal(Cursor& cursor, Work work) {
+    const Goal& goal = *Goal::of(work.term);
+    if (is_stale_wait(goal)) return replace(work.slot, goal.link);
     const std::size_t words = abi::kGoalHeaderWords + goal.predicate->arity;
-    return copy_to(destination_of_process(slot->cells(), words), slot, words, 1, words);
+    return copy(cursor, work, destination_of_process(cursor, work.term.cells(), words), 1, words);
   }
 
   /// The newest version of a long vector stays young. Once old, it would keep every later version alive.
-  bool should_stay_young(Term object) const {
+  [[gnu::always_inline]] bool should_stay_young(const Cursor& cursor, Term object) const {
     constexpr std::int64_t kLongVector = 1024;
     return object.cells()->bits() == heap_.registers_.vector_class &&
            object.cells()[abi::kVectorLengthWord].as_integer() >= kLongVector &&
-           young_to_ + 1 + object.object_class().fields() <=
+           cursor.young + 1 + object.object_class().fields() <=
                heap_.spare_survivors_.start + heap_.policy_->nursery();
   }
 
-  [[gnu::noinline]] Term* move_object(Term* slot) {
-    const ObjectClass& type = slot->object_class();
+  [[gnu::always_inline]] Work move_object(Cursor& cursor, Work work) {
+    const Term* const from = work.term.cells();
+    const ObjectClass& type = work.term.object_class();
     std::size_t end = 1 + type.fields();
     std::size_t raw_words = 0;
-    if (should_stay_young(*slot))
-      return copy_to(reinterpret_cast<Term*>(std::exchange(young_to_, young_to_ + end)), slot, end, 1, end);
-    const auto tail_length = [slot] { return static_cast<std::size_t>(slot->cells()[1].as_integer()); };
+    const auto tail_length = [from] { return static_cast<std::size_t>(from[1].as_integer()); };
     switch (type.tail()) {
       case ObjectClass::Tail::None: break;
       case ObjectClass::Tail::Terms: end += tail_length(); break;
@@ -244,17 +258,20 @@ class Collector final : public Tracer {
         raw_words = (tail_length() + abi::kWordBytes - 1) / abi::kWordBytes;
         break;
       case ObjectClass::Tail::Resource:
-        if constexpr (Full) reached_stores_.push_back(&Resource::of(*slot).terms_);
+        if constexpr (Full) reached_stores_.push_back(&Resource::of(work.term).terms_);
         break;
     }
-    return copy(slot, end + raw_words, 1, end);
+    Term* const to = should_stay_young(cursor, work.term) ? take(cursor.young, end)
+                                                          : destination(cursor, from, end + raw_words);
+    copy_words(to + end, from + end, raw_words);
+    return copy(cursor, work, to, 1, end);
   }
 
   void flip() {
     std::swap(heap_.survivors_, heap_.spare_survivors_);
-    heap_.survivors_.top = young_to_;
+    heap_.survivors_.top = cursor_.young;
     if constexpr (Full) std::swap(heap_.old_, heap_.spare_old_);
-    heap_.old_.top = old_to_;
+    heap_.old_.top = cursor_.old;
   }
 
   void sweep_resources() {
@@ -273,9 +290,8 @@ class Collector final : public Tracer {
   }
 
   Heap& heap_;
-  Word* young_to_;
+  Cursor cursor_;
   Word* young_to_end_;
-  Word* old_to_;
   Word nursery_;  ///< With the next, the range whose data may stay young.
   Word nursery_bytes_;
   Word young_from_ = 0;
@@ -285,7 +301,6 @@ class Collector final : public Tracer {
   Word old_spaces_;
   Word old_spaces_bytes_;
   std::size_t reprieve_;
-  Term** pending_;  ///< The top of the stack of slots to trace.
   Term** pending_end_;
   std::vector<TermStore*> reached_stores_;
 };

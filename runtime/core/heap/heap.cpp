@@ -21,7 +21,9 @@ namespace kl1 {
 namespace {
 
 constexpr std::size_t kHugePageWords = kHugePageBytes / abi::kWordBytes;
-constexpr std::size_t kOrdinaryWords = kMegabyteWords / 4;
+/// A space starts with so many words of ordinary pages, so that a program that needs few pays for few.
+constexpr std::size_t kOrdinaryWords = kHugePageWords;
+constexpr std::size_t kSmallNursery = kMegabyteWords / 4;
 /// More than this many start small.
 constexpr std::size_t kManyHeaps = 64;
 constexpr std::size_t kSmallestSpace = 8 * kMegabyteWords;
@@ -61,7 +63,7 @@ void release_pages(Word* start, const Word* end) {
   if (end > start) madvise(start, static_cast<std::size_t>(end - start) * abi::kWordBytes, MADV_DONTNEED);
 }
 
-/// Small programs stay within the first, ordinary pages of a space.
+/// For all but the first, ordinary pages of a space.
 void prefer_huge_pages(Word* start, std::size_t words) {
   Word* const first = next_huge_page(start + 1);
   madvise(first, static_cast<std::size_t>(start + words - first) * abi::kWordBytes, MADV_HUGEPAGE);
@@ -95,13 +97,13 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   // a nursery that has overflowed.
   largest_words_ = std::min(largest_words_, space_words_ / 3);
   HeapOptions chosen = options;
-  if (options.first == 0 && heaps > kManyHeaps) chosen.first = kOrdinaryWords;
+  if (options.first == 0 && heaps > kManyHeaps) chosen.first = kSmallNursery;
   policy_ = std::make_unique<HeapPolicy>(chosen, largest_words_);
 
   start_ = reinterpret_cast<Word>(memory);
   Word* next = next_huge_page(static_cast<Word*>(memory));
   const auto carve = [&next](std::size_t words) {
-    Word* const start = std::exchange(next, next + words) + kHugePageWords - kOrdinaryWords;
+    Word* const start = std::exchange(next, next + words);
     prefer_huge_pages(start, static_cast<std::size_t>(next - start));
     return Space{start, start, start};
   };
@@ -183,21 +185,31 @@ std::size_t Heap::used_words() const {
 std::uint64_t Heap::collections() const { return policy_->collections(); }
 
 /// Moves a space's unused pages to where another will grow, up to `wanted` words from that one's start, since
-/// fresh pages would have to be cleared. The rest are given back.
-void Heap::recycle_pages(Space& from, Space& to, std::size_t wanted) {
+/// fresh pages would have to be cleared. Of the rest it keeps those within `kept` words of its own start.
+void Heap::recycle_pages(Space& from, Space& to, std::size_t wanted, std::size_t kept) {
   constexpr std::size_t kBytes = kHugePageWords * abi::kWordBytes;
-  Word* const kept = next_huge_page(from.top + 1);
-  Word* spare = kept;
-  to.recycled = next_huge_page(std::max(to.recycled, to.top + 1));
+  Word* const used = std::max(next_huge_page(from.top + 1), from.start + kOrdinaryWords);
+  Word* end = std::max(used, next_huge_page(from.recycled));
+  to.recycled = next_huge_page(std::max({to.recycled, to.top + 1, to.start + kOrdinaryWords}));
   // Older kernels move only part of one mapping at a time, and earlier moves have made several.
-  while (kMayRemap && spare < from.recycled && to.recycled < to.start + wanted &&
-         mremap(spare, kBytes, kBytes, MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP, to.recycled) !=
-             MAP_FAILED) {
-    spare += kHugePageWords;
+  while (kMayRemap && end > used && to.recycled < to.start + wanted &&
+         mremap(end - kHugePageWords, kBytes, kBytes, MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP,
+                to.recycled) != MAP_FAILED) {
+    end -= kHugePageWords;
     to.recycled += kHugePageWords;
   }
-  release_pages(spare, next_huge_page(from.recycled));
-  from.recycled = kept;
+  from.recycled = std::clamp(next_huge_page(from.start + kept), used, end);
+  release_pages(from.recycled, end);
+}
+
+bool Heap::postpone_collection() {
+  constexpr std::size_t kStepWords = 4096;
+  if (full_requested_ ||
+      registers_.heap_top + kStepWords > nursery_ + policy_->allowance() + policy_->grace())
+    return false;
+  nursery_limit_ = registers_.heap_top + kStepWords;
+  restore_limit();
+  return true;
 }
 
 void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
@@ -208,12 +220,13 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
     policy_->note_verified(HeapVerifier::verify(*this, trace_roots));
   const Plan plan = policy_->plan(old_.used(), std::exchange(full_requested_, false));
   if (plan.is_full) {
-    recycle_pages(old_, spare_old_, old_.used());
+    recycle_pages(old_, spare_old_, old_.used(), 0);
     Collector<true>(*this, plan).run(trace_roots);
     if (is_checked) std::fill(spare_old_.start, spare_old_.top, kPoison);
     spare_old_.recycled = std::max(spare_old_.recycled, spare_old_.top);
     spare_old_.top = spare_old_.start;
-    recycle_pages(spare_old_, old_, policy_->full_threshold_after(old_.used(), census.old_before));
+    recycle_pages(spare_old_, old_, policy_->full_threshold_after(old_.used(), census.old_before),
+                  HeapPolicy::spare_after(old_.used(), census.old_before));
   } else {
     Collector<false>(*this, plan).run(trace_roots);
   }

@@ -64,12 +64,21 @@ class HeapPolicy {
     return std::min(std::max(old + growth, reused), largest_ + largest_ / 4);
   }
 
+  /// How many of the emptied space's pages to keep for the next full collection, which would otherwise have
+  /// the kernel clear fresh ones. They do not raise the peak, since that collection has just used them.
+  static std::size_t spare_after(std::size_t old, std::size_t before) {
+    return std::max(old, std::min(before, 2 * kModestOld));
+  }
+
   /// How much may be allocated before the next collection.
   [[nodiscard]] std::size_t allowance() const {
     // Under stress, half the collections allow no words, a quarter one, an eighth three, and so on: a guard
     // that allocates gets past its clause's check in the end.
     return is_stressed_ ? std::min<std::size_t>(~collections_ & (collections_ - 1), nursery_) : nursery_;
   }
+
+  /// How far past its allowance the nursery may grow while a collection would be inconvenient.
+  [[nodiscard]] std::size_t grace() const { return is_stressed_ ? 0 : std::min(nursery_, kFirstNursery); }
 
   [[nodiscard]] Plan plan(std::size_t old, bool wants_full) const {
     if (is_stressed_) {
@@ -135,7 +144,9 @@ class HeapPolicy {
   void resize_nursery(std::size_t copied, std::size_t old) {
     constexpr std::size_t kGrowAbove = 64;
     constexpr std::size_t kShrinkBelow = 1024;
-    const std::size_t most = std::min(std::clamp(old / 16, kMiddleNursery, kGrownNursery), largest_ / 4);
+    constexpr std::size_t kMuchAbove = 12;
+    const std::size_t least = copied * kMuchAbove > nursery_ ? 2 * kMiddleNursery : kMiddleNursery;
+    const std::size_t most = std::min(std::clamp(old / 16, least, kGrownNursery), largest_ / 4);
     if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
     if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
   }

@@ -234,9 +234,18 @@ Word kl1_string_size(abi::Registers* /*registers*/, Word bits) {
 
 Word kl1_with_element(abi::Registers* registers, Word sequence_bits, Word index_bits, Word element_bits) {
   Heap& heap = Node::of(registers).heap();
-  const Term sequence = Term::from_bits(sequence_bits);
+  const Term sequence = Term::from_bits(sequence_bits).deref();
   const Term index = Term::from_bits(index_bits);
   const Term element = Term::from_bits(element_bits);
+  if (sequence.is_tuple() && index.is_integer() && heap.has_room(1 + abi::kMaxTuple)) {
+    const std::size_t size = std::min(sequence.functor().arity(), abi::kMaxTuple);
+    if (static_cast<std::size_t>(index.as_integer()) >= size) return abi::kGuardFailed;
+    Term* const cells = heap.allocate(1 + size);
+    cells[0] = sequence.cells()[0];
+    copy_words(cells + 1, sequence.cells() + 1, size);
+    cells[1 + index.as_integer()] = element;
+    return Term::pointer(cells, abi::kFunctorTag).bits();
+  }
   if (!VectorVersions::is_quick(heap, sequence, index, element)) [[unlikely]]
     return try_update(heap, sequence, index, element);
   return VectorVersions::with_element_quickly(heap, sequence, index, element).bits();

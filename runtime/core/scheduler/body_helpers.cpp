@@ -68,6 +68,12 @@ void prioritise(Node& node, Term amount, Term goal, Word site) {
 
 [[gnu::noinline]] void Wakeups::suspend_slowly(Node& node, Goal& goal, Term awaited) {
   goal.priority = Term::from_bits(node.priority);
+  // Emptying a deep stack costs a goal record for each call that is yet to be made, and it may soon be
+  // shallow.
+  constexpr Word kDeepStack = Word{16} << 10;
+  if (awaited == kNoGoal && !node.must_yield() && node.stack_top_ - abi::stack_pointer() > kDeepStack &&
+      node.heap_.wants_collection() && node.heap_.postpone_collection())
+    return node.invoke(goal);
   // Goals put off before this one may yet bind what it needs, or print before it fails.
   if (awaited == kNoGoal || node.must_yield()) return node.put_off(goal);
   if (awaited.is_atomic()) node.reject(goal, awaited.bits() == abi::kDividedByZero);

@@ -26,6 +26,9 @@ inline bool is_generated(Term variable) {
   return hooks != variable && hooks != kNoGoal && Goal::of(hooks)->predicate == &kGeneratorRecord;
 }
 
+/// Whether unifying with a dereferenced term cannot fail.
+inline bool can_take_any(Term term) { return term.is_variable() && !is_generated(term); }
+
 inline bool is_stale_wait(const Goal& record) {
   return record.predicate == &kWaitRecord && !Goal::of(record.priority)->is_suspended();
 }
@@ -50,10 +53,7 @@ inline void Node::append_woken(Goal& goal) {
 
 inline void Node::enqueue(Goal& goal) {
   const std::int64_t level = goal.priority.as_integer();
-  // Goals mostly go to the level that the last one did.
-  if (last_queue_ == nullptr || last_queue_->first != level) [[unlikely]]
-    find_queue(level);
-  heap_.write(&goal.link, std::exchange(last_queue_->second, goal.term()));
+  heap_.write(&goal.link, std::exchange(other_ready_.stack_of(level), goal.term()));
   if (level > current_priority()) begin_yielding();
 }
 

@@ -19,11 +19,10 @@ class MovableSearch {
   std::vector<Goal*> run(std::size_t& effort) {
     node_.settle();
     if (!node_.select_priority()) return {};
-    for (auto entry = node_.other_ready_.begin(); entry != node_.other_ready_.end() && wants_more();) {
-      entry->second = search(entry->second, false, effort);
-      entry = entry->second == kNoGoal ? node_.other_ready_.erase(entry) : std::next(entry);
-    }
-    node_.last_queue_ = nullptr;
+    node_.other_ready_.thin_out([&](Term& stack) {
+      if (wants_more()) stack = search(stack, false, effort);
+      return wants_more();
+    });
     if (wants_more()) node_.ready_ = search(std::exchange(node_.ready_, kNoGoal), true, effort);
     return std::move(taken_);
   }

@@ -12,13 +12,6 @@
 #include "core/scheduler/recorder.hpp"
 
 namespace kl1 {
-namespace {
-
-void forget_woken(std::vector<Term>& goals) {
-  std::erase_if(goals, [](Term goal) { return !Goal::of(goal)->is_suspended(); });
-}
-
-}  // namespace
 
 Node::Node(NodeId id, const Program& program, const RunOptions& options, std::size_t processes,
            std::shared_ptr<Commons> commons)
@@ -53,8 +46,6 @@ void Node::schedule(Goal& goal) {
     enqueue(goal);
   }
 }
-
-void Node::find_queue(std::int64_t level) { last_queue_ = &*other_ready_.try_emplace(level, kNoGoal).first; }
 
 void Node::put_off(Goal& goal) {
   begin_yielding();
@@ -107,13 +98,10 @@ void Node::settle() {
 /// Makes the highest priority with a ready goal the current one. False if there is none.
 bool Node::select_priority() {
   if (other_ready_.empty()) return ready_ != kNoGoal;
-  const auto highest = std::prev(other_ready_.end());
-  if (ready_ != kNoGoal && highest->first < current_priority()) return true;
-  const auto [level, stack] = *highest;
+  if (ready_ != kNoGoal && other_ready_.highest_priority() < current_priority()) return true;
+  const auto [level, stack] = other_ready_.take_highest();
   KL1_ASSERT(stack != kNoGoal, "only a priority with goals has a queue");
-  other_ready_.erase(highest);
-  last_queue_ = nullptr;
-  if (ready_ != kNoGoal) other_ready_.emplace(current_priority(), ready_);
+  if (ready_ != kNoGoal) other_ready_.stack_of(current_priority()) = ready_;
   priority = Term::integer(level).bits();
   ready_ = stack;
   return true;
@@ -144,7 +132,7 @@ void Node::trim_suspended() {
 /// Forgets the goals that have been woken, while they are still in the cache, and makes room for more. While
 /// suspensions are counted there is never room, so that each comes here.
 void Node::log_suspended(Goal& goal) {
-  constexpr std::size_t kLeastRoom = 256;
+  constexpr std::ptrdiff_t kRoom = 512;
   trim_suspended();
   young_suspended_.push_back(goal.term());
   if (options_.counts_suspensions || options_.profiles) {
@@ -152,9 +140,13 @@ void Node::log_suspended(Goal& goal) {
           .suspensions;
     return;
   }
-  forget_woken(young_suspended_);
+  // Only the newest are looked at again, since those that have lasted will mostly go on lasting.
+  const auto newest = young_suspended_.end() - std::min(std::ssize(young_suspended_), kRoom + 1);
+  young_suspended_.erase(std::remove_if(newest, young_suspended_.end(),
+                                        [](Term logged) { return !Goal::of(logged)->is_suspended(); }),
+                         young_suspended_.end());
   const std::size_t used = young_suspended_.size();
-  young_suspended_.resize(used + std::max(kLeastRoom, 4 * used));
+  young_suspended_.resize(used + kRoom);
   next_suspended_ = young_suspended_.data() + used;
   suspended_limit_ = young_suspended_.data() + young_suspended_.size();
 }
@@ -166,21 +158,27 @@ void Node::collect_garbage() {
   trim_suspended();
   heap_.collect([this](Tracer& tracer) {
     tracer.trace(ready_);
-    for (auto& [level, stack] : other_ready_) tracer.trace(stack);
+    other_ready_.for_each([&tracer](std::int64_t /*level*/, Term& stack) { tracer.trace(stack); });
     for (auto& [level, stack] : held_) tracer.trace(stack);
     for (const auto& [key, service] : services_) service->trace(tracer);
     if (tracer.is_full()) {
       // A full collection may make old goals young.
       old_suspended_.insert(old_suspended_.end(), young_suspended_.begin(), young_suspended_.end());
-      young_suspended_ = std::exchange(old_suspended_, {});
+      young_suspended_.swap(old_suspended_);
+      old_suspended_.clear();
     }
-    forget_woken(young_suspended_);
-    for (Term& goal : young_suspended_) tracer.trace(goal);
+    auto kept = young_suspended_.begin();
+    for (Term goal : young_suspended_) {
+      if (!Goal::of(goal)->is_suspended()) continue;
+      tracer.trace(goal);
+      *kept++ = goal;
+    }
+    young_suspended_.erase(kept, young_suspended_.end());
   });
-  std::erase_if(young_suspended_, [this](Term goal) {
-    if (!heap_.is_young(goal)) old_suspended_.push_back(goal);
-    return !heap_.is_young(goal);
-  });
+  auto kept = young_suspended_.begin();
+  for (const Term goal : young_suspended_)
+    (heap_.is_young(goal) ? *kept++ : old_suspended_.emplace_back()) = goal;
+  young_suspended_.erase(kept, young_suspended_.end());
   if (recorder_) recorder_->add_span(Event::kCollection, start);
 }
 

@@ -1,5 +1,6 @@
 #include "core/scheduler/ready_goals.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "core/scheduler/hooks.hpp"
@@ -16,20 +17,18 @@ void ReadyGoals::join(Term& front, Term back) {
 
 void ReadyGoals::hold() {
   if (node_.ready_ != kNoGoal)
-    node_.other_ready_.emplace(node_.current_priority(), std::exchange(node_.ready_, kNoGoal));
-  for (auto [level, stack] : std::exchange(node_.other_ready_, {})) {
+    node_.other_ready_.stack_of(node_.current_priority()) = std::exchange(node_.ready_, kNoGoal);
+  while (!node_.other_ready_.empty()) {
+    auto [level, stack] = node_.other_ready_.take_highest();
     Term& held = node_.held_.try_emplace(level, kNoGoal).first->second;
     join(stack, held);
     held = stack;
   }
-  node_.last_queue_ = nullptr;
 }
 
 void ReadyGoals::release() {
   for (const auto& [level, stack] : std::exchange(node_.held_, {}))
-    join(level == node_.current_priority() ? node_.ready_
-                                           : node_.other_ready_.try_emplace(level, kNoGoal).first->second,
-         stack);
+    join(level == node_.current_priority() ? node_.ready_ : node_.other_ready_.stack_of(level), stack);
 }
 
 bool ReadyGoals::any() const {
@@ -43,8 +42,9 @@ std::vector<Goal*> ReadyGoals::list() const {
     for (; stack != kNoGoal; stack = Goal::of(stack)->link) goals.push_back(Goal::of(stack));
   };
   add(node_.ready_);
-  for (auto entry = node_.other_ready_.rbegin(); entry != node_.other_ready_.rend(); ++entry)
-    add(entry->second);
+  std::vector<Term> stacks;
+  node_.other_ready_.for_each([&stacks](std::int64_t /*level*/, Term stack) { stacks.push_back(stack); });
+  std::for_each(stacks.rbegin(), stacks.rend(), add);
   return goals;
 }
 

@@ -2,6 +2,7 @@
 #include "core/scheduler/turns.hpp"
 
 #include <poll.h>
+#include <pthread.h>
 #include <sched.h>
 #include <sys/eventfd.h>
 
@@ -16,15 +17,32 @@
 namespace kl1 {
 namespace {
 
-/// How deep native calls may go before they are turned into goal records.
-constexpr Word kStackBudget = Word{1} << 20;
+/// How deep native calls may go before they are turned into goal records: half of what is left of this
+/// thread's stack, within limits.
+Word stack_budget() {
+  constexpr Word kLeast = Word{1} << 20;
+  constexpr Word kMost = 4 * kLeast;
+  thread_local const Word lowest = [] {
+    pthread_attr_t attributes;
+    void* start = nullptr;
+    std::size_t bytes = 0;
+    if (pthread_getattr_np(pthread_self(), &attributes) != 0) return ~Word{0};
+    pthread_attr_getstack(&attributes, &start, &bytes);
+    pthread_attr_destroy(&attributes);
+    return reinterpret_cast<Word>(start);
+  }();
+  const Word here = abi::stack_pointer();
+  return std::clamp(here > lowest ? (here - lowest) / 2 : 0, kLeast, kMost);
+}
+
 /// The reductions that a turn gets whatever comes, so that a flood of messages cannot starve the goals.
 constexpr abi::Count kGrace = 200;
 
 }  // namespace
 
 void Turns::begin(const std::function<void(Node&)>& start) {
-  node_.stack_floor_ = abi::stack_pointer() - kStackBudget;
+  node_.stack_top_ = abi::stack_pointer();
+  node_.stack_floor_ = node_.stack_top_ - stack_budget();
   node_.set_limits(Node::kNoLimit);
   try {
     if (start) start(node_);

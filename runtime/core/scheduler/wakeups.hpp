@@ -1,6 +1,7 @@
 // Short paths for waking and suspending, which go round the general ones in variables.cpp.
 #pragma once
 
+#include <concepts>
 #include <utility>
 
 #include "core/heap/words.hpp"
@@ -61,10 +62,16 @@ class Wakeups {
                                                  std::span<const Term> arguments, Term variable) {
     Term* const words = node.heap_.allocate(abi::kGoalHeaderWords + arguments.size());
     copy_words(words + abi::kGoalHeaderWords, arguments.data(), arguments.size());
-    Goal& goal = *new (words) Goal{&predicate, kNoGoal, Term::from_bits(node.priority)};
-    if (!is_plain(variable)) return node.suspend(goal, variable);
-    *variable.cells() = goal.term();
-    node.mark_suspended(goal);
+    suspend_record(node, words, predicate, variable);
+  }
+
+  template <std::same_as<Term>... Terms>
+  [[gnu::always_inline]] static void suspend_new(Node& node, const Predicate& predicate, Term variable,
+                                                 Terms... arguments) {
+    Term* const words = node.heap_.allocate(abi::kGoalHeaderWords + sizeof...(arguments));
+    Term* next = words + abi::kGoalHeaderWords;
+    ((*next++ = arguments), ...);
+    suspend_record(node, words, predicate, variable);
   }
 
   static void prioritise(Node& node, Goal& goal) {
@@ -75,6 +82,13 @@ class Wakeups {
   }
 
  private:
+  [[gnu::always_inline]] static void suspend_record(Node& node, Term* words, const Predicate& predicate,
+                                                    Term variable) {
+    Goal& goal = *new (words) Goal{&predicate, kNoGoal, Term::from_bits(node.priority)};
+    if (!is_plain(variable)) return node.suspend(goal, variable);
+    *variable.cells() = goal.term();
+    node.mark_suspended(goal);
+  }
   static void unify_slowly_and_run(Node& node, Term left, Term right, Word site);
   static Goal* take_only_waiter(Node& node, Term variable, Term value);
   static void suspend_slowly(Node& node, Goal& goal, Term awaited);

@@ -133,6 +133,8 @@ class Heap {
   [[nodiscard]] bool wants_collection() const {
     return registers_.heap_top > nursery_limit_ || full_requested_;
   }
+  /// Lets a full nursery grow a little, and compiled code go on. False if it has grown enough.
+  bool postpone_collection();
   void request_full_collection() { full_requested_ = true; }
   /// No native frame may hold a term. Throws Fault if the live data passes the limit.
   void collect(const std::function<void(Tracer&)>& trace_roots);
@@ -170,7 +172,7 @@ class Heap {
   void overflow(std::size_t words);
   [[noreturn]] void exhaust();
   void remember(Term* slot);
-  static void recycle_pages(Space& from, Space& to, std::size_t wanted);
+  static void recycle_pages(Space& from, Space& to, std::size_t wanted, std::size_t kept);
 
   abi::Registers& registers_;
   Word* nursery_limit_ = nullptr;

@@ -22,6 +22,7 @@
 #include "kl1/heap.hpp"
 #include "kl1/node_compatibility.hpp"
 #include "kl1/object.hpp"
+#include "kl1/priority_queues.hpp"
 #include "kl1/program.hpp"
 #include "kl1/run.hpp"
 #include "kl1/term.hpp"
@@ -226,7 +227,6 @@ class Node : public abi::Registers, public detail::NodeCompatibility {
   void append_woken(Goal& goal);
   void append_put_off(Goal& goal);
   void enqueue(Goal& goal);
-  void find_queue(std::int64_t level);
   void begin_yielding() { kl1::begin_yielding(*this); }
   [[nodiscard]] bool is_out_of_stack() const { return abi::stack_pointer() < stack_limit; }
   void lower_reduction_limit(abi::Count limit);
@@ -247,8 +247,7 @@ class Node : public abi::Registers, public detail::NodeCompatibility {
   Term* suspended_limit_ = nullptr;
   std::vector<Term> old_suspended_;
   Heap heap_;
-  std::map<std::int64_t, Term> other_ready_;  ///< The stacks of the other priorities; none is empty.
-  std::pair<const std::int64_t, Term>* last_queue_ = nullptr;
+  detail::PriorityQueues other_ready_;
   std::map<std::int64_t, Term> held_;  ///< Stacks like those, which may not run.
 
   NodeId id_;
@@ -256,6 +255,7 @@ class Node : public abi::Registers, public detail::NodeCompatibility {
   const Program& program_;
   const RunOptions& options_;
   std::shared_ptr<Commons> commons_;
+  Word stack_top_ = 0;  ///< Where a turn starts.
   Word stack_floor_ = 0;
   std::vector<std::pair<const void*, std::unique_ptr<Service>>> services_;
   std::function<Time()> clock_;

@@ -9,6 +9,7 @@
 #include "kl1/sequences.hpp"
 #include "library/builtins/code.hpp"
 #include "library/builtins/numbers.hpp"
+#include "library/builtins/quick_entries.hpp"
 #include "syntax/spelling.hpp"
 
 namespace kl1 {
@@ -146,6 +147,7 @@ class Linker {
       return call;
     }
     Predicate& site = storage_.add(*found);
+    if (const abi::Code entry = quick_entry_for(reference.name)) site.code = entry;
     site.place = place_of(reference.place);
     site.caller = predicate_in(image_.definitions[reference.caller].slot);
     if (!reference.expression.empty()) {

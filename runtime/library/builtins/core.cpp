@@ -54,6 +54,19 @@ Progress at_node(Call& call) {
   return Progress::done();
 }
 
+/// On one node, a goal that is placed by number is simply called.
+void enter_at_node(abi::Registers* registers, Word where, Word goal_bits, Word third, Word fourth,
+                   Word fifth) {
+  Node& node = Node::of(registers);
+  Goal& goal = *Goal::of(Term::from_bits(goal_bits));
+  if (node.node_count() > 1 || !Term::from_bits(where).deref().is_integer() || node.must_yield() ||
+      node.woken != abi::kNoGoal || goal.predicate->instead_of_queueing != nullptr)
+    return Operation::enter(registers, where, goal_bits, third, fourth, fifth);
+  ++node.reductions;
+  goal.priority = Term::from_bits(node.priority);
+  node.call(goal);
+}
+
 Progress current_node(Call& call) {
   call.give(0, Term::integer(static_cast<std::uint32_t>(call.node().id())));
   return call.answer(1, Term::integer(static_cast<std::int64_t>(call.node().node_count())));
@@ -162,7 +175,7 @@ void add_core_predicates(Library& library) {
   library.add("builtin", {{"=", "??", unify},
                           {"@priority", "i?", at_priority<false>},
                           {"@lower_priority", "i?", at_priority<true>},
-                          {"@node", "+?", at_node},
+                          {"@node", "+?", at_node, nullptr, enter_at_node},
                           {"current_node", "??", current_node},
                           {"unbound", "??", in_order<unbound>},
                           {"print", "?", in_order<print>},

@@ -139,9 +139,6 @@ Term try_evaluating(Term expression, const Term* arguments);
   return Term::integer(apply(op, left.as_integer(), right.as_integer()));
 }
 
-/// Whether unifying with the term cannot fail.
-bool can_take_any(Term term) { return term.is_variable() && !is_generated(term); }
-
 /// Gives the value for a result that is unbound, or kNoGoal once the goal has suspended, or else an atom.
 [[gnu::noinline]] Term try_assigning(Node& node, Word result, Word first, Word second, Word third,
                                      Word fourth) {

@@ -115,6 +115,7 @@ std::string expression(const ir::Unit& unit, const ir::Instruction& instruction)
     case Op::CountReductions:
       return fmt::format("kl1::abi::count_reductions(kl1_node, {})", instruction.detail);
     case Op::StackPointer: return "kl1::abi::stack_pointer()";
+    case Op::Reserve: return fmt::format("Word(__builtin_alloca({}))", index * abi::kWordBytes);
     case Op::ReadSpilled: return fmt::format("kl1_node->spilled[{}]", index);
     case Op::Spill: return fmt::format("kl1_node->spilled[{}] = {}", index, in[0]);
     case Op::Call: return call(unit.functions[index].name, in);

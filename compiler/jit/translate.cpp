@@ -293,6 +293,7 @@ class Translator {
         return store(code_.CreateAdd(read(ir::Register::Reductions), code_.getInt64(index)),
                      in_node(offsetof(abi::Registers, reductions)), reductions_);
       case Op::StackPointer: return code_.CreatePtrToInt(code_.CreateStackSave(), word_);
+      case Op::Reserve: return code_.CreatePtrToInt(code_.CreateAlloca(word_, code_.getInt64(index)), word_);
       case Op::ReadSpilled: return load(word_, spilled(index), registers_);
       case Op::Spill: return store(in[0], spilled(index), registers_);
       case Op::Call: return call(functions_[index], in);

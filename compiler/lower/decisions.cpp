@@ -97,6 +97,9 @@ Datum DecisionLowering::datum(ValueId id, Cache& cache) {
     case Value::Kind::Float:
       return {{Operand::Kind::Float, static_cast<Word>(value.number)}, Type::Float, true};
     case Value::Kind::Priority: return {builder_.read(ir::Register::Priority), Type::Integer};
+    case Value::Kind::Index: return {tables_.index(selection_.table_of(value)), value.type};
+    case Value::Kind::Body:
+      return {tables_.body_of(selection_.table_of(value), local_for(value.operands[0])), value.type};
     case Value::Kind::Arithmetic: break;
   }
   if (const auto known = cache.find(id); known != cache.end()) return known->second;
@@ -123,6 +126,8 @@ std::vector<Origin> DecisionLowering::origins(const passes::Commit& commit) {
     if (builder_.version().convention[index] >= Passing::Result)
       result[front::number_of(commit.clause->head[index])].output = index;
   }
+  builder_.find_sites_with(nullptr);
+  if (commit.shared != nullptr) tables_.enter(*commit.shared, local_for(commit.number), result);
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lower/body.hpp"
+#include "lower/table_data.hpp"
 
 namespace kl1::lower {
 
@@ -52,6 +53,7 @@ class DecisionLowering {
   Operand output_of(passes::TestId test);
 
   TermBuilder& builder_;
+  TableData tables_{builder_};
   const Frame& frame_;
   const passes::Selection& selection_;
   const passes::DecisionTree& tree_;

@@ -39,6 +39,7 @@ constexpr auto kOps = std::to_array<OpInfo>({
     {Op::Read, "read", "", "w"},
     {Op::CountReductions, "count_reductions", "", ""},
     {Op::StackPointer, "stack_pointer", "", "w"},
+    {Op::Reserve, "reserve", "", "w"},
     {Op::ReadSpilled, "read_spilled", "", "w"},
     {Op::Spill, "spill", "w", ""},
     {Op::Call, "call", "*", "*"},

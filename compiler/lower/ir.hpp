@@ -90,6 +90,7 @@ enum class Op : std::uint8_t {
   Read,             ///< The node's Register `detail`.
   CountReductions,  ///< Adds `detail`, which may be negative, to the node's reductions. No result.
   StackPointer,     ///< The native stack pointer, to compare with Register::StackLimit.
+  Reserve,          ///< The address of `detail` words of the native stack. Only in the first block.
   ReadSpilled,      ///< Argument `detail`, which the caller left in the node.
   Spill,            ///< Leaves A in the node as argument `detail` of the next call. No result.
 

@@ -47,8 +47,12 @@ class TermBuilder : public Builder {
     return version_.is_traced || unit_.analysis(version_.predicate).allowance == 0;
   }
   Operand site(const front::Name& name, front::Position position, image::Items expression = {}) {
+    if (site_finder_) return site_finder_(name, position, expression);
     return unit_.reference(name, version_.predicate, position, std::move(expression));
   }
+  using SiteFinder = std::function<Operand(const front::Name&, front::Position, const image::Items&)>;
+  /// For a body that several clauses share. Null ends it.
+  void find_sites_with(SiteFinder finder) { site_finder_ = std::move(finder); }
 
   /// Whether there has been an allocation since this was last asked.
   bool take_allocated() { return std::exchange(has_allocated_, false); }
@@ -65,6 +69,8 @@ class TermBuilder : public Builder {
   /// Of a datum that is known to be a float.
   Operand machine_float(const Datum& datum);
   Datum build(const Expr& expr, const Variables& variables);
+  /// Adds the items that make a term, and lists the variables that it meets.
+  void add_items(const Expr& expr, image::Items& items, std::vector<const Expr*>& variables);
   /// The address of a goal record with its link and priority unset.
   Operand goal_record(Operand predicate, std::span<const Operand> arguments);
 
@@ -87,7 +93,6 @@ class TermBuilder : public Builder {
   void call_predicate(Operand predicate, std::span<const Operand> arguments);
 
  private:
-  void add_items(const Expr& expr, image::Items& items, std::vector<const Expr*>& variables);
   Datum build_from_template(const Expr& expr, const Variables& variables);
   Operand truncate(Operand value);
   Operand divide(Operand left, Operand right, bool gives_remainder);
@@ -95,6 +100,7 @@ class TermBuilder : public Builder {
   UnitBuilder& unit_;
   const Version& version_;
   bool has_allocated_ = false;
+  SiteFinder site_finder_;
 };
 
 }  // namespace kl1::lower

@@ -32,6 +32,10 @@
   X(string_size, 1, 1)                                                                                       \
   X(vector_element, 2, 1)                                                                                    \
   X(string_element, 2, 1)                                                                                    \
+  /* (index, place, key): steps of the search of a table; see core/term/clause_index.hpp. */                 \
+  X(find_key, 3, 1)                                                                                          \
+  X(find_term, 3, 1)                                                                                         \
+  X(find_range, 3, 1)                                                                                        \
   /* (site, inputs): any other guard, on the first spilled arguments. Gives a vector of its outputs. */      \
   X(guard, 2, 1)                                                                                             \
   /* These serve bodies too: anything but a term sends the caller to the built-in itself. */                 \

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "core/image.hpp"
+#include "core/term/clause_index.hpp"
 #include "core/term/hashing.hpp"
 #include "core/wire.hpp"
 #include "kl1/node.hpp"
@@ -50,6 +51,7 @@ struct Program::Storage {
   std::deque<std::string> files;
   std::deque<std::string> clauses;
   std::deque<Predicate> predicates;
+  std::deque<ClauseIndex> indexes;
   std::vector<const Predicate*> late_calls;
 
   Predicate& add(Predicate predicate) {
@@ -158,7 +160,8 @@ class Linker {
     std::vector<Term> stack;
     for (const image::Item& item : items) {
       using enum image::Item::Kind;
-      const bool has_parts = item.kind == Compound || item.kind == List || item.kind == Vector;
+      const bool has_parts =
+          item.kind == Compound || item.kind == List || item.kind == Vector || item.kind == Index;
       const std::size_t parts = has_parts ? static_cast<std::size_t>(item.number) : 0;
       const Term term = build(item, std::span(stack).last(parts));
       stack.resize(stack.size() - parts);
@@ -182,6 +185,8 @@ class Linker {
       case Kind::Header: return Term::from_bits(Functor(item.text, count).bits());
       case Kind::Variable: return Term::from_bits(Term::integer(item.number).bits() | abi::kForwardTag);
       case Kind::Predicate: return make_predicate_object(heap, *predicate_in(count));
+      case Kind::Site: return Term::pointer(predicate_in(count), 0);
+      case Kind::Index: return Term::pointer(&storage_.indexes.emplace_back(heap, parts), 0);
     }
     return Term::integer(item.number);
   }

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <ranges>
 #include <set>
+#include <unordered_map>
 #include <utility>
 
 #include "kl1/program.hpp"
@@ -190,21 +192,45 @@ class Scanner {
   std::set<std::size_t> in_head_;
 };
 
-/// Applies `learn` to each slot of each clause until it teaches nothing new. Callees mostly follow their
-/// callers.
-template <class Learn>
-void settle(const front::Program& program, Flow& flow, const Learn& learn) {
-  for (bool has_changed = true; std::exchange(has_changed, false);) {
-    for (auto clause = flow.clauses.rbegin(); clause != flow.clauses.rend(); ++clause) {
-      for (const Channel& channel : clause->channels) {
+/// Applies a rule to each slot of each head until it teaches nothing new.
+class Settler {
+ public:
+  Settler(const front::Program& program, const Flow& flow) {
+    // Callees mostly follow their callers.
+    for (const ClauseFlow& clause : flow.clauses | std::views::reverse) {
+      for (const Channel& channel : clause.channels) {
+        if (!channel.has(Given)) continue;
         for (const Use& use : channel.uses) {
-          if (use.kind == Given)
-            has_changed |= learn(*use.slot, channel, program.predicates[clause->predicate].file);
+          if (use.kind == Passed) dependents_[use.slot].push_back(channels_.size());
         }
+        channels_.emplace_back(&channel, program.predicates[clause.predicate].file);
       }
     }
   }
-}
+
+  /// Works in rounds, in a fixed order, since the first place that is found becomes the example. After the
+  /// first round it visits only the channels that are passed to a slot of which something was learnt.
+  template <class Learn>
+  void settle(const Learn& learn) const {
+    std::set<std::pair<std::size_t, std::size_t>> pending;
+    for (std::size_t index = 0; index < channels_.size(); ++index)
+      pending.emplace_hint(pending.end(), 0, index);
+    while (!pending.empty()) {
+      const auto [round, index] = pending.extract(pending.begin()).value();
+      const auto [channel, file] = channels_[index];
+      for (const Use& use : channel->uses) {
+        if (use.kind != Given || !learn(*use.slot, *channel, file)) continue;
+        const auto found = dependents_.find(use.slot);
+        if (found == dependents_.end()) continue;
+        for (const std::size_t other : found->second) pending.emplace(round + (other > index ? 0 : 1), other);
+      }
+    }
+  }
+
+ private:
+  std::vector<std::pair<const Channel*, std::size_t>> channels_;  ///< Each with its file.
+  std::unordered_map<const Direction*, std::vector<std::size_t>> dependents_;
+};
 
 }  // namespace
 
@@ -234,19 +260,20 @@ Flow find_flow(const front::Program& program) {
     for (const front::Clause& clause : program.predicates[index].clauses)
       flow.clauses.push_back(Scanner(program, flow, index, clause).scan());
   }
-  settle(program, flow, [](Direction& direction, const Channel& channel, std::size_t /*file*/) {
+  const Settler settler(program, flow);
+  settler.settle([](Direction& direction, const Channel& channel, std::size_t /*file*/) {
     direction.may_ignore |= channel.uses.size() == 1;
     if (direction.may_write || channel.has(Tested)) return false;
     return direction.may_write = channel.may_be_written() || channel.has(Tail);
   });
-  settle(program, flow, [](Direction& direction, const Channel& channel, std::size_t file) {
+  settler.settle([](Direction& direction, const Channel& channel, std::size_t file) {
     const bool is_needed = !direction.read && (channel.has(Tested) || !channel.may_be_written());
     const auto reader = std::ranges::find_if(
         channel.uses, [](const Use& use) { return use.kind == Tested || Channel::reads(use); });
     if (!is_needed || reader == channel.uses.end()) return false;
     return direction.read.emplace(Place{file, reader->position}), true;
   });
-  settle(program, flow, [](Direction& direction, const Channel& channel, std::size_t file) {
+  settler.settle([](Direction& direction, const Channel& channel, std::size_t file) {
     if (channel.has(Tested) || channel.count(Given) > 1) return false;
     const auto writer = std::ranges::find_if(channel.uses, Channel::writes);
     if (writer == channel.uses.end()) return false;

@@ -15,7 +15,7 @@ constexpr std::size_t kMostCompared = 200;
 
 void check_predicate(const front::Predicate& predicate, const syntax::SourceFile& file,
                      syntax::Diagnostics& diagnostics) {
-  const passes::Selection selection = passes::select_clauses(predicate);
+  const passes::Selection selection = passes::select_clauses(predicate, false);
   if (!selection.errors.empty()) return;
   using Tests = std::vector<passes::Check>;
   std::map<Tests, const front::Clause*> earlier;

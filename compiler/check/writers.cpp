@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "check/check.hpp"
 #include "check/flow.hpp"
@@ -20,6 +21,7 @@ class Reporter {
         diagnostics_(diagnostics) {}
 
   void check(bool is_thorough) {
+    find_self_dependence();
     for (const Channel& channel : clause_.channels) {
       const bool is_unwritten = !channel.uses.empty() && !channel.has(Tested) && !channel.may_be_written();
       if (is_unwritten && !channel.has(Given) && check_guard(channel)) continue;
@@ -55,8 +57,9 @@ class Reporter {
 
   void check_writers(const Channel& channel) {
     std::vector<const Use*> writers;
+    const bool is_given_once = channel.count(Given) <= 1;
     for (const Use& use : channel.uses) {
-      const bool is_value = use.kind == Tested && channel.count(Given) <= 1 && writers.empty();
+      const bool is_value = use.kind == Tested && is_given_once && writers.empty();
       if (is_value || (Channel::writes(use) && use.kind != Matched)) writers.push_back(&use);
     }
     if (writers.size() < 2) return check_self_dependence(channel);
@@ -73,21 +76,24 @@ class Reporter {
   }
 
   void check_self_dependence(const Channel& channel) {
+    const auto [first, last] = self_dependent_.equal_range(&channel);
+    for (auto goal = first; goal != last; ++goal) {
+      diagnostics_.warning(file_, goal->second,
+                           fmt::format("{0} cannot be computed from itself, since it is bound only once; "
+                                       "use a new variable, such as {0}1",
+                                       channel.name));
+    }
+  }
+
+  void find_self_dependence() {
     for (const front::Goal& goal : clause_.clause->body) {
-      const front::Expr* const result =
-          goal.kind == front::Goal::Kind::Arithmetic ? goal.args.data() : nullptr;
-      if (result == nullptr || !result->is_variable() ||
-          &clause_.channels[front::number_of(*result)] != &channel)
-        continue;
+      if (goal.kind != front::Goal::Kind::Arithmetic || !goal.args[0].is_variable()) continue;
       bool is_operand = false;
       front::for_each_variable(goal.args[1], [&](const front::Expr& operand) {
-        is_operand |= operand.integer == result->integer;
+        is_operand |= operand.integer == goal.args[0].integer;
       });
       if (is_operand)
-        diagnostics_.warning(file_, goal.position,
-                             fmt::format("{0} cannot be computed from itself, since it is bound only once; "
-                                         "use a new variable, such as {0}1",
-                                         channel.name));
+        self_dependent_.emplace(&clause_.channels[front::number_of(goal.args[0])], goal.position);
     }
   }
 
@@ -132,6 +138,8 @@ class Reporter {
   const ClauseFlow& clause_;
   const syntax::SourceFile& file_;
   syntax::Diagnostics& diagnostics_;
+  std::multimap<const Channel*, front::Position>
+      self_dependent_;  ///< The goals that compute each from itself.
 };
 
 bool has_equation_in_guard(const front::Predicate& predicate) {

@@ -90,6 +90,7 @@ class FunctionPrinter {
                            index == 0 ? "" : fmt::format("{:+}", instruction.detail),
                            rest.empty() ? "" : ", ", list(rest));
       case ir::Op::Allocate:
+      case ir::Op::Reserve:
       case ir::Op::CountReductions:
       case ir::Op::ReadSpilled: return std::to_string(instruction.detail);
       case ir::Op::Spill: return fmt::format("{}, {}", instruction.detail, list(all));

@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "dump/term_text.hpp"
+#include "passes/tables.hpp"
 #include "syntax/spelling.hpp"
 
 namespace kl1::dump {
@@ -32,6 +33,8 @@ std::string SelectionText::spell(const passes::Value& spelt) const {
     case Kind::Integer: return std::to_string(spelt.number);
     case Kind::Float: return syntax::spell_float(std::bit_cast<double>(spelt.number));
     case Kind::Priority: return "current_priority";
+    case Kind::Index: return fmt::format("table {}", spelt.number + 1);
+    case Kind::Body: return fmt::format("body({})", value(spelt.operands[0]));
     case Kind::Output:
       if (selection_.tests[spelt.test].kind != passes::Test::Kind::InlineC)
         return fmt::format("T{}", spelt.test);
@@ -105,7 +108,11 @@ std::string SelectionText::test(passes::TestId id) const {
 }
 
 std::string SelectionText::clause(std::size_t commit) const {
-  return fmt::format("clause {}", selection_.commits[commit].clause - predicate_.clauses.data() + 1);
+  const passes::SharedBody* const shared = selection_.commits[commit].shared;
+  const front::Clause* const first =
+      shared != nullptr ? shared->clauses[0] : selection_.commits[commit].clause;
+  return fmt::format("clause {}{}", first - predicate_.clauses.data() + 1,
+                     shared != nullptr ? fmt::format(" and {} like it", shared->clauses.size() - 1) : "");
 }
 
 std::string SelectionText::bindings(std::size_t commit) const {

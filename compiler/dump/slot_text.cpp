@@ -24,6 +24,7 @@ class ConstantReader {
     const image::Item& top = items.back();
     if (top.kind == Kind::Header)
       return "functor " + name_text({"", top.text, static_cast<std::size_t>(top.number)});
+    if (top.kind == Kind::Index) return fmt::format("index of {} clauses", top.number);
     for (const image::Item& item : items) add(item);
     const std::string_view noun = is_template_               ? "template"
                                   : top.kind == Kind::Atom   ? "atom"
@@ -45,12 +46,14 @@ class ConstantReader {
       case Kind::Header:
       case Kind::Atom: return stack_.push_back({.kind = Expr::Kind::Atom, .text = item.text});
       case Kind::String: return stack_.push_back({.kind = Expr::Kind::String, .text = item.text});
+      case Kind::Index:
       case Kind::Compound: return add_structure(Expr::Kind::Compound, item);
       case Kind::List: return add_structure(Expr::Kind::List, item);
       case Kind::Vector: return add_structure(Expr::Kind::Vector, item);
       case Kind::Predicate:
         return add_named(
             fmt::format("predicate#({})", name_text(predicates_.at(static_cast<std::size_t>(item.number)))));
+      case Kind::Site: return add_named(name_text(predicates_.at(static_cast<std::size_t>(item.number))));
       case Kind::Variable:
         is_template_ = true;
         return add_named(item.number == image::kNewVariable ? "_" : fmt::format("_{}", item.number));

@@ -127,15 +127,8 @@ std::string indicator(const Name& name) {
                      syntax::quote_atom(name.name), name.arity);
 }
 
-void expand_constants(Expr& expr, const Constants& constants) {
-  if (expr.is_variable()) {
-    if (const auto constant = constants.find(expr.text); constant != constants.end()) {
-      const Position position = expr.position;
-      expr = constant->second;
-      expr.position = position;
-    }
-    return;
-  }
+void expand_constants(Expr& expr, Constants& constants) {
+  if (expr.is_variable()) return constants.replace(expr);
   if (expr.is_compound("``", 1)) return;
   if (expr.is_compound("`", 1)) {
     for (Expr& part : expr.args[0].args) expand_constants(part, constants);

@@ -88,7 +88,7 @@ class FileReader {
                           "constants are defined as in :- with((Size = 10, Name = \"x\"))."};
       }
       expand_constants(definition->args[1], constants_);
-      constants_[definition->args[0].text] = std::move(definition->args[1]);
+      constants_.define(definition->args[0].text, std::move(definition->args[1]));
     }
   }
 
@@ -155,7 +155,7 @@ class FileReader {
   syntax::Diagnostics& diagnostics_;
   const Reading& reading_;
   std::string module_;
-  Constants constants_;
+  Constants constants_{file_.text().size()};
   std::map<Name, std::size_t> predicates_;
   std::optional<std::size_t> last_;  ///< The predicate of the last clause.
   std::optional<Expr> separator_;    ///< An `otherwise` or `alternatively` that awaits its clause.

@@ -57,17 +57,17 @@ class Resolver {
     }
     for (std::size_t index = 0; index < program_.predicates.size(); ++index) define(index);
     // Conditionals follow their clauses in the program; reports should follow the text.
-    std::multimap<std::tuple<std::size_t, std::uint32_t, std::uint32_t>, std::string> errors;
+    std::multimap<std::tuple<std::size_t, std::uint32_t, std::uint32_t>, Name> uses;
     for (Predicate& predicate : program_.predicates) {
       for (Clause& clause : predicate.clauses) resolve(clause, predicate.name.module);
-      for (SourceError& error : std::exchange(errors_, {})) {
-        errors.emplace(std::tuple(predicate.file, error.position.line, error.position.column),
-                       std::move(error.message));
-      }
+      for (auto& [position, name] : std::exchange(undefined_, {}))
+        uses.emplace(std::tuple(predicate.file, position.line, position.column), std::move(name));
     }
-    for (const auto& [place, message] : errors) {
+    for (const auto& [place, name] : uses) {
       const auto [file, line, column] = place;
-      diagnostics_.error(program_.files[file], {line, column}, message);
+      // Advice looks through every name in the program.
+      diagnostics_.error(program_.files[file], {line, column},
+                         diagnostics_.shows_next_error() ? complaint(name) + advice(name) : "");
     }
   }
 
@@ -131,11 +131,13 @@ class Resolver {
     if (!surroundings_.is_complete && !own_modules_.contains(name.module) && name.module != "new" &&
         name.module != "builtin")
       return;
-    const std::string what = name.module == "new"
-                                 ? fmt::format("unknown class {} with {} arguments in generic:new",
-                                               syntax::quote_atom(name.name), name.arity)
-                                 : "undefined predicate " + indicator(name);
-    errors_.push_back({position, what + advice(name)});
+    undefined_.emplace_back(position, name);
+  }
+
+  static std::string complaint(const Name& name) {
+    if (name.module != "new") return "undefined predicate " + indicator(name);
+    return fmt::format("unknown class {} with {} arguments in generic:new", syntax::quote_atom(name.name),
+                       name.arity);
   }
 
   [[nodiscard]] std::string advice(const Name& name) const {
@@ -176,7 +178,7 @@ class Resolver {
   std::map<Name, std::size_t> defined_;
   std::set<Name> known_;
   std::set<std::string> own_modules_;
-  std::vector<SourceError> errors_;
+  std::vector<std::pair<Position, Name>> undefined_;
 };
 
 }  // namespace

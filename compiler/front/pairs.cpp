@@ -3,6 +3,8 @@
 //   p(X)-S :- S <= X, q-S.   =>   p(X, S, S2) :- S = [X|S1], q(S1, S2).
 #include <fmt/format.h>
 
+#include <map>
+
 #include "front/rewriting.hpp"
 
 namespace kl1::front {

@@ -1,11 +1,11 @@
 // The steps that take a clause from what was written towards normal form, and their means of making terms.
 #pragma once
 
-#include <map>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "front/constants.hpp"
 #include "front/normal_form.hpp"
 
 namespace kl1::front {
@@ -17,11 +17,8 @@ struct WrittenClause {
   Expr body;
 };
 
-/// What `:- with` has defined, by variable name.
-using Constants = std::map<std::string, Expr>;
-
 /// Replaces constants and the notations with `#`.
-void expand_constants(Expr& expr, const Constants& constants);
+void expand_constants(Expr& expr, Constants& constants);
 
 /// Warnings about variables that the clause names only once, and about `<=` where `=<` was meant.
 std::vector<SourceError> find_slips(const WrittenClause& clause);

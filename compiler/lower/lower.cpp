@@ -1,7 +1,6 @@
 #include "lower/lower.hpp"
 
-#include <algorithm>
-
+#include "lower/splitting.hpp"
 #include "lower/unit.hpp"
 #include "lower/verify.hpp"
 #include "passes/analysis.hpp"
@@ -26,10 +25,9 @@ ir::Unit lower_analysed(const front::Program& program, std::span<const Analysis>
   while (unit.functions.size() < builder.versions().size()) {
     const ir::Function& function =
         unit.functions.emplace_back(lower_version(builder, builder.versions()[unit.functions.size()]));
-    unit.has_inline_c |= std::ranges::any_of(function.blocks, [](const ir::Block& block) {
-      return block.terminator.kind == ir::Terminator::Kind::InlineC;
-    });
+    unit.has_inline_c |= has_inline_c(function);
   }
+  split_long_functions(unit);
   unit.slots = builder.slots();
   unit.image = image::encode(builder.image());
   return unit;

@@ -109,6 +109,9 @@ class BlockVerifier {
       case Op::Allocate:
         if (instruction.detail < 0) refuse("its size is negative");
         break;
+      case Op::Reserve:
+        if (block_ != 0) refuse("it must be in the first block");
+        break;
       case Op::Read: expect_below("register", detail, std::size(kRegisterNames)); break;
       case Op::ReadSpilled:
       case Op::Spill: expect_below("spilled argument", detail, abi::kMaxArity); break;

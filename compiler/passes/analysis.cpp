@@ -44,7 +44,7 @@ std::optional<std::vector<Analysis>> analyse_predicates(const front::Program& pr
                                                         syntax::Diagnostics& diagnostics) {
   std::vector<Analysis> analyses;
   for (const front::Predicate& predicate : program.predicates) {
-    const Analysis& analysis = analyses.emplace_back(Analysis{select_clauses(predicate)});
+    const Analysis& analysis = analyses.emplace_back(Analysis{select_clauses(predicate, optimise)});
     for (const front::SourceError& error : errors_in(predicate, analysis.selection)) {
       diagnostics.error(program.files[predicate.file], error.position, error.message);
     }

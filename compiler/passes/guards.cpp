@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <list>
 #include <span>
 
 #include "front/rewriting.hpp"
@@ -140,8 +141,7 @@ class GuardCompiler {
   explicit GuardCompiler(RowBuilder& row) : row_(row) {}
 
   void add_all(const std::vector<Expr>& guards) {
-    std::vector<const Expr*> pending;
-    pending.reserve(guards.size());
+    std::list<const Expr*> pending;
     for (const Expr& guard : guards) pending.push_back(&guard);
     while (!pending.empty()) {
       const auto added =
@@ -322,52 +322,17 @@ class GuardCompiler {
   RowBuilder& row_;
 };
 
-/// Alternatives of one guard share a body if they give its variables the same values.
-std::size_t add_commit(Selection& selection, Commit commit) {
-  Bindings used(commit.bindings.size());
-  const auto keep = [&](const Expr& variable) {
-    used[front::number_of(variable)] = commit.bindings[front::number_of(variable)];
-  };
-  for (const front::Goal& goal : commit.clause->body) {
-    for (const Expr& argument : goal.args) front::for_each_variable(argument, keep);
-    if (goal.pragma) front::for_each_variable(goal.pragma->argument, keep);
-  }
-  commit.bindings = std::move(used);
-  for (std::size_t index = selection.commits.size();
-       index-- > 0 && selection.commits[index].clause == commit.clause;) {
-    Commit& other = selection.commits[index];
-    if (other.bindings != commit.bindings) continue;
-    for (auto& [value, type] : other.types) {
-      if (const Type ours = commit.types[value]; ours != type) type = std::min({ours, type, Type::Bound});
-    }
-    return index;
-  }
-  selection.commits.push_back(std::move(commit));
-  return selection.commits.size() - 1;
-}
-
 }  // namespace
 
-Selection select_clauses(const front::Predicate& predicate) {
-  Selection selection;
-  SelectionTable table(selection);
-  for (std::size_t index = 0; index < predicate.name.arity; ++index) {
-    table.add({Value::Kind::Argument, Type::Any, static_cast<std::int64_t>(index)});
-  }
-  for (const front::Clause& clause : predicate.clauses) {
-    if (clause.follows_otherwise) selection.rows.emplace_back();
-    try {
-      for (const std::vector<Expr>& guards : clause.guards) {
-        RowBuilder row(table, clause);
-        for (std::size_t index = 0; index < clause.head.size(); ++index) row.match(clause.head[index], index);
-        GuardCompiler(row).add_all(guards);
-        selection.rows.push_back({std::move(row.checks()), add_commit(selection, std::move(row.commit()))});
-      }
-    } catch (SourceError& error) {
-      selection.errors.push_back(std::move(error));
-    }
-  }
-  return selection;
+bool is_pure_guard(const Expr& guard) {
+  return guard.is_compound("=", 2) || std::ranges::any_of(kGuards, [&guard](const Guard& known) {
+           return guard.is_compound(known.name, known.modes.size());
+         });
+}
+
+void add_tests(RowBuilder& row, const std::vector<Expr>& head, const std::vector<Expr>& guards) {
+  for (std::size_t index = 0; index < head.size(); ++index) row.match(head[index], index);
+  GuardCompiler(row).add_all(guards);
 }
 
 }  // namespace kl1::passes

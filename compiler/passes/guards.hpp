@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,6 +18,8 @@ namespace kl1::passes {
 using front::Expr;
 using ValueId = std::size_t;
 using TestId = std::size_t;
+struct SharedBody;
+struct Table;
 
 /// What is known of a term.
 enum class Type : std::uint8_t { Any, Bound, Integer, Float };
@@ -55,6 +58,8 @@ struct Value {
     Arithmetic,  ///< Operator `number` on the operands, whose types have been tested.
     Priority,    ///< The goal's own.
     Output,      ///< Output `number` of the test `test`.
+    Index,       ///< The ClauseIndex of table `number`.
+    Body,        ///< Which of the bodies of table `number` its clause numbered operand 0 has.
   };
   Kind kind = Kind::Argument;
   Type type = Type::Any;
@@ -106,6 +111,8 @@ struct Commit {
   const front::Clause* clause = nullptr;
   Bindings bindings;
   std::map<ValueId, Type> types;
+  const SharedBody* shared = nullptr;  ///< If the body serves several clauses of a table.
+  ValueId number = 0;                  ///< Then, the number of the one that was found.
 };
 
 struct Row {
@@ -119,10 +126,21 @@ struct Selection {
   std::vector<Commit> commits;
   std::vector<Row> rows;
   std::vector<front::SourceError> errors;
+  std::vector<std::shared_ptr<const Table>> tables;
+
+  [[nodiscard]] const Table& table_of(const Value& value) const {
+    return *tables[static_cast<std::size_t>(value.number)];
+  }
 };
 
 /// The result refers to the predicate's clauses.
-Selection select_clauses(const front::Predicate& predicate);
+Selection select_clauses(const front::Predicate& predicate, bool with_tables);
+
+/// Whether a guard is one of the compiler's own, which do nothing but test and compute.
+bool is_pure_guard(const Expr& guard);
+
+/// A ground pattern of more words is compared whole, since testing it part by part would only make much code.
+inline constexpr std::size_t kLargestTested = 32;
 
 /// The operator that an expression of the given type applies. Throws SourceError if there is none.
 Operator operator_of(const Expr& expression, Number type);

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 
 #include "kl1/abi.hpp"
+#include "passes/tables.hpp"
 
 namespace kl1::passes {
 
@@ -56,6 +58,22 @@ std::size_t size_of(const Expr& expr, std::size_t most) {
   return words;
 }
 
+RowBuilder::RowBuilder(SelectionTable& table, const Table& searched, ValueId index)
+    : table_(table),
+      commit_{&searched.choice, Bindings(searched.choice.variables)},
+      searched_(&searched),
+      index_(index),
+      place_(integer(0)) {}
+
+void RowBuilder::search(ValueId key) {
+  static constexpr std::array kHelpers{"find_key", "find_term", "find_range"};
+  const Table::Step step = searched_->steps[steps_.size()];
+  // A test of its own lets the decision tree wait for the key once, for the table and the other rows.
+  key = require(key, {});
+  steps_.push_back({key, checks_.size()});
+  place_ = helper(kHelpers.at(static_cast<std::size_t>(step)), {index_, place_, key}, Type::Integer);
+}
+
 const Expr* RowBuilder::unknown_variable(const Expr& expr) const {
   if (expr.is_variable()) return commit_.bindings[front::number_of(expr)] ? nullptr : &expr;
   for (const Expr& part : expr.args) {
@@ -71,7 +89,7 @@ Type RowBuilder::type_of(ValueId value) const {
 
 TestId RowBuilder::check(const Test& test, bool expected) {
   const Check check{table_.add(test), expected};
-  if (std::ranges::find(checks_, check) == checks_.end()) checks_.push_back(check);
+  if (made_.insert(check).second) checks_.push_back(check);
   return check.test;
 }
 
@@ -110,9 +128,9 @@ void RowBuilder::match_values(ValueId left, ValueId right) {
 }
 
 void RowBuilder::match(const Expr& pattern, ValueId value) {
-  // Testing a large constant part by part would only make much code.
-  constexpr std::size_t kLargestTested = 32;
   if (pattern.is_variable()) {
+    if (searched_ != nullptr && front::number_of(pattern) >= searched_->clauses.front().variables)
+      return search(value);
     std::optional<ValueId>& binding = commit_.bindings[front::number_of(pattern)];
     if (binding) match_values(*binding, value);
     binding = binding.value_or(value);

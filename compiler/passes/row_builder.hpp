@@ -2,6 +2,8 @@
 #pragma once
 
 #include <map>
+#include <set>
+#include <span>
 
 #include "passes/guards.hpp"
 
@@ -32,8 +34,15 @@ class SelectionTable {
 
 class RowBuilder {
  public:
+  struct Step {
+    ValueId key;
+    std::size_t check;  ///< The position of its search among the checks.
+  };
+
   RowBuilder(SelectionTable& table, const front::Clause& clause)
       : table_(table), commit_{&clause, Bindings(clause.variables)} {}
+  /// For the choice of a table, where matching the variable of a step searches `index`.
+  RowBuilder(SelectionTable& table, const Table& searched, ValueId index);
 
   SelectionTable& table() { return table_; }
   /// The first variable in the term that has no value yet, or null.
@@ -65,15 +74,27 @@ class RowBuilder {
 
   std::vector<Check>& checks() { return checks_; }
   Commit& commit() { return commit_; }
+  /// Those made so far, and what the last of them gave.
+  [[nodiscard]] std::span<const Step> steps() const { return steps_; }
+  [[nodiscard]] ValueId place() const { return place_; }
 
  private:
+  void search(ValueId key);
   void match_values(ValueId left, ValueId right);
   void match_parts(const Expr& pattern, ValueId value);
   [[nodiscard]] Type type_of(ValueId value) const;
 
   SelectionTable& table_;
   std::vector<Check> checks_;
+  std::set<Check> made_;  ///< The same checks, for finding one.
   Commit commit_;
+  const Table* searched_ = nullptr;
+  ValueId index_ = 0;
+  ValueId place_ = 0;
+  std::vector<Step> steps_;
 };
+
+/// Adds the tests of a head and of one alternative of its guard. Throws SourceError for a mistake in them.
+void add_tests(RowBuilder& row, const std::vector<Expr>& head, const std::vector<Expr>& guards);
 
 }  // namespace kl1::passes

@@ -43,6 +43,7 @@ class Diagnostics {
 
   [[nodiscard]] bool has_errors() const { return errors_ > 0; }
   [[nodiscard]] std::size_t error_count() const { return errors_; }
+  [[nodiscard]] bool shows_next_error() const { return errors_ < most_errors_; }
   /// Those that are shown, each before its notes.
   [[nodiscard]] const std::vector<Message>& messages() const { return messages_; }
   /// Whole lines, or nothing if nothing was reported.

@@ -5,8 +5,6 @@
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <numeric>
-#include <vector>
 
 #include "syntax/characters.hpp"
 #include "syntax/encoding.hpp"
@@ -14,24 +12,20 @@
 namespace kl1::syntax {
 namespace {
 
-/// Insertions, deletions, replacements and swaps of neighbours.
-std::size_t edit_distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> two_above(to.size() + 1);
-  std::vector<std::size_t> above(to.size() + 1);
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (std::size_t i = 1; i <= from.size(); ++i) {
-    two_above.swap(above);
-    above.swap(row);
-    row[0] = i;
-    for (std::size_t j = 1; j <= to.size(); ++j) {
-      row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (from[i - 1] == to[j - 1] ? 0 : 1)});
-      if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1]) {
-        row[j] = std::min(row[j], two_above[j - 2] + 1);
-      }
-    }
-  }
-  return row.back();
+/// Whether at most `edits` insertions, deletions, replacements and swaps of neighbours turn one into the
+/// other. For a few edits, trying each at the first difference is far quicker than filling in a table.
+bool is_within(std::string_view from, std::string_view to, std::size_t edits) {
+  if (std::max(from.size(), to.size()) - std::min(from.size(), to.size()) > edits) return false;
+  const auto same = static_cast<std::size_t>(std::ranges::mismatch(from, to).in1 - from.begin());
+  from.remove_prefix(same);
+  to.remove_prefix(same);
+  if (from.empty() || to.empty()) return true;
+  if (edits == 0) return false;
+  const auto after = [&](std::size_t taken, std::size_t given) {
+    return is_within(from.substr(taken), to.substr(given), edits - 1);
+  };
+  const bool is_swap = from.size() > 1 && to.size() > 1 && from[0] == to[1] && from[1] == to[0];
+  return after(1, 1) || after(1, 0) || after(0, 1) || (is_swap && after(2, 2));
 }
 
 bool needs_quotes(std::string_view name) {
@@ -82,12 +76,7 @@ std::optional<std::string_view> nearest(std::string_view word, std::span<const s
   std::optional<std::string_view> best;
   std::size_t too_far = std::min<std::size_t>(word.size() / 3, 3) + 1;
   for (const std::string_view candidate : candidates) {
-    if (std::max(word.size(), candidate.size()) - std::min(word.size(), candidate.size()) >= too_far)
-      continue;
-    if (const std::size_t distance = edit_distance(word, candidate); distance < too_far) {
-      best = candidate;
-      too_far = distance;
-    }
+    for (; too_far > 0 && is_within(word, candidate, too_far - 1); --too_far) best = candidate;
   }
   return best;
 }

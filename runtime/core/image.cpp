@@ -7,7 +7,7 @@ namespace kl1::image {
 namespace {
 
 /// Changes with the image's layout and with anything in kl1/abi.hpp or kl1/generated.hpp.
-constexpr std::uint64_t kFormat = 3;
+constexpr std::uint64_t kFormat = 4;
 constexpr unsigned kMoreBit = 0x80;
 constexpr unsigned kBitsPerByte = 7;
 

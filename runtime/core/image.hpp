@@ -40,6 +40,8 @@ struct Item {
     Header,     ///< the first word of a functor `text`/`number`
     Predicate,  ///< a predicate object for the slot `number`
     Variable,   ///< in a template for `kl1_instantiate`, value `number` or kNewVariable
+    Site,       ///< the address of the Predicate in the slot `number`
+    Index,      ///< the address of a ClauseIndex of `number` entries from the stack
   };
   Kind kind = Kind::Integer;
   std::int64_t number = 0;

@@ -13,6 +13,7 @@
 #include "kl1/error.hpp"
 #include "kl1/program.hpp"
 #include "lower/lower.hpp"
+#include "passes/analysis.hpp"
 
 namespace kl1::driver {
 namespace {
@@ -116,6 +117,10 @@ void add_warnings(const front::Program& program, const Options& options, syntax:
 std::optional<ir::Unit> check_and_lower(const front::Program& program, const Options& options,
                                         syntax::Diagnostics& diagnostics) {
   add_warnings(program, options, diagnostics);
+  if (options.action == Action::Check) {
+    const bool is_sound = passes::analyse_predicates(program, true, diagnostics).has_value();
+    return is_sound ? std::optional(ir::Unit()) : std::nullopt;
+  }
   // With errors, lowering goes only as far as finding more.
   return lower::lower_program(program, options.optimise, diagnostics, options.keeps_traced_code);
 }

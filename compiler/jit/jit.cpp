@@ -14,6 +14,7 @@
 #include <llvm/Target/TargetMachine.h>
 
 #include <algorithm>
+#include <atomic>
 #include <future>
 #include <numeric>
 #include <stdexcept>
@@ -127,15 +128,18 @@ std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> part
   return checked(orc::SimpleCompiler(*machine)(*module))->getBuffer().str();
 }
 
+std::size_t count_threads() { return llvm::hardware_concurrency().compute_thread_count(); }
+
 struct Partition {
   std::vector<std::size_t> parts;  ///< For each function.
-  std::size_t optimised = 1;       ///< How many parts are. Any later one has the plain functions.
+  std::size_t optimised = 1;       ///< How many parts are. The later ones have the plain functions.
 };
 
 /// Lets the processors share the work of a unit. Functions that are near each other in the source stay
 /// together, since calls between parts are not inlined.
 Partition partition(const ir::Unit& unit, const Settings& settings) {
   constexpr std::size_t kLeastBlocksInPart = 500;
+  constexpr std::size_t kMostBlocksInPart = 10'000;  // A part is in memory all at once.
   Partition result{std::vector<std::size_t>(unit.functions.size())};
   if (settings.destination == Destination::Object) return result;
   std::vector<std::size_t> order(unit.functions.size());
@@ -145,12 +149,14 @@ Partition partition(const ir::Unit& unit, const Settings& settings) {
   });
   const std::size_t total = count_blocks(unit);
   result.optimised = std::clamp<std::size_t>(total / kLeastBlocksInPart, 1,
-                                             llvm::hardware_concurrency().compute_thread_count());
+                                             std::max(count_threads(), total / kMostBlocksInPart));
   std::size_t before = 0;
+  std::size_t plain_before = 0;
   for (const std::size_t index : order) {
     const ir::Function& function = unit.functions[index];
-    result.parts[index] = function.is_plain ? result.optimised : before * result.optimised / total;
-    if (!function.is_plain) before += function.blocks.size();
+    result.parts[index] = function.is_plain ? result.optimised + plain_before / kMostBlocksInPart
+                                            : before * result.optimised / total;
+    (function.is_plain ? plain_before : before) += function.blocks.size();
   }
   return result;
 }
@@ -159,16 +165,20 @@ Partition partition(const ir::Unit& unit, const Settings& settings) {
 
 std::vector<std::string> compile(const ir::Unit& unit, const Settings& settings) {
   const Partition shares = partition(unit, settings);
-  const auto compile_share = [&](std::size_t part) {
-    Settings own = settings;
-    own.optimise &= part < shares.optimised;
-    return compile_part(unit, shares.parts, part, own);
+  std::vector<std::string> objects(shares.parts.empty() ? 1 : std::ranges::max(shares.parts) + 1);
+  std::atomic<std::size_t> next = 0;
+  const auto compile_shares = [&] {
+    for (std::size_t part = next++; part < objects.size(); part = next++) {
+      Settings own = settings;
+      own.optimise &= part < shares.optimised;
+      objects[part] = compile_part(unit, shares.parts, part, own);
+    }
   };
-  std::vector<std::future<std::string>> others;
-  for (std::size_t part = 1; !shares.parts.empty() && part <= std::ranges::max(shares.parts); ++part)
-    others.push_back(std::async(std::launch::async, compile_share, part));
-  std::vector<std::string> objects{compile_share(0)};
-  for (std::future<std::string>& other : others) objects.push_back(other.get());
+  std::vector<std::future<void>> others;
+  while (others.size() + 1 < std::min(objects.size(), count_threads() + 1))
+    others.push_back(std::async(std::launch::async, compile_shares));
+  compile_shares();
+  for (std::future<void>& other : others) other.get();
   return objects;
 }
 

@@ -13,6 +13,7 @@
 #include <optional>
 
 #include "core/term/arithmetic.hpp"
+#include "lower/lasting_locals.hpp"
 
 namespace kl1::jit {
 namespace {
@@ -42,24 +43,35 @@ class Translator {
     const bool is_linked = settings_.destination != Destination::Memory;
     constants_->setDSOLocal(part == 0 || is_linked);
     if (is_only_part) constants_->setLinkage(llvm::GlobalValue::InternalLinkage);
-    for (const ir::Function& function : unit_.functions) functions_.push_back(declare(function));
+    functions_.resize(unit_.functions.size());
     for (std::size_t index = 0; index < functions_.size(); ++index) {
-      const ir::Function& function = unit_.functions[index];
-      functions_[index]->setDSOLocal(is_linked);
-      if (parts[index] != part && !function.prefers_inlining) continue;
-      define(function, *functions_[index]);
-      functions_[index]->setDSOLocal(true);
-      if (is_only_part || function.prefers_inlining)
-        functions_[index]->setLinkage(llvm::GlobalValue::InternalLinkage);
+      if (parts[index] == part && !unit_.functions[index].prefers_inlining) to_define_.push_back(index);
+    }
+    // The list grows, as calls of functions that are to be inlined are met.
+    for (std::size_t next = 0; next < to_define_.size(); ++next) {  // NOLINT(modernize-loop-convert)
+      const ir::Function& function = unit_.functions[to_define_[next]];
+      llvm::Function& target = *declared(to_define_[next]);
+      define(function, target);
+      target.setDSOLocal(true);
+      if (is_only_part || function.prefers_inlining) target.setLinkage(llvm::GlobalValue::InternalLinkage);
     }
     if (part == 0) describe_unit();
     if (debug_) debug_->finalize();
   }
 
  private:
+  /// Declaring every function in every part would take quadratic time.
+  llvm::Function* declared(std::size_t index) {
+    if (functions_[index] != nullptr) return functions_[index];
+    functions_[index] = declare(unit_.functions[index]);
+    functions_[index]->setDSOLocal(settings_.destination != Destination::Memory);
+    if (unit_.functions[index].prefers_inlining) to_define_.push_back(index);
+    return functions_[index];
+  }
+
   void describe_unit() {
-    const std::vector<llvm::Constant*> entries(
-        functions_.begin(), functions_.begin() + static_cast<std::ptrdiff_t>(unit_.entries));
+    std::vector<llvm::Constant*> entries(unit_.entries);
+    for (std::size_t index = 0; index < entries.size(); ++index) entries[index] = declared(index);
     llvm::GlobalVariable* descriptor = add_global(
         llvm::ConstantStruct::getAnon(
             {add_global(llvm::ConstantDataArray::getString(context_, unit_.image), true),
@@ -136,6 +148,7 @@ class Translator {
   }
 
   void define(const ir::Function& function, llvm::Function& target) {
+    is_plain_ = function.is_plain;
     blocks_.clear();
     locals_.clear();
     for (std::size_t index = 0; index < function.blocks.size(); ++index) {
@@ -146,17 +159,26 @@ class Translator {
     if (debug_) describe_function(function, target);
     set_line(function.line, target);
     node_ = target.getArg(0);
-    for (const ir::Type type : function.locals) locals_.push_back(code_.CreateAlloca(type_of(type)));
-    for (unsigned index = 0; index < function.parameters; ++index)
-      code_.CreateStore(target.getArg(index + 1), locals_[index]);
+    is_lasting_ = ir::find_lasting_locals(function);
+    for (std::size_t index = 0; index < function.locals.size(); ++index)
+      locals_.push_back(is_lasting_[index] ? code_.CreateAlloca(type_of(function.locals[index])) : nullptr);
+    for (unsigned index = 0; index < function.parameters; ++index) assign(index, target.getArg(index + 1));
     for (std::size_t index = 0; index < function.blocks.size(); ++index) {
       code_.SetInsertPoint(blocks_[index]);
       for (const ir::Instruction& instruction : function.blocks[index].instructions) {
         set_line(instruction.line, target);
         Value* value = perform(instruction);
-        if (instruction.result) code_.CreateStore(value, locals_[instruction.result->value]);
+        if (instruction.result) assign(instruction.result->value, value);
       }
       terminate(function.blocks[index].terminator);
+    }
+  }
+
+  void assign(std::size_t local, Value* value) {
+    if (is_lasting_[local]) {
+      code_.CreateStore(value, locals_[local]);
+    } else {
+      locals_[local] = value;
     }
   }
 
@@ -168,13 +190,14 @@ class Translator {
 
   llvm::LoadInst* load(llvm::Type* type, Value* address, llvm::MDNode* kind) {
     llvm::LoadInst* loaded = code_.CreateLoad(type, address);
+    if (is_plain_) return loaded;
     loaded->setMetadata(kind != nullptr ? llvm::LLVMContext::MD_tbaa : llvm::LLVMContext::MD_invariant_load,
                         kind != nullptr ? kind : llvm::MDNode::get(context_, {}));
     return loaded;
   }
 
   Value* store(Value* value, Value* address, llvm::MDNode* kind) {
-    code_.CreateStore(value, address)->setMetadata(llvm::LLVMContext::MD_tbaa, kind);
+    code_.CreateStore(value, address)->setMetadata(llvm::LLVMContext::MD_tbaa, is_plain_ ? nullptr : kind);
     return nullptr;
   }
 
@@ -194,7 +217,9 @@ class Translator {
       case Operand::Kind::Number: return code_.getInt64(operand.value);
       case Operand::Kind::Float: return code_.CreateBitCast(code_.getInt64(operand.value), real_);
       case Operand::Kind::Local:
-        return code_.CreateLoad(locals_[operand.value]->getAllocatedType(), locals_[operand.value]);
+        if (!is_lasting_[operand.value]) return locals_[operand.value];
+        return code_.CreateLoad(llvm::cast<llvm::AllocaInst>(locals_[operand.value])->getAllocatedType(),
+                                locals_[operand.value]);
       case Operand::Kind::Slot: break;
     }
     return load(word_, offset(constants_, static_cast<std::int64_t>(operand.value * abi::kWordBytes)),
@@ -235,6 +260,12 @@ class Translator {
     return call(
         {type_taking_words(abi::kRegisterArguments, false), load(pointer_, in_heap(in[0], 0), nullptr)},
         {in.begin() + 1, in.end()});
+  }
+
+  /// LLVM's quick instruction selector knows only the frame's address.
+  Value* stack_pointer() {
+    if (!is_plain_) return code_.CreateStackSave();
+    return code_.CreateIntrinsic(llvm::Intrinsic::frameaddress, {pointer_}, {code_.getInt32(0)});
   }
 
   Value* call_math(Operator op, const std::vector<Value*>& in) {
@@ -292,11 +323,11 @@ class Translator {
       case Op::CountReductions:
         return store(code_.CreateAdd(read(ir::Register::Reductions), code_.getInt64(index)),
                      in_node(offsetof(abi::Registers, reductions)), reductions_);
-      case Op::StackPointer: return code_.CreatePtrToInt(code_.CreateStackSave(), word_);
+      case Op::StackPointer: return code_.CreatePtrToInt(stack_pointer(), word_);
       case Op::Reserve: return code_.CreatePtrToInt(code_.CreateAlloca(word_, code_.getInt64(index)), word_);
       case Op::ReadSpilled: return load(word_, spilled(index), registers_);
       case Op::Spill: return store(in[0], spilled(index), registers_);
-      case Op::Call: return call(functions_[index], in);
+      case Op::Call: return call(declared(index), in);
       case Op::CallHelper: {
         const ir::Helper& helper = ir::kHelpers[index];
         return call(module_.getOrInsertFunction("kl1_" + std::string(helper.name),
@@ -321,7 +352,7 @@ class Translator {
       if (exit.odds == ir::Odds::Likely) weights = metadata_.createLikelyBranchWeights();
       if (exit.odds == ir::Odds::Unlikely) weights = metadata_.createUnlikelyBranchWeights();
       code_.CreateCondBr(code_.CreateCmp(kTests.at(static_cast<std::size_t>(exit.relation)), in[0], in[1]),
-                         blocks_[exit.targets[0]], blocks_[exit.targets[1]], weights);
+                         blocks_[exit.targets[0]], blocks_[exit.targets[1]], is_plain_ ? nullptr : weights);
     } else if (exit.kind == Kind::Switch) {
       llvm::SwitchInst* choice = code_.CreateSwitch(in[0], blocks_[exit.targets.back()]);
       for (std::size_t key = 0; key < exit.keys.size(); ++key)
@@ -347,9 +378,12 @@ class Translator {
   llvm::MDNode* registers_ = memory_kind("registers");
   llvm::GlobalVariable* constants_ = nullptr;
   std::vector<llvm::Function*> functions_;
+  std::vector<std::size_t> to_define_;
+  bool is_plain_ = false;  ///< Nothing will read hints for the optimiser, and they cost time.
   Value* node_ = nullptr;
   std::vector<llvm::BasicBlock*> blocks_;
-  std::vector<llvm::AllocaInst*> locals_;
+  std::vector<bool> is_lasting_;
+  std::vector<Value*> locals_;  ///< The address of a lasting one, or else its latest value.
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "lower/lower.hpp"
 
+#include "lower/effort.hpp"
 #include "lower/splitting.hpp"
 #include "lower/unit.hpp"
 #include "lower/verify.hpp"
@@ -27,6 +28,7 @@ ir::Unit lower_analysed(const front::Program& program, std::span<const Analysis>
         unit.functions.emplace_back(lower_version(builder, builder.versions()[unit.functions.size()]));
     unit.has_inline_c |= has_inline_c(function);
   }
+  limit_effort(unit, builder);
   split_long_functions(unit);
   unit.slots = builder.slots();
   unit.image = image::encode(builder.image());

@@ -67,7 +67,8 @@ def no_table(between: str, size: int) -> Program:
 def list_pattern(size: int) -> Program:
     pattern = ", ".join(f"X{i}" for i in range(size))
     numbers = ", ".join(map(str, range(size)))
-    return printing(f"p([{numbers}], V), vector_element(V, 7, R)", 7, [f"p([{pattern}], V) :- V = {{{pattern}}}."])
+    clause = f"p([{pattern}], V) :- V = {{{pattern}}}."
+    return printing(f"p([{numbers}], V), vector_element(V, 7, R)", 7, [clause])
 
 
 def chain(order: Callable[[list[str]], Iterable[str]], size: int) -> Program:
@@ -124,7 +125,10 @@ CASES = [
         for title, key in KEYS.items()
         for suffix, between in SEPARATORS.items()
     ),
-    *(Case(f"facts by ranges{suffix}", 10_000, partial(ranges, between)) for suffix, between in SEPARATORS.items()),
+    *(
+        Case(f"facts by ranges{suffix}", 10_000, partial(ranges, between))
+        for suffix, between in SEPARATORS.items()
+    ),
     Case("facts with three outputs", 10_000, several_outputs),
     Case("clauses that call one predicate", 10_000, one_callee),
     Case("clauses that call many predicates", 10_000, many_callees),

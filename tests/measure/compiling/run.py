@@ -36,20 +36,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=Path, required=True)
     parser.add_argument("--scales", type=int, nargs="+", default=[1, 10], help="multiples of each size")
-    parser.add_argument("--ways", type=lambda text: text.split(","), default=list(WAYS), help="as in run,check")
+    parser.add_argument("--ways", default=",".join(WAYS), help="some of %(default)s")
     parser.add_argument("--seconds", type=int, default=MOST_SECONDS, help="when to give up on a command")
     parser.add_argument("--only", nargs="+", default=[""], help="words in the names of the cases wanted")
     options = parser.parse_args()
+    kl1c, ways = options.kl1c.resolve(), options.ways.split(",")
 
-    print("| Case | Size | " + " | ".join(f"`kl1c {way}`" for way in options.ways) + " |")
-    print("|---|--:|" + "--:|" * len(options.ways))
+    print("| Case | Size | " + " | ".join(f"`kl1c {way}`" for way in ways) + " |")
+    print("|---|--:|" + "--:|" * len(ways))
     for case in (case for case in CASES if any(word in case.name for word in options.only)):
         for scale in options.scales:
             size = min(case.size * scale, case.most or sys.maxsize)
             program = case.make(size)
             with sandbox() as box:
                 (box.work / "case.kl1").write_text(program.source)
-                cells = [measure(box, options.kl1c.resolve(), way, program, options.seconds) for way in options.ways]
+                cells = [measure(box, kl1c, way, program, options.seconds) for way in ways]
             print(f"| {case.name} | {size:,} | {' | '.join(cells)} |", flush=True)
 
 

@@ -11,9 +11,14 @@ namespace {
 
 /// In the units of weight_of(), of which a line of KL1 makes about 50.
 constexpr std::size_t kHeaviestOptimisedFunction = 50'000;
-constexpr std::size_t kHeaviestOptimisedUnit = 250'000;
-/// Of a heavier unit, one part in this many is optimised.
-constexpr std::size_t kOptimisedShare = 16;
+constexpr std::size_t kHeaviestOptimisedUnit = 150'000;
+constexpr std::size_t kLeastOptimisedShare = 16;
+
+/// Past the limit, what is optimised shrinks as fast as the unit grows, so that there is no sudden change.
+std::size_t weight_to_optimise(std::size_t total) {
+  const std::size_t tapered = 2 * kHeaviestOptimisedUnit - std::min(total, 2 * kHeaviestOptimisedUnit);
+  return std::max(tapered, total / kLeastOptimisedShare);
+}
 
 /// Appends to each block those that only it leads to, since no optimiser will.
 void join_blocks(ir::Function& function) {
@@ -61,9 +66,8 @@ void limit_effort(ir::Unit& unit, const UnitBuilder& builder) {
     candidates.push_back({rank, weight, version.function});
     total += weight;
   }
-  if (total <= kHeaviestOptimisedUnit) return;
   std::ranges::sort(candidates);
-  std::size_t left = total / kOptimisedShare;
+  std::size_t left = weight_to_optimise(total);
   for (const Candidate& candidate : candidates) {
     if (candidate.weight > left) {
       make_plain(unit.functions[candidate.function]);

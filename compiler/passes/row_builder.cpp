@@ -202,7 +202,16 @@ ValueId RowBuilder::number(const Expr& expression, Number type) {
     if (divisor.kind != Value::Kind::Integer || divisor.number == 0)
       check({Test::Kind::Divisor, {value.operands[1]}});
   }
-  return table_.add(value);
+  return keep_if_costly(table_.add(value));
+}
+
+ValueId RowBuilder::keep_if_costly(ValueId sum) {
+  constexpr std::size_t kMostRepeatedOperations = 64;
+  std::size_t cost = 1;
+  for (const ValueId operand : table_[sum].operands) cost += costs_[operand];
+  costs_[sum] = cost;
+  const Type type = table_[sum].type;
+  return cost > kMostRepeatedOperations ? output(check({Test::Kind::Build, {sum}}), type) : sum;
 }
 
 }  // namespace kl1::passes

@@ -80,6 +80,8 @@ class RowBuilder {
 
  private:
   void search(ValueId key);
+  /// Arithmetic is done again by each test that needs it, so a long chain of results is stored on the way.
+  ValueId keep_if_costly(ValueId sum);
   void match_values(ValueId left, ValueId right);
   void match_parts(const Expr& pattern, ValueId value);
   [[nodiscard]] Type type_of(ValueId value) const;
@@ -88,6 +90,7 @@ class RowBuilder {
   std::vector<Check> checks_;
   std::set<Check> made_;  ///< The same checks, for finding one.
   Commit commit_;
+  std::map<ValueId, std::size_t> costs_;  ///< The operations that each arithmetic value takes.
   const Table* searched_ = nullptr;
   ValueId index_ = 0;
   ValueId place_ = 0;

@@ -96,6 +96,11 @@ def long_guard(size: int) -> Program:
     return printing("p(-1, R)", "yes", [f"p(X, R) :- {tests} | R = yes."])
 
 
+def chained_guard(size: int) -> Program:
+    tests = ", ".join(f"X{i + 1} := X{i} + 1, X{i + 1} > 0" for i in range(size))
+    return printing("p(0, R)", size, [f"p(X0, R) :- {tests} | R = X{size}."])
+
+
 def alternatives(size: int) -> Program:
     tests = " ; ".join(f"X = a{i}" for i in range(size))
     return printing("p(a7, R)", "yes", [f"p(X, R) :- ( {tests} ) | R = yes."])
@@ -145,6 +150,7 @@ CASES = [
     Case("conditionals in a body", 990, partial(long_body, "( {old} >= 0 -> {new} := {old} + 1 )")),
     Case("branches of a conditional", 990, long_conditional),
     Case("tests in a guard", 990, long_guard),
+    Case("sums in a guard", 490, chained_guard),
     Case("alternatives in a guard", 400, alternatives),
     Case("undefined calls", 8_000, undefined_calls),
     Case("names that double", 40, doubling_names),

@@ -49,6 +49,12 @@ class Large(CommandLineTest):
         self.build("--backend=c++", "-O0", "-n", "-o", "machine", source)
         self.assertEqual(self.box.run(["./machine"]), wanted)
 
+    def test_a_long_chain_of_floats_in_a_guard(self) -> None:
+        sums = ", ".join(f"X{index + 1} $:= X{index} + 0.5" for index in range(200))
+        text = ":- module main.\nmain :- p(1.0, R), builtin:print(R).\n"
+        text += f"p(X0, R) :- {sums}, X200 $> X100 | R = [X65, X200].\n"
+        self.assertEqual(self.kl1c("run", self.write("a.kl1", text)), Result(0, "[33.500000,101.000000]\n"))
+
     def test_a_failure_in_a_table_names_its_own_clause(self) -> None:
         text = ":- module main.\nmain :- p(150, 0).\n" + facts(200, "p({0}, X) :- _ := {0} / X.")
         result = self.kl1c("run", self.write("a.kl1", text))

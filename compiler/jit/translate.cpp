@@ -64,7 +64,7 @@ class Translator {
   /// Declaring every function in every part would take quadratic time.
   llvm::Function* declared(std::size_t index) {
     if (functions_[index] != nullptr) return functions_[index];
-    functions_[index] = declare(unit_.functions[index]);
+    functions_[index] = declare(unit_.functions[index], index < unit_.entries);
     functions_[index]->setDSOLocal(settings_.destination != Destination::Memory);
     if (unit_.functions[index].prefers_inlining) to_define_.push_back(index);
     return functions_[index];
@@ -130,7 +130,7 @@ class Translator {
     return llvm::FunctionType::get(has_result ? word_ : code_.getVoidTy(), parameters, false);
   }
 
-  llvm::Function* declare(const ir::Function& function) {
+  llvm::Function* declare(const ir::Function& function, bool is_entry) {
     std::vector<llvm::Type*> parameters{pointer_};
     for (std::size_t index = 0; index < function.parameters; ++index)
       parameters.push_back(type_of(function.locals[index]));
@@ -138,7 +138,7 @@ class Translator {
     llvm::Function* declared =
         llvm::Function::Create(type, llvm::GlobalValue::ExternalLinkage, function.name, module_);
     // This passes twelve arguments in registers and saves none, so that more last calls can be jumps.
-    if (functions_.size() >= unit_.entries && llvm::Triple(module_.getTargetTriple()).isX86())
+    if (!is_entry && !function.is_plain && llvm::Triple(module_.getTargetTriple()).isX86())
       declared->setCallingConv(llvm::CallingConv::PreserveNone);
     // Errors unwind through compiled code.
     declared->setUWTableKind(llvm::UWTableKind::Sync);

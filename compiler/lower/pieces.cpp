@@ -48,6 +48,7 @@ void narrow_switch(ir::Function& function, ir::BlockId block) {
   if (function.blocks[block].terminator.keys.size() <= kWidestSwitch) return;
   const ir::Terminator wide = std::move(function.blocks[block].terminator);
   std::vector<SwitchCase> cases;
+  cases.reserve(wide.keys.size());
   for (std::size_t index = 0; index < wide.keys.size(); ++index)
     cases.emplace_back(wide.keys[index], wide.targets[index]);
   std::ranges::sort(cases);

@@ -44,7 +44,6 @@ class Translator {
     const bool is_linked = settings_.destination != Destination::Memory;
     constants_->setDSOLocal(part == 0 || is_linked);
     if (is_only_part) constants_->setLinkage(llvm::GlobalValue::InternalLinkage);
-    functions_.resize(unit_.functions.size());
     for (std::size_t index = 0; index < functions_.size(); ++index) {
       if (parts[index] == part && !unit_.functions[index].prefers_inlining) to_define_.push_back(index);
     }
@@ -179,11 +178,8 @@ class Translator {
   }
 
   void assign(std::size_t local, Value* value) {
-    if (is_lasting_[local]) {
-      code_.CreateStore(value, locals_[local]);
-    } else {
-      locals_[local] = value;
-    }
+    if (is_lasting_[local]) code_.CreateStore(value, locals_[local]);
+    if (!is_lasting_[local]) locals_[local] = value;
   }
 
   /// Telling the heap from the registers lets the heap's top stay in a machine register.
@@ -384,7 +380,7 @@ class Translator {
   llvm::MDNode* reductions_ = memory_kind("reductions");
   llvm::MDNode* registers_ = memory_kind("registers");
   llvm::GlobalVariable* constants_ = nullptr;
-  std::vector<llvm::Function*> functions_;
+  std::vector<llvm::Function*> functions_{unit_.functions.size()};
   std::vector<std::size_t> to_define_;
   bool is_plain_ = false;  ///< Nothing will read hints for the optimiser, and they cost time.
   Value* node_ = nullptr;

@@ -5,7 +5,6 @@
 #include <llvm/IR/MDBuilder.h>
 #include <llvm/IR/Module.h>
 #include <llvm/TargetParser/Triple.h>
-#include <llvm/Transforms/Utils/ModuleUtils.h>
 
 #include <algorithm>
 #include <array>
@@ -14,6 +13,7 @@
 #include <optional>
 
 #include "core/term/arithmetic.hpp"
+#include "jit/glue.hpp"
 #include "lower/lasting_locals.hpp"
 
 namespace kl1::jit {
@@ -55,7 +55,11 @@ class Translator {
       target.setDSOLocal(true);
       if (is_only_part || function.prefers_inlining) target.setLinkage(llvm::GlobalValue::InternalLinkage);
     }
-    if (part == 0) describe_unit();
+    if (part == 0) {
+      std::vector<llvm::Constant*> entries(unit_.entries);
+      for (std::size_t index = 0; index < entries.size(); ++index) entries[index] = declared(index);
+      add_descriptor(module_, unit_.image, *constants_, entries, is_linked);
+    }
     if (debug_) debug_->finalize();
   }
 
@@ -67,34 +71,6 @@ class Translator {
     functions_[index]->setDSOLocal(settings_.destination != Destination::Memory);
     if (unit_.functions[index].prefers_inlining) to_define_.push_back(index);
     return functions_[index];
-  }
-
-  void describe_unit() {
-    std::vector<llvm::Constant*> entries(unit_.entries);
-    for (std::size_t index = 0; index < entries.size(); ++index) entries[index] = declared(index);
-    llvm::GlobalVariable* descriptor = add_global(
-        llvm::ConstantStruct::getAnon(
-            {add_global(llvm::ConstantDataArray::getString(context_, unit_.image), true),
-             code_.getInt64(unit_.image.size()), constants_,
-             add_global(llvm::ConstantArray::get(llvm::ArrayType::get(pointer_, entries.size()), entries),
-                        true),
-             llvm::ConstantPointerNull::get(pointer_)}),
-        false);
-    if (settings_.destination != Destination::Memory) return register_at_start(*descriptor);
-    descriptor->setLinkage(llvm::GlobalValue::ExternalLinkage);
-    descriptor->setName(kUnitSymbol);
-  }
-
-  void register_at_start(llvm::GlobalVariable& descriptor) {
-    constexpr int kUsualPriority = 65535;
-    llvm::Function* const start =
-        llvm::Function::Create(llvm::FunctionType::get(code_.getVoidTy(), false),
-                               llvm::GlobalValue::InternalLinkage, "kl1_register", module_);
-    llvm::IRBuilder<> body(llvm::BasicBlock::Create(context_, "", start));
-    body.CreateCall(module_.getOrInsertFunction("kl1_register_unit", code_.getVoidTy(), pointer_),
-                    {&descriptor});
-    body.CreateRetVoid();
-    llvm::appendToGlobalCtors(module_, start, kUsualPriority);
   }
 
   void describe_function(const ir::Function& function, llvm::Function& target) {
@@ -116,11 +92,6 @@ class Translator {
       code_.SetCurrentDebugLocation(llvm::DILocation::get(context_, line, 0, target.getSubprogram()));
   }
 
-  llvm::GlobalVariable* add_global(llvm::Constant* value, bool is_constant) {
-    return new llvm::GlobalVariable(module_, value->getType(), is_constant,
-                                    llvm::GlobalValue::InternalLinkage, value, "kl1_data");
-  }
-
   llvm::Type* type_of(ir::Type type) { return type == ir::Type::Float ? real_ : word_; }
 
   llvm::FunctionType* type_taking_words(std::size_t words, bool has_result) {
@@ -137,8 +108,7 @@ class Translator {
     llvm::Function* declared =
         llvm::Function::Create(type, llvm::GlobalValue::ExternalLinkage, function.name, module_);
     // This passes twelve arguments in registers and saves none, so that more last calls can be jumps.
-    if (!is_entry && !function.is_plain && llvm::Triple(module_.getTargetTriple()).isX86())
-      declared->setCallingConv(llvm::CallingConv::PreserveNone);
+    if (!is_entry && !function.is_plain && is_x86_) declared->setCallingConv(llvm::CallingConv::PreserveNone);
     // Errors unwind through compiled code.
     declared->setUWTableKind(llvm::UWTableKind::Sync);
     declared->addDereferenceableParamAttr(0, sizeof(abi::Registers));
@@ -168,6 +138,7 @@ class Translator {
     for (unsigned index = 0; index < function.parameters; ++index) assign(index, target.getArg(index + 1));
     for (std::size_t index = 0; index < function.blocks.size(); ++index) {
       code_.SetInsertPoint(blocks_[index]);
+      is_detour_ = !is_plain_ && is_x86_ && function.blocks[index].is_detour();
       for (const ir::Instruction& instruction : function.blocks[index].instructions) {
         set_line(instruction.line, target);
         Value* value = perform(instruction);
@@ -260,9 +231,17 @@ class Translator {
 
   Value* call_predicate(const std::vector<Value*>& in) {
     store(in[0], in_node(offsetof(abi::Registers, callee)), registers_);
-    return call(
-        {type_taking_words(abi::kRegisterArguments, false), load(pointer_, in_heap(in[0], 0), nullptr)},
-        {in.begin() + 1, in.end()});
+    llvm::FunctionType* const type = type_taking_words(abi::kRegisterArguments, false);
+    return call(is_detour_ ? preserving_call_of_callee(module_, type)
+                           : llvm::FunctionCallee(type, load(pointer_, in_heap(in[0], 0), nullptr)),
+                {in.begin() + 1, in.end()});
+  }
+
+  Value* call_helper(const ir::Helper& helper, const std::vector<Value*>& in) {
+    const llvm::FunctionCallee callee = module_.getOrInsertFunction(
+        "kl1_" + std::string(helper.name), type_taking_words(helper.arguments, helper.has_result));
+    // Goals that wake each other would pile up the saved registers on the stack.
+    return call(is_detour_ && helper.name != "unify_and_run" ? preserving_call(module_, callee) : callee, in);
   }
 
   /// LLVM's quick instruction selector knows only the frame's address.
@@ -331,12 +310,7 @@ class Translator {
       case Op::ReadSpilled: return load(word_, spilled(index), registers_);
       case Op::Spill: return store(in[0], spilled(index), registers_);
       case Op::Call: return call(declared(index), in);
-      case Op::CallHelper: {
-        const ir::Helper& helper = ir::kHelpers[index];
-        return call(module_.getOrInsertFunction("kl1_" + std::string(helper.name),
-                                                type_taking_words(helper.arguments, helper.has_result)),
-                    in);
-      }
+      case Op::CallHelper: return call_helper(ir::kHelpers[index], in);
       case Op::CallPredicate: break;
     }
     return call_predicate(in);
@@ -383,6 +357,8 @@ class Translator {
   std::vector<llvm::Function*> functions_{unit_.functions.size()};
   std::vector<std::size_t> to_define_;
   bool is_plain_ = false;  ///< Nothing will read hints for the optimiser, and they cost time.
+  bool is_detour_ = false;
+  bool is_x86_ = llvm::Triple(module_.getTargetTriple()).isX86();
   Value* node_ = nullptr;
   std::vector<llvm::BasicBlock*> blocks_;
   std::vector<bool> is_lasting_;

@@ -1,6 +1,7 @@
 #include "lower/effort.hpp"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "lower/builder.hpp"
@@ -9,16 +10,13 @@
 namespace kl1::lower {
 namespace {
 
-/// In the units of weight_of(), of which a line of KL1 makes about 50.
+/// In the units of weight_of(), of which a line of KL1 makes 25 to 50.
 constexpr std::size_t kHeaviestOptimisedFunction = 50'000;
-constexpr std::size_t kHeaviestOptimisedUnit = 150'000;
+/// In a unit above this, a function that is in no loop is not optimised.
+constexpr std::size_t kHeaviestWholeUnit = 100'000;
+/// Those in loops are, up to this weight or a share of the unit's, whichever is more.
+constexpr std::size_t kLeastOptimisedWeight = 300'000;
 constexpr std::size_t kLeastOptimisedShare = 16;
-
-/// Past the limit, what is optimised shrinks as fast as the unit grows, so that there is no sudden change.
-std::size_t weight_to_optimise(std::size_t total) {
-  const std::size_t tapered = 2 * kHeaviestOptimisedUnit - std::min(total, 2 * kHeaviestOptimisedUnit);
-  return std::max(tapered, total / kLeastOptimisedShare);
-}
 
 /// Appends to each block those that only it leads to, since no optimiser will.
 void join_blocks(ir::Function& function) {
@@ -48,10 +46,10 @@ void make_plain(ir::Function& function) {
 
 void limit_effort(ir::Unit& unit, const UnitBuilder& builder) {
   struct Candidate {
-    int rank;
+    std::tuple<bool, std::int64_t, bool> rank;
     std::size_t weight;
     std::size_t function;
-    auto operator<=>(const Candidate&) const = default;
+    bool is_in_loop;
   };
   std::vector<Candidate> candidates;
   std::size_t total = 0;
@@ -60,16 +58,21 @@ void limit_effort(ir::Unit& unit, const UnitBuilder& builder) {
     const std::size_t weight = weight_of(function);
     if (weight > kHeaviestOptimisedFunction) make_plain(function);
     if (function.is_plain) continue;
-    // Time is spent in recursion, and where there is a special version it is spent there.
-    const int rank = (builder.analysis(version.predicate).preference.is_recursive ? 0 : 2) +
-                     (version.is_general() ? 1 : 0);
-    candidates.push_back({rank, weight, version.function});
+    // Time is spent in the deepest recursion, and where there is a special version it is spent there.
+    const Analysis& analysis = builder.analysis(version.predicate);
+    candidates.push_back({{!analysis.preference.is_recursive, -static_cast<std::int64_t>(analysis.loop_depth),
+                           version.is_general()},
+                          weight,
+                          version.function,
+                          analysis.loop_depth > 0});
     total += weight;
   }
-  std::ranges::sort(candidates);
-  std::size_t left = weight_to_optimise(total);
+  if (total <= kHeaviestWholeUnit) return;
+  std::ranges::sort(candidates, {},
+                    [](const Candidate& each) { return std::tie(each.rank, each.weight, each.function); });
+  std::size_t left = std::max(kLeastOptimisedWeight, total / kLeastOptimisedShare);
   for (const Candidate& candidate : candidates) {
-    if (candidate.weight > left) {
+    if (!candidate.is_in_loop || candidate.weight > left) {
       make_plain(unit.functions[candidate.function]);
     } else {
       left -= candidate.weight;

@@ -152,6 +152,11 @@ struct Block {
   std::vector<Instruction> instructions;
   Terminator terminator;
   std::string_view role = kNoRole;  ///< A literal that starts its name in dumps and errors.
+
+  /// Whether it calls the runtime for an unusual case, and then rejoins the usual path.
+  [[nodiscard]] bool is_detour() const {
+    return (role == "slow" || role == "unbound") && terminator.kind != Terminator::Kind::Return;
+  }
 };
 
 struct Function {

@@ -5,6 +5,7 @@
 
 #include "kl1/abi.hpp"
 #include "passes/budget.hpp"
+#include "passes/call_graph.hpp"
 #include "passes/mobility.hpp"
 
 namespace kl1::passes {
@@ -57,9 +58,11 @@ std::optional<std::vector<Analysis>> analyse_predicates(const front::Program& pr
     is_timing_dependent.push_back(analysis.tree.is_timing_dependent);
   }
   std::vector<Preference> preferences = choose_conventions(program, is_timing_dependent);
-  const std::vector<std::size_t> allowances = allow_versions(program, preferences);
+  const std::vector<std::size_t> depths = loop_depths(program);
+  const std::vector<std::size_t> allowances = allow_versions(program, preferences, depths);
   const std::vector<Mobility> mobilities = find_mobilities(program);
   for (std::size_t index = 0; index < analyses.size(); ++index) {
+    analyses[index].loop_depth = depths[index];
     analyses[index].mobility = mobilities[index];
     analyses[index].allowance = optimise ? allowances[index] : 0;
     analyses[index].preference = optimise ? std::move(preferences[index])

@@ -18,7 +18,8 @@ struct Analysis {
   Selection selection;
   DecisionTree tree;
   Preference preference;
-  std::size_t allowance = 0;  ///< How many special versions it may have. With none, its code is kept short.
+  std::size_t allowance = 0;   ///< How many special versions it may have. With none, its code is kept short.
+  std::size_t loop_depth = 0;  ///< A guess at how hot it is; see loop_depths().
   Mobility mobility = Mobility::Fixed;
 };
 

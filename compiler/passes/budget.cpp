@@ -7,11 +7,14 @@ namespace kl1::passes {
 namespace {
 
 constexpr std::size_t kMostVersions = 3;
-/// In the units of code_size(). A program of a few hundred lines fits.
-constexpr std::size_t kFreeSize = 6000;
+/// In the units of code_size(). A program of two thousand lines fits.
+constexpr std::size_t kFreeSize = 24000;
 constexpr std::size_t kShareOfRest = 16;
 /// A recursive predicate is preferred to another unless it is this many times larger.
 constexpr std::size_t kRecursionBonus = 4;
+
+/// Loops that are nested deeper than this are taken to be equally hot.
+constexpr std::size_t kDeepestLoop = 4;
 
 /// Roughly the amount of code.
 std::size_t code_size(const front::Predicate& predicate) {
@@ -26,20 +29,24 @@ std::size_t code_size(const front::Predicate& predicate) {
 }  // namespace
 
 std::vector<std::size_t> allow_versions(const front::Program& program,
-                                        std::span<const Preference> preferences) {
+                                        std::span<const Preference> preferences,
+                                        std::span<const std::size_t> loop_depths) {
   std::vector<std::size_t> sizes;
   std::ranges::transform(program.predicates, std::back_inserter(sizes), code_size);
   std::vector<std::size_t> order(sizes.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](std::size_t index) {
-    return std::pair(sizes[index] * (preferences[index].is_recursive ? 1 : kRecursionBonus), index);
+    const std::size_t heat =
+        std::min(loop_depths[index], kDeepestLoop) * (preferences[index].is_recursive ? kRecursionBonus : 1);
+    return std::tuple(heat == 0, sizes[index] / std::max<std::size_t>(heat, 1), index);
   });
 
   std::vector<std::size_t> allowances(sizes.size());
-  std::size_t budget = kFreeSize + std::reduce(sizes.begin(), sizes.end()) / kShareOfRest;
+  const std::size_t total = std::reduce(sizes.begin(), sizes.end());
+  std::size_t budget = kFreeSize + total / kShareOfRest;
   for (std::size_t round = 0; round < kMostVersions; ++round) {
     for (const std::size_t index : order) {
-      if (sizes[index] > budget) continue;
+      if (sizes[index] > budget || (loop_depths[index] == 0 && total > kFreeSize)) continue;
       budget -= sizes[index];
       ++allowances[index];
     }

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <deque>
-#include <functional>
 #include <optional>
 #include <utility>
 
+#include "passes/call_graph.hpp"
 #include "passes/computations.hpp"
 
 namespace kl1::passes {
@@ -15,30 +15,6 @@ namespace {
 using front::Clause;
 using front::Expr;
 using front::Goal;
-
-/// Numbers the strongly connected components of the call graph, by Tarjan's algorithm.
-std::vector<std::size_t> recursive_groups(const front::Program& program) {
-  const std::size_t count = program.predicates.size();
-  std::vector<std::size_t> group(count, count);
-  std::vector<std::size_t> lowest(count, 0);
-  std::vector<std::size_t> open;
-  const std::function<void(std::size_t)> visit = [&](std::size_t caller) {
-    open.push_back(caller);
-    const std::size_t depth = lowest[caller] = open.size();
-    for (const Clause& clause : program.predicates[caller].clauses) {
-      for (const Goal& goal : clause.body) {
-        if (!goal.target) continue;
-        if (lowest[*goal.target] == 0) visit(*goal.target);
-        if (group[*goal.target] == count) lowest[caller] = std::min(lowest[caller], lowest[*goal.target]);
-      }
-    }
-    for (; lowest[caller] == depth && open.size() >= depth; open.pop_back()) group[open.back()] = caller;
-  };
-  for (std::size_t predicate = 0; predicate < count; ++predicate) {
-    if (lowest[predicate] == 0) visit(predicate);
-  }
-  return group;
-}
 
 struct Argument {
   std::size_t predicate = 0;

@@ -49,9 +49,23 @@ TEST(Budget, CoversAllOfASmallProgram) {
 TEST(Budget, GoesToTheRecursivePredicatesOfALargeProgram) {
   const std::string loop =
       fmt::format("loop(X) :- {}, loop(X).", fmt::join(std::vector<std::string>(200, "print(X)"), ", "));
-  const Compiled compiled(bulky_predicates(50) + loop);
-  EXPECT_EQ(compiled.analysis(49).allowance, 0U);
-  EXPECT_EQ(compiled.analysis(50).allowance, 1U);
+  const Compiled compiled(bulky_predicates(200) + loop);
+  EXPECT_EQ(compiled.analysis(199).allowance, 0U);
+  EXPECT_EQ(compiled.analysis(200).allowance, 1U);
+}
+
+TEST(Budget, KnowsHowDeepInLoopsEachPredicateIs) {
+  const Compiled compiled(R"(
+draw(_).
+cells(N) :- draw(N), cells(N).
+rows(N) :- cells(N), more_rows(N).
+more_rows(N) :- rows(N).
+start :- rows(9), title.
+title.
+)");
+  std::vector<std::size_t> depths;
+  for (std::size_t index = 0; index < 6; ++index) depths.push_back(compiled.analysis(index).loop_depth);
+  EXPECT_EQ(depths, (std::vector<std::size_t>{3, 3, 2, 2, 1, 1}));
 }
 
 }  // namespace

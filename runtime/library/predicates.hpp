@@ -11,6 +11,7 @@ void add_number_predicates(Library& library);
 void add_sequence_predicates(Library& library);
 void add_code_predicates(Library& library);
 void add_merger(Library& library);
+void add_random_numbers(Library& library);
 void add_postmortem(Library& library);
 void add_io_predicates(Library& library);
 

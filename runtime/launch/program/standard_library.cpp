@@ -23,6 +23,7 @@ const Library& Library::standard() {
     add_sequence_predicates(all);
     add_code_predicates(all);
     add_merger(all);
+    add_random_numbers(all);
     add_postmortem(all);
     add_io_predicates(all);
     add_pool_predicates(all);

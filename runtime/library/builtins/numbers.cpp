@@ -1,4 +1,4 @@
-// Arithmetic goals whose operands came late, the methods of floats, and random numbers.
+// Arithmetic goals whose operands came late, and the methods of floats.
 //
 // The expression of such a goal is a constant made of numbers, `{I}` for the goal's argument I, and
 // `{Operator, Operands...}`. Argument 0 is the result.
@@ -203,30 +203,6 @@ constexpr Operation float_test(std::string_view name) {
           }};
 }
 
-/// An endless list, each cell of which is made when it is first needed.
-class RandomNumbers final : public Generator {
- public:
-  RandomNumbers(Heap& heap, std::int64_t range, std::int64_t seed)
-      : Generator(heap), range_(range), state_(seeded(seed)) {}
-
-  void demand(Node& node, Term variable) override {
-    node.bind(variable, node.heap().cons(Term::integer(next()), node.generated_variable(*this)));
-  }
-
- private:
-  using State = std::array<unsigned short, 3>;
-
-  static State seeded(std::int64_t seed) {
-    return {static_cast<unsigned short>(seed >> 32), static_cast<unsigned short>(seed >> 16),
-            static_cast<unsigned short>(seed)};
-  }
-
-  std::int64_t next() { return nrand48(state_.data()) % range_; }
-
-  std::int64_t range_;
-  State state_;
-};
-
 Progress new_float(Call& call) {
   if (call[1].is_integer()) return call.answer(0, call.heap().real(static_cast<double>(call.integer(1))));
   if (!is_string(call[1]))
@@ -236,15 +212,6 @@ Progress new_float(Call& call) {
   const double value = std::strtod(text.c_str(), &end);
   if (end == text.c_str()) throw Fault(describe(call.heap(), call[1]) + " does not spell a number");
   return call.answer(0, call.heap().real(value));
-}
-
-Progress new_random_numbers(Call& call) {
-  if (call.integer(1) <= 0) throw Fault("the range must be positive");
-  auto numbers = std::make_unique<RandomNumbers>(call.heap(), call.integer(1),
-                                                 call.arguments().size() > 2 ? call.integer(2) : 0);
-  Generator& generator = *numbers;
-  call.heap().adopt(std::move(numbers));
-  return call.answer(0, call.node().generated_variable(generator));
 }
 
 }  // namespace
@@ -302,9 +269,7 @@ const Operations& float_guard_methods() {
 void add_number_predicates(Library& library) {
   library.add("builtin", {{":=", "?*", assign<Number::Integer>, nullptr, enter_assignment},
                           {"$:=", "?*", assign<Number::Float>}});
-  library.add("new", {{"float", "?+", new_float},
-                      {"random_numbers", "?i", new_random_numbers},
-                      {"random_numbers", "?ii", new_random_numbers}});
+  library.add("new", {{"float", "?+", new_float}});
 }
 
 }  // namespace kl1

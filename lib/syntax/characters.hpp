@@ -1,6 +1,8 @@
 // The classes of ASCII characters that tokens are made of. None depends on the locale.
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <string_view>
 
 namespace kl1::syntax {
@@ -13,11 +15,14 @@ constexpr bool is_alphanumeric(int c) { return is_lower(c) || is_upper(c) || is_
 /// Control-Z counts, because DOS editors end a file with it.
 constexpr bool is_layout(int c) { return c == ' ' || (c >= '\t' && c <= '\r') || c == 0x1A; }
 
-/// The characters of atoms such as `=..`.
-constexpr bool is_symbol(int c) {
-  return c > 0 && c < 0x7F &&
-         std::string_view("~+-*/\\^<>=`:.?@#$&").find(static_cast<char>(c)) != std::string_view::npos;
-}
+/// The characters of atoms such as `=..`. They are in a table, since searching a string would be a call.
+inline constexpr std::array<bool, 0x80> kSymbols = [] {
+  std::array<bool, 0x80> symbols{};
+  for (const char c : std::string_view("~+-*/\\^<>=`:.?@#$&")) symbols[static_cast<std::size_t>(c)] = true;
+  return symbols;
+}();
+
+constexpr bool is_symbol(int c) { return c > 0 && c < 0x80 && kSymbols[static_cast<std::size_t>(c)]; }
 
 inline constexpr int kMaxBase = 36;
 

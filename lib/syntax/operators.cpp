@@ -42,6 +42,14 @@ constexpr auto kStandardOperators = std::to_array<Row>({
     {80, "fx", "module"},
 });
 
+std::size_t first_byte(std::string_view name) {
+  return name.empty() ? 0 : static_cast<unsigned char>(name[0]);
+}
+
+std::uint16_t length_bit(std::string_view name) {
+  return static_cast<std::uint16_t>(1U << (name.size() % 16));
+}
+
 OperatorTable make_standard_table() {
   OperatorTable table;
   for (const Row& row : kStandardOperators) {
@@ -82,11 +90,13 @@ const OperatorTable& OperatorTable::standard() {
 
 const OperatorUses& OperatorTable::find(std::string_view name) const {
   static constexpr OperatorUses kNone;
+  if ((lengths_[first_byte(name)] & length_bit(name)) == 0) return kNone;
   const auto found = uses_.find(name);
   return found == uses_.end() ? kNone : found->second;
 }
 
 void OperatorTable::define(std::string_view name, Operator definition) {
+  lengths_[first_byte(name)] |= length_bit(name);
   OperatorUses& uses = uses_[std::string(name)];
   switch (definition.fixity) {
     case Fixity::Prefix: uses.prefix = definition; break;

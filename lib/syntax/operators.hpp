@@ -1,6 +1,7 @@
 // The operators that the reader and the writer use.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -51,6 +52,8 @@ class OperatorTable {
 
  private:
   ByName uses_;
+  /// For each first byte, a bit for each length that an operator's name has. Most names need no search.
+  std::array<std::uint16_t, 256> lengths_{};
 };
 
 }  // namespace kl1::syntax

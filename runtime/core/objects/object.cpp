@@ -13,34 +13,6 @@ namespace {
 
 Consumer& consumer_of(Term handle) { return static_cast<Consumer&>(Resource::of(handle)); }
 
-void feed(abi::Registers* registers, Word consumer, Word stream, Word opener, Word /*unused*/,
-          Word /*unused*/);
-
-constexpr Predicate kFeed = feed_predicate(feed, false);
-constexpr Predicate kIdleFeed = feed_predicate(feed, true);
-
-void feed(abi::Registers* registers, Word consumer_bits, Word stream_bits, Word opener, Word, Word) {
-  Node& node = Node::of(registers);
-  std::array<Term, kFeedArity> arguments{Term::from_bits(consumer_bits), Term::from_bits(stream_bits),
-                                         Term::from_bits(opener)};
-  Consumer& consumer = consumer_of(arguments[kFeedConsumer]);
-  Term& stream = arguments[kFeedStream];
-  for (;; stream = stream.tail()) {
-    stream = stream.deref();
-    if (node.must_yield()) return node.put_off(node.make_goal(kFeed, arguments));
-    if (stream.is_variable()) {
-      node.suspend(node.make_goal(consumer.must_be_closed() ? kFeed : kIdleFeed, arguments), stream);
-      break;
-    }
-    const Progress progress = feed_one(node, kFeed, arguments);
-    if (!progress.is_done()) node.suspend(node.make_goal(kFeed, arguments), progress.awaited());
-    if (!progress.is_done() || stream.is_nil()) break;
-    ++node.reductions;
-    if (node.woken != abi::kNoGoal) node.run_woken();
-  }
-  if (node.woken != abi::kNoGoal) node.run_woken();
-}
-
 }  // namespace
 
 std::string describe_feed(Heap& heap, const Predicate& /*predicate*/, std::span<const Term> arguments) {
@@ -72,11 +44,10 @@ Progress feed_one(Node& node, const Predicate& feed, std::span<const Term> argum
   node.fail(feed, arguments, fault.what());
 }
 
-void Consumer::attach(Node& node, Term stream) {
-  node.schedule(node.make_goal(kFeed, {handle(), stream, Term::pointer(node.callee, 0)}));
-}
+void Consumer::attach(Node& node, Term stream) { Feed<Consumer>::attach(node, *this, stream); }
 
 void Consumer::fail(Node& node, const Predicate* opener, Term message, std::string_view why) const {
+  static constexpr Predicate kFeed = feed_predicate(nullptr, false);
   node.fail(kFeed, std::array{handle(), node.heap().cons(message, Term::nil()), Term::pointer(opener, 0)},
             why);
 }

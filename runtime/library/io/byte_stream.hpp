@@ -10,6 +10,7 @@
 #include "library/io/descriptor.hpp"
 #include "library/io/input.hpp"
 #include "library/io/output.hpp"
+#include "library/io/spare.hpp"
 
 namespace kl1::io {
 
@@ -30,19 +31,24 @@ struct Channel {
   bool shares_position = false;  ///< The two are one file.
 
   /// The descriptor must be non-blocking.
-  static Channel on(Node& node, std::string name, Descriptor descriptor, Access access, bool is_conversation);
+  static Channel on(Node& node, std::string name, Descriptor descriptor, Access access, Medium medium);
 };
 
 class ByteStream : public Consumer {
  public:
-  ByteStream(Heap& heap, Channel channel);
+  ByteStream(Heap& heap, Channel channel, Interface interface = Interface::Bytes);
 
   static const Operations& messages();
+
+  /// Consumer::attach, with the short cuts of try_receive().
+  void start(Node& node, Term messages);
+  /// Handles the messages that programs send by the million, if they are ready and need no system call.
+  bool try_receive(Node& node, Term message);
 
   [[nodiscard]] std::string_view name() const override { return channel_.name; }
   Progress receive(Node& node, Term message) override;
   Progress close(Node& node) override;
-  [[nodiscard]] bool must_be_closed() const override { return false; }
+  [[nodiscard]] bool must_be_closed() const final { return interface_ != Interface::Bytes; }
 
   /// Each throws Fault if the stream is not open for that.
   Input& input() { return channel_.input ? *channel_.input : refuse<Input>("input"); }
@@ -53,28 +59,38 @@ class ByteStream : public Consumer {
   /// As Input::fill, once what was written before has been sent on its way.
   Progress fill(Node& node);
   Progress put(std::int64_t byte);
+  Progress write(std::string_view bytes);
   Progress flush();
 
   /// Has close() unify `text` with all that was written.
   void deliver_text_to(Term text);
+  /// Has close() leave a stream on a standard file there, unless the program has changed it.
+  void return_to(Spare<ByteStream>& spare) { spare_ = &spare; }
 
  protected:
+  [[nodiscard]] Interface interface() const { return interface_; }
+  void forbid_reuse() { spare_ = nullptr; }
   [[nodiscard]] virtual const Operations& accepted() const { return messages(); }
 
  private:
   friend struct ByteMessages;
+  struct Names;
 
   template <class Result>
   Result& refuse(std::string_view direction) const {
     check_open();
     throw Fault("the stream is not open for " + std::string(direction));
   }
+  bool try_reading(Node& node, Input& input, Term message) const;
+  bool try_writing(Output& output, Term message) const;
   void check_open() const;
   void release(Node& node);
 
   Channel channel_;
-  Functor getc_{"getc", 1};
-  Functor putc_{"putc", 1};
+  const Names& names_;
+  Output* quick_output_;  ///< The channel's, unless a write must first move the input's position.
+  Spare<ByteStream>* spare_ = nullptr;
+  Interface interface_;
   bool delivers_text_ = false;
   Held text_;
 };

@@ -1,8 +1,6 @@
 // Fills and moves an input buffer.
 #include "library/io/input.hpp"
 
-#include <sys/stat.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdio>
@@ -16,29 +14,34 @@ namespace {
 
 constexpr std::size_t kReadBytes = 65536;
 
+Medium medium_of_standard_input() {
+  struct stat status{};
+  return fstat(STDIN_FILENO, &status) == 0 ? medium_of(status) : Medium::Device;
+}
+
 class StandardInput : public Service {
  public:
   explicit StandardInput(Node& /*node*/) {}
   /// A script's next command reads on from where the program stopped.
   void finish() override { input->give_back(); }
 
-  std::shared_ptr<Input> input = std::make_shared<Input>("stdin", STDIN_FILENO, nullptr, false);
+  std::shared_ptr<Input> input =
+      std::make_shared<Input>("stdin", STDIN_FILENO, nullptr, medium_of_standard_input());
 };
 
 }  // namespace
 
-bool may_block(int descriptor) {
-  struct stat status{};
-  return fstat(descriptor, &status) != 0 || !(S_ISREG(status.st_mode) || S_ISBLK(status.st_mode));
+Medium medium_of(const struct stat& status) {
+  return S_ISREG(status.st_mode) || S_ISBLK(status.st_mode) ? Medium::File : Medium::Device;
 }
 
-Input::Input(std::string name, int descriptor, std::shared_ptr<Descriptor> owner, bool is_conversation)
+Input::Input(std::string name, int descriptor, std::shared_ptr<Descriptor> owner, Medium medium)
     : name_(std::move(name)),
       descriptor_(descriptor),
       owner_(std::move(owner)),
-      may_block_(may_block(descriptor)),
-      is_terminal_(may_block_ && isatty(descriptor) != 0) {
-  is_conversation_ = is_conversation || is_terminal_;
+      may_block_(medium != Medium::File),
+      is_terminal_(medium == Medium::Device && isatty(descriptor) != 0) {
+  is_conversation_ = medium == Medium::Conversation || is_terminal_;
 }
 
 Input::Input(std::string name, std::string contents) : name_(std::move(name)), buffer_(std::move(contents)) {}
@@ -79,16 +82,22 @@ Progress Input::fill(Node& node) {
   return Progress::done();
 }
 
-void Input::push_back(char byte) {
-  if (next_ == 0) {
-    // Room in proportion keeps many pushes linear.
-    next_ = buffer_.size() + 1;
-    buffer_.insert(0, next_, '\0');
-    dropped_ -= static_cast<std::int64_t>(next_);
+std::size_t Input::skip_whole_lines(std::size_t count) {
+  std::string_view rest = available().substr(0, count);
+  while (const std::size_t line = rest.find('\n') + 1) {
+    rest.remove_prefix(line);
+    next_ += line;
+    ++lines_;
+    column_ = 0;
   }
-  buffer_[--next_] = byte;
-  if (byte == '\n') --lines_;
-  if (column_ > 0) --column_;
+  return rest.size();
+}
+
+void Input::make_room_in_front() {
+  // Room in proportion keeps many pushes linear.
+  next_ = buffer_.size() + 1;
+  buffer_.insert(0, next_, '\0');
+  dropped_ -= static_cast<std::int64_t>(next_);
 }
 
 syntax::Position Input::position() const {

@@ -1,7 +1,8 @@
 // Buffered input from a descriptor or a string. Nothing here blocks: it gives a wait instead.
 #pragma once
 
-#include <algorithm>
+#include <sys/stat.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -16,11 +17,20 @@
 
 namespace kl1::io {
 
+/// What is behind a descriptor.
+enum class Medium : std::uint8_t {
+  File,          ///< It never makes a reader wait.
+  Device,        ///< Or a pipe from outside.
+  Conversation,  ///< A read of several bytes gives what has come, rather than waiting for all.
+};
+
+/// File or Device.
+Medium medium_of(const struct stat& status);
+
 class Input {
  public:
-  /// `owner` may be null, for a descriptor that must stay open. A read of several bytes from a stream that
-  /// `is_conversation` gives what has come, rather than waiting for all.
-  Input(std::string name, int descriptor, std::shared_ptr<Descriptor> owner, bool is_conversation);
+  /// `owner` may be null, for a descriptor that must stay open. A terminal is always a conversation.
+  Input(std::string name, int descriptor, std::shared_ptr<Descriptor> owner, Medium medium);
   Input(std::string name, std::string contents);
 
   /// The node's one buffer for standard input.
@@ -51,14 +61,15 @@ class Input {
     return byte;
   }
   void skip(std::size_t count) {
-    // Only the last line's bytes count towards the column.
-    const std::size_t whole_lines = available().substr(0, count).rfind('\n') + 1;
-    lines_ += std::ranges::count(available().substr(0, whole_lines), '\n');
-    next_ += whole_lines;
-    if (whole_lines > 0) column_ = 0;
-    for (count -= whole_lines; count > 0; --count) take();
+    if (count > kFewBytes) count = skip_whole_lines(count);
+    for (; count > 0; --count) take();
   }
-  void push_back(char byte);
+  void push_back(char byte) {
+    if (next_ == 0) make_room_in_front();
+    buffer_[--next_] = byte;
+    if (byte == '\n') --lines_;
+    if (column_ > 0) --column_;
+  }
 
   /// How many bytes have been taken.
   [[nodiscard]] std::int64_t taken() const { return dropped_ + static_cast<std::int64_t>(next_); }
@@ -75,6 +86,12 @@ class Input {
   Progress recognise_utf16(Node& node);
 
  private:
+  static constexpr std::size_t kFewBytes = 16;
+
+  /// Skips the whole lines among so many bytes, and gives the number of bytes left.
+  std::size_t skip_whole_lines(std::size_t count);
+  void make_room_in_front();
+
   std::string name_;
   int descriptor_ = -1;
   std::shared_ptr<Descriptor> owner_;
@@ -89,8 +106,5 @@ class Input {
   std::uint32_t column_ = 0;
   std::optional<syntax::Utf16Decoder> decoder_;
 };
-
-/// Whether reads and writes may have to wait, as on anything but a file.
-bool may_block(int descriptor);
 
 }  // namespace kl1::io

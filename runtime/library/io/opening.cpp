@@ -17,28 +17,49 @@ namespace {
 
 using Access = Channel::Access;
 
-Channel standard_input(Node& node) { return {.name = "stdin", .input = Input::standard(node)}; }
+enum class Standard : std::uint8_t { Input, Output, Error, Both };
 
-Channel standard_output(Node& node) {
-  return {.name = "stdout", .output = std::make_shared<Output>(node, stdout)};
-}
+class StandardStreams : public Service {
+ public:
+  explicit StandardStreams(Node& node) : node_(node) {}
 
-Channel standard_error(Node& node) {
-  return {.name = "stderr", .output = std::make_shared<Output>(node, stderr)};
-}
+  void open(Standard file, Interface interface, Term messages) {
+    Spare<ByteStream>& spare = spares_[static_cast<std::size_t>(file)][static_cast<std::size_t>(interface)];
+    if (ByteStream* stream = spare.take()) return stream->start(node_, messages);
+    open_stream(node_, interface, channel_on(file), messages).return_to(spare);
+  }
 
-Channel standard_input_and_output(Node& node) {
-  return {.name = "stdio", .input = Input::standard(node), .output = standard_output(node).output};
-}
+  void trace(Tracer& tracer) override {
+    for (auto& of_file : spares_) {
+      for (Spare<ByteStream>& spare : of_file) spare.trace(tracer);
+    }
+  }
 
-template <Channel (*kMake)(Node&)>
+ private:
+  Channel channel_on(Standard file) {
+    if (file == Standard::Input) return {.name = "stdin", .input = Input::standard(node_)};
+    if (file == Standard::Error) return {.name = "stderr", .output = std::make_shared<Output>(node_, stderr)};
+    if (file == Standard::Output)
+      return {.name = "stdout", .output = std::make_shared<Output>(node_, stdout)};
+    return {
+        .name = "stdio", .input = Input::standard(node_), .output = std::make_shared<Output>(node_, stdout)};
+  }
+
+  Node& node_;
+  std::array<std::array<Spare<ByteStream>, 3>, 4> spares_;  ///< By file, then by interface.
+};
+
+template <Standard kFile>
 Progress open_standard(Call& call) {
-  return call.answer(0, opened(call.node(), RequestStream::interface_of(call), kMake(call.node())));
+  Node& node = call.node();
+  const Term messages = node.heap().variable();
+  node.service<StandardStreams>().open(kFile, RequestStream::interface_of(call), messages);
+  return call.answer(0, normal(node.heap(), messages));
 }
 
-template <Channel (*kMake)(Node&)>
+template <Standard kFile>
 Progress open_for_printing(Call& call) {
-  open_stream(call.node(), Interface::Print, kMake(call.node()), call[0]);
+  call.node().service<StandardStreams>().open(kFile, Interface::Print, call[0]);
   return Progress::done();
 }
 
@@ -51,17 +72,18 @@ Progress open_file(Call& call) {
   if (!file && errno == ENXIO && ::stat(path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode)) {
     return call.node().service<Events>().await_retry();  // The named pipe has no reader yet.
   }
-  if (!file || fstat(file.number(), &status) != 0 || S_ISDIR(status.st_mode))
+  // A directory cannot be opened for writing, and only a reader needs to know the medium.
+  if (!file || (kAccess != Access::Write && (fstat(file.number(), &status) != 0 || S_ISDIR(status.st_mode))))
     return call.answer(1, abnormal());
   if ((kFlags & O_APPEND) != 0) lseek(file.number(), 0, SEEK_END);
-  Channel channel = Channel::on(call.node(), std::move(path), std::move(file), kAccess, false);
+  Channel channel = Channel::on(call.node(), std::move(path), std::move(file), kAccess, medium_of(status));
   return call.answer(1, opened(call.node(), RequestStream::interface_of(call), std::move(channel)));
 }
 
 Term open_pipe_end(Call& call, Descriptor end, Access access) {
   const Term messages = call.heap().variable();
   open_stream(call.node(), RequestStream::interface_of(call),
-              Channel::on(call.node(), "pipe", std::move(end), access, true), messages);
+              Channel::on(call.node(), "pipe", std::move(end), access, Medium::Conversation), messages);
   return messages;
 }
 
@@ -100,10 +122,10 @@ Term Pipe::open_writing(Call& call) { return open_pipe_end(call, std::move(writi
 Operations with_opening_requests(const Operations& base) {
   return {base,
           {
-              {"stdin", "?", open_standard<standard_input>},
-              {"stdout", "?", open_standard<standard_output>},
-              {"stderr", "?", open_standard<standard_error>},
-              {"stdio", "?", open_standard<standard_input_and_output>},
+              {"stdin", "?", open_standard<Standard::Input>},
+              {"stdout", "?", open_standard<Standard::Output>},
+              {"stderr", "?", open_standard<Standard::Error>},
+              {"stdio", "?", open_standard<Standard::Both>},
               {"read_open", "s?", open_file<Access::Read, O_RDONLY>},
               {"write_open", "s?", open_file < Access::Write, O_WRONLY | O_CREAT | O_TRUNC > },
               {"append_open", "s?", open_file < Access::Write, O_WRONLY | O_CREAT | O_APPEND > },
@@ -116,9 +138,9 @@ Operations with_opening_requests(const Operations& base) {
 
 void add_standard_stream_predicates(Library& library) {
   library.add("io", {
-                        {"instream", "?", open_for_printing<standard_input>},
-                        {"outstream", "?", open_for_printing<standard_output>},
-                        {"errstream", "?", open_for_printing<standard_error>},
+                        {"instream", "?", open_for_printing<Standard::Input>},
+                        {"outstream", "?", open_for_printing<Standard::Output>},
+                        {"errstream", "?", open_for_printing<Standard::Error>},
                     });
 }
 

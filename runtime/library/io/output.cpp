@@ -12,6 +12,8 @@
 namespace kl1::io {
 namespace {
 
+constexpr std::size_t kFirstBytes = 256;
+
 /// Makes a write fail rather than kill the process. Unlike an ignored signal, a handler is not inherited by
 /// the commands that the program runs.
 void disarm(int signal) {
@@ -66,8 +68,7 @@ class PendingOutputs : public Service {
 
   void discard() {
     for (const auto& output : outputs_) {
-      output->buffer_.clear();
-      output->sent_ = 0;
+      output->empty_buffer();
       output->error_ = 0;
     }
   }
@@ -94,7 +95,10 @@ Output::Output(Node& node, std::string name, std::shared_ptr<Descriptor> descrip
     : node_(node), name_(std::move(name)), descriptor_(std::move(descriptor)) {}
 
 Output::Output(Node& node, std::FILE* file)
-    : node_(node), name_(file == stdout ? "stdout" : "stderr"), file_(file) {
+    : node_(node),
+      name_(file == stdout ? "stdout" : "stderr"),
+      file_(file),
+      is_contended_(node.node_count() > 1 || node.options().is_embedded) {
   node.service<PendingOutputs>();
 }
 
@@ -102,28 +106,49 @@ Output::Output(Node& node) : node_(node) {}
 
 void Output::write(std::string_view bytes) {
   if (file_ != nullptr) {
-    if (std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size()) fail_standard();
+    if (!try_write_standard(bytes)) check();
     return;
   }
-  buffer_ += bytes;
+  if (size_ + bytes.size() >= buffer_.size())
+    buffer_.resize(std::max(2 * size_, size_ + bytes.size()) + kFirstBytes);
+  size_ += bytes.copy(&buffer_[size_], bytes.size());
   if (descriptor_ && !is_listed_) node_.service<PendingOutputs>().add(*this);
+  if (error_ == 0)
+    quick_limit_ = descriptor_ ? std::min(buffer_.size(), sent_ + kBufferBytes) : buffer_.size();
+}
+
+// These two leave a failure for check() to report.
+bool Output::try_put_standard(char byte) {
+  if ((is_contended_ ? std::putc(byte, file_) : putc_unlocked(byte, file_)) != EOF) return true;
+  error_ = errno;
+  return false;
+}
+
+bool Output::try_write_standard(std::string_view bytes) {
+  const auto write = is_contended_ ? std::fwrite : fwrite_unlocked;
+  if (write(bytes.data(), 1, bytes.size(), file_) == bytes.size()) return true;
+  error_ = errno;
+  return false;
 }
 
 /// False if it would block. After a failure the rest is dropped.
 bool Output::send() {
-  while (sent_ < buffer_.size() && error_ == 0) {
-    const ssize_t count = ::write(descriptor_->number(), buffer_.data() + sent_, buffer_.size() - sent_);
+  quick_limit_ = 0;
+  while (sent_ < size_ && error_ == 0) {
+    const ssize_t count = ::write(descriptor_->number(), buffer_.data() + sent_, size_ - sent_);
     if (count >= 0) {
       sent_ += static_cast<std::size_t>(count);
     } else if (errno == EAGAIN) {
-      if (sent_ > buffer_.size() / 2) buffer_.erase(0, std::exchange(sent_, 0));
+      if (sent_ > size_ / 2) {
+        std::memmove(buffer_.data(), &buffer_[sent_], size_ - sent_);
+        size_ -= std::exchange(sent_, 0);
+      }
       return false;
     } else if (errno != EINTR) {
       error_ = errno;
     }
   }
-  buffer_.clear();
-  sent_ = 0;
+  empty_buffer();
   return true;
 }
 
@@ -143,8 +168,7 @@ Progress Output::drain() {
 
 bool Output::take_failure() {
   if (std::exchange(error_, 0) == 0) return false;
-  buffer_.clear();
-  sent_ = 0;
+  empty_buffer();
   node_.service<PendingOutputs>().release(*this);
   return true;
 }
@@ -157,7 +181,7 @@ void Output::fail_standard() const { throw system_fault("write to", name_); }
 
 std::int64_t Output::tell() const {
   if (file_ != nullptr) return ftello(file_);
-  return descriptor_ ? lseek(descriptor_->number(), 0, SEEK_CUR) : static_cast<std::int64_t>(buffer_.size());
+  return descriptor_ ? lseek(descriptor_->number(), 0, SEEK_CUR) : static_cast<std::int64_t>(size_);
 }
 
 bool Output::seek(std::int64_t offset, int whence) {

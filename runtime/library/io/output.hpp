@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
+#include <cstring>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -30,19 +31,21 @@ class Output : public std::enable_shared_from_this<Output> {
   explicit Output(Node& node);
 
   /// Waits until the buffer is not full. Throws Fault if writing has failed.
-  Progress make_room() {
-    return buffer_.size() - sent_ < kBufferBytes && error_ == 0 ? Progress::done() : drain();
-  }
-  void put(char byte) {
-    if (is_listed_) {
-      buffer_ += byte;
-    } else if (file_ == nullptr) {
-      write({&byte, 1});
-    } else if (std::putc(byte, file_) == EOF) {
-      fail_standard();
-    }
-  }
+  Progress make_room() { return size_ - sent_ < kBufferBytes && error_ == 0 ? Progress::done() : drain(); }
   void write(std::string_view bytes);
+
+  /// Each does as make_room() and write() do, or gives false if it is not as simple as copying.
+  bool try_put(char byte) {
+    if (size_ >= quick_limit_) return file_ != nullptr && try_put_standard(byte);
+    buffer_[size_++] = byte;
+    return true;
+  }
+  bool try_write(std::string_view bytes) {
+    if (size_ + bytes.size() >= quick_limit_) return file_ != nullptr && try_write_standard(bytes);
+    std::memcpy(&buffer_[size_], bytes.data(), bytes.size());
+    size_ += bytes.size();
+    return true;
+  }
 
   /// Waits until all is sent or writing has failed. A failure of a standard stream is always a Fault.
   Progress flush();
@@ -57,11 +60,16 @@ class Output : public std::enable_shared_from_this<Output> {
 
   /// Null unless this is a standard stream.
   [[nodiscard]] std::FILE* file() const { return file_; }
-  [[nodiscard]] const std::string& text() const { return buffer_; }
+  /// Whether other threads may write to file() too.
+  [[nodiscard]] bool is_contended() const { return is_contended_; }
+  [[nodiscard]] std::string_view text() const { return {buffer_.data(), size_}; }
 
  private:
   friend class PendingOutputs;
 
+  bool try_put_standard(char byte);
+  bool try_write_standard(std::string_view bytes);
+  void empty_buffer() { size_ = sent_ = quick_limit_ = 0; }
   Progress drain();
   bool send();
   [[noreturn]] void fail_standard() const;
@@ -70,9 +78,13 @@ class Output : public std::enable_shared_from_this<Output> {
   std::string name_;
   std::shared_ptr<Descriptor> descriptor_;
   std::FILE* file_ = nullptr;
-  std::string buffer_;
+  std::string buffer_;  ///< Only its first `size_` bytes are in use.
+  std::size_t size_ = 0;
   std::size_t sent_ = 0;
+  /// How far the buffer may fill with nothing else to do. 0 unless what is put there is sure to be sent.
+  std::size_t quick_limit_ = 0;
   int error_ = 0;
+  bool is_contended_ = false;
   bool is_listed_ = false;   ///< Among the node's PendingOutputs.
   bool is_blocked_ = false;  ///< PendingOutputs waits for it to be writable.
 };

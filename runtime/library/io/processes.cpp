@@ -190,10 +190,12 @@ Progress count_arguments(Call& call) {
 }
 
 Progress list_arguments(Call& call) {
-  std::vector<Term> strings;
-  for (const std::string& argument : call.node().options().arguments)
-    strings.push_back(make_string(call.heap(), argument));
-  return call.answer(0, call.heap().list(strings));
+  Heap& heap = call.heap();
+  const std::vector<std::string>& arguments = call.node().options().arguments;
+  Term list = Term::nil();
+  for (std::size_t index = arguments.size(); index-- > 0;)
+    list = heap.cons(make_string(heap, arguments[index]), list);
+  return call.answer(0, list);
 }
 
 Progress exit_run(Call& call) {

@@ -1,8 +1,6 @@
 // Gathers the requests and the predicates of input and output.
 #include "library/io/requests.hpp"
 
-#include <utility>
-
 #include "library/io/wrapped.hpp"
 #include "library/predicates.hpp"
 
@@ -16,11 +14,22 @@ const Operations& all_requests() {
   return requests;
 }
 
+struct SpareRequestStreams : Service {
+  explicit SpareRequestStreams(Node& /*node*/) {}
+  void trace(Tracer& tracer) override {
+    for_bytes.trace(tracer);
+    for_terms.trace(tracer);
+  }
+
+  Spare<RequestStream> for_bytes;
+  Spare<RequestStream> for_terms;
+};
+
 Progress open_requests(Node& node, Interface interface, Term stream) {
-  auto made = std::make_unique<RequestStream>(node.heap(), interface);
-  RequestStream& requests = *made;
-  node.heap().adopt(std::move(made));
-  requests.attach(node, stream);
+  auto& spares = node.service<SpareRequestStreams>();
+  Spare<RequestStream>& spare = interface == Interface::Bytes ? spares.for_bytes : spares.for_terms;
+  RequestStream* const used = spare.take();
+  (used != nullptr ? *used : node.heap().make<RequestStream>(interface, spare)).attach(node, stream);
   return Progress::done();
 }
 
@@ -34,6 +43,11 @@ Progress request_alone(Call& call) {
 
 Progress RequestStream::receive(Node& node, Term message) {
   return all_requests().dispatch(node, message, *this);
+}
+
+Progress RequestStream::close(Node& /*node*/) {
+  spare_.keep(*this);
+  return Progress::done();
 }
 
 }  // namespace io

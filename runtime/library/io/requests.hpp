@@ -14,7 +14,9 @@ class Connection;
 
 class RequestStream : public Consumer {
  public:
-  RequestStream(Heap& heap, Interface interface) : Consumer(heap), interface_(interface) {}
+  /// Once closed, it is left in `spare`.
+  RequestStream(Heap& heap, Interface interface, Spare<RequestStream>& spare)
+      : Consumer(heap), interface_(interface), spare_(spare) {}
 
   /// The interface of the streams that the request in `call` opens.
   static Interface interface_of(Call& call) { return call.receiver<RequestStream>().interface_; }
@@ -23,12 +25,14 @@ class RequestStream : public Consumer {
     return interface_ == Interface::Bytes ? "unix" : "klicio";
   }
   Progress receive(Node& node, Term message) override;
+  Progress close(Node& node) override;
 
   /// What a `connect` that is waiting has achieved so far.
   std::shared_ptr<Connection>& connection() { return connection_; }
 
  private:
   Interface interface_;
+  Spare<RequestStream>& spare_;
   std::shared_ptr<Connection> connection_;
 };
 

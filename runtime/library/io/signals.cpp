@@ -38,14 +38,18 @@ class Signals : public Service {
       if (!pipe_) return false;
       listen();
     }
-    signal_pipes[static_cast<std::size_t>(signal)] = pipe_.writing.number();
-    struct sigaction action{};
-    struct sigaction earlier{};
-    action.sa_handler = forward_signal;
-    action.sa_flags = SA_RESTART;
-    if (sigaction(signal, &action, &earlier) != 0) return false;
-    subscriptions_.try_emplace(signal, Subscription{earlier})
-        .first->second.tails.push_back(terms_.hold(stream));
+    std::atomic<int>& target = signal_pipes[static_cast<std::size_t>(signal)];
+    auto subscription = subscriptions_.find(signal);
+    if (subscription == subscriptions_.end() || target != pipe_.writing.number()) {
+      target = pipe_.writing.number();
+      struct sigaction action{};
+      struct sigaction earlier{};
+      action.sa_handler = forward_signal;
+      action.sa_flags = SA_RESTART;
+      if (sigaction(signal, &action, &earlier) != 0) return false;
+      subscription = subscriptions_.try_emplace(signal, Subscription{earlier}).first;
+    }
+    subscription->second.tails.push_back(terms_.hold(stream));
     return true;
   }
 
@@ -68,8 +72,10 @@ class Signals : public Service {
 
   void finish() override {
     for (const auto& [signal, subscription] : subscriptions_) {
-      if (subscription.earlier.sa_handler != forward_signal)
-        sigaction(signal, &subscription.earlier, nullptr);
+      if (subscription.earlier.sa_handler == forward_signal) continue;
+      sigaction(signal, &subscription.earlier, nullptr);
+      // Another run in this process must install the handler again when it next subscribes.
+      signal_pipes[static_cast<std::size_t>(signal)] = -1;
     }
   }
 

@@ -59,8 +59,9 @@ void enable(const Descriptor& socket, int level, int option) {
 Term opened_socket(Node& node, Interface interface, std::string name, Descriptor socket) {
   // Output is gathered in a buffer already, so a further delay would gain nothing.
   enable(socket, IPPROTO_TCP, TCP_NODELAY);
-  return opened(node, interface,
-                Channel::on(node, std::move(name), std::move(socket), Channel::Access::Both, true));
+  return opened(
+      node, interface,
+      Channel::on(node, std::move(name), std::move(socket), Channel::Access::Both, Medium::Conversation));
 }
 
 class Listener : public Consumer {

@@ -27,6 +27,7 @@ class TermReader {
   Progress await_clause(Node& node, ByteStream& stream, std::size_t& length);
 
   bool is_strict_ = false;
+  bool is_waiting_ = false;  ///< `finder_` is part of the way through a clause.
   syntax::ClauseFinder finder_;
   std::int64_t finder_start_ = 0;  ///< Another stream may take the same input while this one waits.
 };

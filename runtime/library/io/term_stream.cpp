@@ -1,4 +1,6 @@
 // Streams that also take Prolog-like messages, such as gett and putt, each with operators of its own.
+#include <array>
+#include <charconv>
 #include <cstdio>
 #include <memory>
 #include <optional>
@@ -33,17 +35,13 @@ class FileLock {
 
 class TermStream : public ByteStream {
  public:
-  TermStream(Heap& heap, Channel channel, Interface interface)
-      : ByteStream(heap, std::move(channel)), interface_(interface) {
-    writer_.emplace(heap, terms(), operators());
-  }
+  using ByteStream::ByteStream;
 
-  [[nodiscard]] bool must_be_closed() const override { return true; }
-
-  Progress write(Node& node, Term term, Form form) {
+  Progress write_term(Node& node, Term term, Form form) {
     Output& target = output();
+    if (!writer_) writer_ = std::make_unique<TermWriter>(node.heap(), terms(), operators());
     if (writer_->is_done()) writer_->start(term, form);
-    const FileLock lock(target.file());
+    const FileLock lock(target.is_contended() ? target.file() : nullptr);
     // With several nodes a wait is usually for a part in transit, and no reason to let other text in.
     const bool holds_back = target.file() != nullptr && node.node_count() > 1;
     while (!writer_->is_done()) {
@@ -61,20 +59,27 @@ class TermStream : public ByteStream {
     return Progress::done();
   }
 
+  /// Whether write_term() has stopped to wait.
+  [[nodiscard]] bool is_in_term() const { return writer_ && !writer_->is_done(); }
+
   Progress read(Node& node, Form form, std::optional<Term>& term) {
     return reader_.read(node, *this, operators(), form, term);
   }
 
-  void set_strict(bool is_strict) { reader_.set_strict(is_strict); }
+  void set_strict(bool is_strict) {
+    forbid_reuse();
+    reader_.set_strict(is_strict);
+  }
 
-  void define(Heap& heap, Atom name, Atom type, std::int64_t priority) {
+  void define(Atom name, Atom type, std::int64_t priority) {
     const auto definition = syntax::Operator::of_type(type.name(), static_cast<int>(priority));
     if (!definition) {
       throw Fault(syntax::quote_atom(type.name()) + " is not one of fx, fy, xfx, xfy, yfx, xf and yf");
     }
     if (!own_operators_) {
-      own_operators_ = syntax::OperatorTable::standard();
-      writer_.emplace(heap, terms(), *own_operators_);
+      own_operators_ = std::make_unique<syntax::OperatorTable>(syntax::OperatorTable::standard());
+      writer_.reset();
+      forbid_reuse();
     }
     own_operators_->define(name.name(), *definition);
   }
@@ -87,18 +92,23 @@ class TermStream : public ByteStream {
     return own_operators_ ? *own_operators_ : syntax::OperatorTable::standard();
   }
 
-  Interface interface_;
-  std::optional<syntax::OperatorTable> own_operators_;
+  std::unique_ptr<syntax::OperatorTable> own_operators_;
   TermReader reader_;
-  std::optional<TermWriter> writer_;
+  std::unique_ptr<TermWriter> writer_;  ///< Made when first needed, since it is large.
   std::string unsent_;
 };
 
 TermStream& stream_of(Call& call) { return call.receiver<TermStream>(); }
 
-Progress putt(Call& call) { return stream_of(call).write(call.node(), call[0], Form::Plain); }
+Progress putt(Call& call) {
+  if (!call[0].is_integer() || stream_of(call).is_in_term())
+    return stream_of(call).write_term(call.node(), call[0], Form::Plain);
+  std::array<char, 20> digits;
+  return stream_of(call).write(
+      {digits.data(), std::to_chars(digits.begin(), digits.end(), call.integer(0)).ptr});
+}
 
-Progress putwt(Call& call) { return stream_of(call).write(call.node(), call[0], Form::Wrapped); }
+Progress putwt(Call& call) { return stream_of(call).write_term(call.node(), call[0], Form::Wrapped); }
 
 Progress nl(Call& call) { return stream_of(call).put('\n'); }
 
@@ -113,25 +123,18 @@ Progress read_term(Call& call, Form form) {
 Progress addop(Call& call) {
   if (call.integer(2) < 1 || call.integer(2) > syntax::kMaxPriority)
     throw Fault("a priority must be from 1 to 1200");
-  stream_of(call).define(call.heap(), call[0].as_atom(), call[1].as_atom(), call.integer(2));
+  stream_of(call).define(call[0].as_atom(), call[1].as_atom(), call.integer(2));
   return Progress::done();
 }
 
 Progress rmop(Call& call) {
-  stream_of(call).define(call.heap(), call[0].as_atom(), call[1].as_atom(), 0);
+  stream_of(call).define(call[0].as_atom(), call[1].as_atom(), 0);
   return Progress::done();
 }
 
 Progress on_error(Call& call) {
   stream_of(call).set_strict(call.integer(0) != 0);
   return Progress::done();
-}
-
-Progress write_text(Call& call, std::string_view text) {
-  Output& output = stream_of(call).output();
-  const Progress progress = output.make_room();
-  if (progress.is_done()) output.write(text);
-  return progress;
 }
 
 const Operations& TermStream::accepted() const {
@@ -148,13 +151,13 @@ const Operations& TermStream::accepted() const {
                                   {"rmop", "aa", rmop},
                                   {"on_error", "i", on_error},
                               });
-  if (interface_ == Interface::Terms) return term_messages;
+  if (interface() == Interface::Terms) return term_messages;
   static const Operations print_messages(
       term_messages,
       {
-          {"print", "g", [](Call& call) { return write_text(call, print_text(call.heap(), call[0])); }},
+          {"print", "g", [](Call& call) { return stream_of(call).write(print_text(call.heap(), call[0])); }},
           {"flush", "", [](Call& call) { return stream_of(call).flush(); }},
-          {"puts", "s", [](Call& call) { return write_text(call, call.string(0)); }},
+          {"puts", "s", [](Call& call) { return stream_of(call).write(call.string(0)); }},
       });
   return print_messages;
 }
@@ -163,12 +166,9 @@ const Operations& TermStream::accepted() const {
 
 ByteStream& open_stream(Node& node, Interface interface, Channel channel, Term messages) {
   Heap& heap = node.heap();
-  std::unique_ptr<ByteStream> made = interface == Interface::Bytes
-                                         ? std::make_unique<ByteStream>(heap, std::move(channel))
-                                         : std::make_unique<TermStream>(heap, std::move(channel), interface);
-  ByteStream& stream = *made;
-  heap.adopt(std::move(made));
-  stream.attach(node, messages);
+  ByteStream& stream = interface == Interface::Bytes ? heap.make<ByteStream>(std::move(channel))
+                                                     : heap.make<TermStream>(std::move(channel), interface);
+  stream.start(node, messages);
   return stream;
 }
 

@@ -3,16 +3,19 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/container/small_vector.hpp>
 #include <cstddef>
-#include <map>
+#include <optional>
 #include <span>
-#include <string>
-#include <vector>
+#include <utility>
 
+#include "core/heap/words.hpp"
+#include "core/objects/sequence_classes.hpp"
 #include "kl1/error.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
-#include "library/io/subterms.hpp"
+#include "library/io/named_variables.hpp"
+#include "library/io/results.hpp"
 
 namespace kl1::io {
 namespace {
@@ -32,93 +35,142 @@ const auto& wrapper_functors() {
   return functors;
 }
 
-/// A structure like `model` with other parts.
-Term with_parts(Heap& heap, Term model, std::span<const Term> parts) {
-  if (model.is_list()) return heap.cons(parts[0], parts[1]);
-  return model.is_compound() ? heap.compound(model.functor().name(), parts) : make_vector(heap, parts);
+[[gnu::always_inline]] inline Wrapper kind_of(Term term) {
+  if (term.is_atomic()) return term.is_atom() ? Wrapper::Atom : Wrapper::Integer;
+  if (term.has_functor()) return term.functor().is_tuple() ? Wrapper::Vector : Wrapper::Functor;
+  if (term.is_list()) return Wrapper::List;
+  if (term.is_variable()) return Wrapper::Variable;
+  if (term.is_float()) return Wrapper::Float;
+  if (has_string_class(term)) return Wrapper::String;
+  return has_vector_class(term) ? Wrapper::Vector : Wrapper::Unknown;
 }
 
-/// Copies a term from the leaves up. `open` gives the structure whose parts are to be converted for a term,
-/// or a leaf. `close` gives the result from the term and that structure's copy, or the leaf.
-template <class Open, class Close>
-Term convert(Heap& heap, Term root, Open open, Close close) {
-  if (is_cyclic(heap, root)) throw Fault("the term is cyclic");
-  struct Frame {
-    Term term;
-    Term structure;
-    std::size_t first_result;
-  };
-  std::vector<Frame> frames;
-  std::vector<Term> results;
-  const auto enter = [&](Term term) { frames.push_back({term, open(term), results.size()}); };
-  for (enter(root.deref()); !frames.empty();) {
-    const Frame frame = frames.back();
-    const std::size_t done = results.size() - frame.first_result;
-    if (done < part_count(frame.structure)) {
-      enter(part_of(heap, frame.structure, done).deref());
-      continue;
-    }
-    const Term copy =
-        done == 0 ? frame.structure : with_parts(heap, frame.structure, std::span(results).last(done));
-    results.resize(frame.first_result);
-    results.push_back(close(frame.term, copy));
-    frames.pop_back();
-  }
-  return results.back();
+/// wrapper_of(), but nothing instead of a Fault.
+[[gnu::always_inline]] inline std::optional<Wrapper> find_wrapper(Term wrapped) {
+  if (!wrapped.has_functor() || wrapped.functor().arity() != 1) return std::nullopt;
+  const auto& functors = wrapper_functors();
+  const Wrapper content = kind_of(wrapped.argument(0).deref());
+  if (wrapped.functor() == functors[static_cast<std::size_t>(content)]) return content;
+  const auto* found = std::ranges::find(functors, wrapped.functor());
+  if (found == functors.end()) return std::nullopt;
+  const auto wrapper = static_cast<Wrapper>(found - functors.begin());
+  const bool suits = content == Wrapper::Variable || wrapper == Wrapper::Unknown ||
+                     (wrapper == Wrapper::Variable && content == Wrapper::String);
+  return suits ? std::optional(wrapper) : std::nullopt;
 }
+
+Fault not_wrapped(Heap& heap, Term term) { return Fault{describe(heap, term) + " is not a wrapped term"}; }
+
+/// Copies a term from the top down, converting each part.
+class Converter {
+ public:
+  Converter(Heap& heap, Term root) : heap_(heap), root_(root) {}
+
+  /// `convert` gives what a part becomes. It calls copy() for the structures whose parts it wants in turn.
+  template <class Convert>
+  Term run(Convert convert) {
+    Term result = root_;
+    for (Row row{&result, &result + 1};;) {
+      while (row.next != row.end) {
+        Term& slot = *row.next++;
+        slot = convert(slot.deref());
+        if (opened_.next == opened_.end) continue;
+        if (row.next != row.end) unfinished_.push_back(row);
+        row = std::exchange(opened_, {});
+      }
+      if (unfinished_.empty()) return result;
+      row = unfinished_.back();
+      unfinished_.pop_back();
+    }
+  }
+
+  /// A structure like this one, whose parts are converted next. Any other term is given as it is.
+  [[gnu::always_inline]] Term copy(Term term) {
+    if (term.is_list()) return open(heap_.cons(term.head(), term.tail()), 0, 2);
+    if (term.has_functor()) {
+      const std::size_t words = 1 + term.functor().arity();
+      Term* const cells = heap_.allocate(words);
+      copy_words(cells, term.cells(), words);
+      return open(Term::pointer(cells, abi::kFunctorTag), 1, words);
+    }
+    return has_vector_class(term) ? copy_vector(term) : term;
+  }
+
+  void refuse_cycle() {
+    if (!std::exchange(has_searched_, true) && is_cyclic(heap_, root_)) throw Fault("the term is cyclic");
+  }
+
+ private:
+  /// New cells that still hold the original's parts.
+  struct Row {
+    Term* next = nullptr;
+    Term* end = nullptr;
+  };
+
+  /// Only a term with more parts than this is worth searching for a cycle.
+  static constexpr std::size_t kFewParts = 1024;
+
+  Term open(Term copy, std::size_t first, std::size_t end) {
+    open({copy.cells() + first, copy.cells() + end});
+    return copy;
+  }
+
+  void open(Row row) {
+    opened_ = row;
+    parts_ += static_cast<std::size_t>(row.end - row.next);
+    if (parts_ > kFewParts) refuse_cycle();
+  }
+
+  Term copy_vector(Term vector) {
+    const std::span<const Term> elements = vector_elements(heap_, vector);
+    Term* cells = nullptr;
+    const Term copy = allocate_vector(heap_, elements.size(), cells);
+    open({cells, std::ranges::copy(elements, cells).out});
+    return copy;
+  }
+
+  Heap& heap_;
+  Term root_;
+  Row opened_;
+  std::size_t parts_ = 0;
+  bool has_searched_ = false;
+  boost::container::small_vector<Row, 16> unfinished_;
+};
 
 }  // namespace
 
 Term wrap_as(Heap& heap, Wrapper wrapper, Term content) {
-  return heap.compound(wrapper_functors()[static_cast<std::size_t>(wrapper)].name(), {content});
+  return make_compound(heap, wrapper_functors()[static_cast<std::size_t>(wrapper)], content);
 }
 
-Wrapper wrapper_for(Term term) {
-  if (term.is_variable()) return Wrapper::Variable;
-  if (term.is_atom()) return Wrapper::Atom;
-  if (term.is_integer()) return Wrapper::Integer;
-  if (term.is_float()) return Wrapper::Float;
-  if (term.is_list()) return Wrapper::List;
-  if (term.is_compound()) return Wrapper::Functor;
-  if (is_vector(term)) return Wrapper::Vector;
-  return is_string(term) ? Wrapper::String : Wrapper::Unknown;
-}
+Wrapper wrapper_for(Term term) { return kind_of(term); }
 
 Wrapper wrapper_of(Heap& heap, Term wrapped) {
-  const auto& functors = wrapper_functors();
-  const auto* found =
-      std::ranges::find_if(functors, [wrapped](Functor functor) { return wrapped.is(functor); });
-  if (found != functors.end()) {
-    const auto wrapper = static_cast<Wrapper>(found - functors.begin());
-    const Wrapper content = wrapper_for(wrapped.argument(0).deref());
-    const Wrapper wanted = wrapper == Wrapper::Variable ? Wrapper::String : wrapper;
-    if (content == wanted || content == Wrapper::Variable || wrapper == Wrapper::Unknown) return wrapper;
-  }
-  throw Fault(describe(heap, wrapped) + " is not a wrapped term");
+  if (const std::optional<Wrapper> wrapper = find_wrapper(wrapped)) return *wrapper;
+  throw not_wrapped(heap, wrapped);
 }
 
 Term wrap(Heap& heap, Term term) {
   const Term anonymous = make_string(heap, "_");
-  return convert(
-      heap, term, [](Term part) { return part; },
-      [&](Term part, Term copy) {
-        return wrap_as(heap, wrapper_for(part), part.is_variable() ? anonymous : copy);
-      });
+  Converter converter(heap, term);
+  return converter.run([&](Term part) {
+    if (kind_of(part) == Wrapper::Unknown) converter.refuse_cycle();
+    return wrap_as(heap, kind_of(part), part.is_variable() ? anonymous : converter.copy(part));
+  });
 }
 
 Term unwrap(Heap& heap, Term wrapped) {
-  std::map<std::string, Term> variables;
-  const auto open = [&](Term part) {
-    return wrapper_of(heap, part) == Wrapper::Unknown ? Term::nil() : part.argument(0).deref();
-  };
-  const auto close = [&](Term part, Term copy) {
-    const Wrapper wrapper = wrapper_of(heap, part);
-    if (wrapper == Wrapper::Unknown) return part.argument(0);
-    if (wrapper != Wrapper::Variable) return copy;
-    const std::string name(string_bytes(heap, copy));
-    return name == "_" ? heap.variable() : variables.try_emplace(name, heap.variable()).first->second;
-  };
-  return convert(heap, wrapped, open, close);
+  NamedVariables variables(heap);
+  Converter converter(heap, wrapped);
+  return converter.run([&](Term part) {
+    const std::optional<Wrapper> wrapper = find_wrapper(part);
+    // The copying does not go into these, so it would not meet a cycle there.
+    if (!wrapper || wrapper == Wrapper::Unknown) converter.refuse_cycle();
+    if (!wrapper) throw not_wrapped(heap, part);
+    const Term content = part.argument(0).deref();
+    if (wrapper == Wrapper::Variable) return variables.named(string_bytes(heap, content));
+    return wrapper == Wrapper::Unknown ? content : converter.copy(content);
+  });
 }
 
 }  // namespace kl1::io

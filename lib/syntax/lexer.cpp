@@ -62,6 +62,7 @@ std::size_t Lexer::letter_bytes() {
 
 /// Offsets must be asked for in order.
 Position Lexer::position_at(std::size_t offset) {
+  if (offset == position_offset_) return position_;
   position_ = position_after(position_, text_.substr(position_offset_, offset - position_offset_));
   position_offset_ = offset;
   return position_;
@@ -129,6 +130,7 @@ void Lexer::scan(Token& token) {
 }
 
 void Lexer::scan_name(Token& token, Token::Kind kind) {
+  while (is_alphanumeric(peek())) ++at_;
   while (const std::size_t bytes = letter_bytes()) at_ += bytes;
   token.kind = kind;
   token.text = text_.substr(token.offset, at_ - token.offset);

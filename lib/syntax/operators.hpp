@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -40,7 +39,16 @@ struct OperatorUses {
 
 class OperatorTable {
  public:
-  using ByName = std::map<std::string, OperatorUses, std::less<>>;
+  /// The order of strings. The first bytes mostly settle it, which saves a call.
+  struct NameOrder {
+    using is_transparent = void;  // NOLINT(readability-identifier-naming): std::map looks for this name
+    bool operator()(std::string_view left, std::string_view right) const {
+      if (left.empty() || right.empty()) return left.size() < right.size();
+      if (left[0] != right[0]) return std::char_traits<char>::lt(left[0], right[0]);
+      return right.size() > 1 && left < right;
+    }
+  };
+  using ByName = std::map<std::string, OperatorUses, NameOrder>;
 
   /// The operators of source files, and of a stream when it is opened.
   static const OperatorTable& standard();

@@ -11,6 +11,8 @@ namespace {
 
 using Kind = Token::Kind;
 
+constexpr std::size_t kUsualElements = 4;
+
 bool can_start_term(const Token& token) {
   if (token.kind == Kind::Punctuation) return token.is('(') || token.is('[') || token.is('{');
   return !token.ends_clause();
@@ -203,6 +205,7 @@ Parser::Shape Parser::parse_parenthesised(Expr& term) {
 
 /// Gives the depth of the deepest.
 std::size_t Parser::parse_elements(Expr& term) {
+  term.args.reserve(kUsualElements);
   std::size_t depth = parse(term.args.emplace_back(), kArgumentPriority).depth;
   while (token_.is(',')) {
     advance();

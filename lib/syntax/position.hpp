@@ -24,7 +24,10 @@ inline std::size_t column_bytes(std::string_view text) {
 /// Where `text` ends if it starts at `position`.
 inline Position position_after(Position position, std::string_view text) {
   while (!text.empty()) {
-    if (const std::size_t ending = line_ending_bytes(text)) {
+    if (text[0] >= ' ' && text[0] <= '~') {
+      ++position.column;
+      text.remove_prefix(1);
+    } else if (const std::size_t ending = line_ending_bytes(text)) {
       position = {position.line + 1, 1};
       text.remove_prefix(ending);
     } else {

@@ -185,18 +185,28 @@ void Writer::open_parenthesis() {
 void Writer::push_elements(const Step& step, std::size_t count, char closer) {
   push_punctuation(closer);
   while (count-- > 0) {
-    steps_.push_back({.term = source_.part(count), .depth = step.depth + 1});
+    push_part(Step::Kind::Term, count, step);
     if (count > 0) push_punctuation(',');
   }
 }
 
 void Writer::push_cell(const Step& step) {
-  steps_.push_back({.kind = Step::Kind::RestOfList, .term = source_.part(1), .depth = step.depth + 1});
-  steps_.push_back({.term = source_.part(0), .depth = step.depth + 1});
+  push_part(Step::Kind::RestOfList, 1, step);
+  push_part(Step::Kind::Term, 0, step);
+}
+
+// These fill a step in place, since copying one that was just built stalls the processor.
+void Writer::push_part(Step::Kind kind, std::size_t index, const Step& whole) {
+  Step& step = steps_.emplace_back();
+  step.kind = kind;
+  step.term = source_.part(index);
+  step.depth = whole.depth + 1;
 }
 
 void Writer::push_punctuation(char punctuation) {
-  steps_.push_back({.kind = Step::Kind::Punctuation, .punctuation = punctuation});
+  Step& step = steps_.emplace_back();
+  step.kind = Step::Kind::Punctuation;
+  step.punctuation = punctuation;
 }
 
 void Writer::put_token(std::string_view token) {

@@ -115,6 +115,7 @@ class Writer {
   void open_parenthesis();
   void push_elements(const Step& step, std::size_t count, char closer);
   void push_cell(const Step& step);
+  void push_part(Step::Kind kind, std::size_t index, const Step& whole);
   void push_punctuation(char punctuation);
   void put_token(std::string_view token);
   void put_punctuation(char punctuation);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <utility>
 
 #include "core/scheduler/wakeups.hpp"
 #include "kl1/node.hpp"
@@ -27,55 +28,121 @@ constexpr Predicate feed_predicate(abi::Code code, bool may_idle) {
 /// Gives the consumer the first message, or the end, of a stream that is bound. An error ends the run.
 Progress feed_one(Node& node, const Predicate& feed, std::span<const Term> arguments);
 
-/// The goal, for consumers of the class C. If C has `bool try_receive(Node&, Term message)`, that is offered
-/// each message first, in line. It must handle the message or change nothing, and must not throw Fault.
+/// The goal, for consumers of the class C. C may offer these short cuts, all or none, which are taken in
+/// line. The first two handle the message or change nothing, and throw no Fault.
+///
+///     bool try_simple(Term message)          makes no call, binds nothing awaited, and may be given any term
+///     bool try_receive(Node&, Term message)  for a bound message
+///     Term first_input(Term message)         the part that receive() would wait for first, or any bound term
 template <class C>
 class Feed {
  public:
   static void attach(Node& node, const C& consumer, Term stream) {
-    node.schedule(node.make_goal(kReading, {consumer.handle(), stream, Term::pointer(node.callee, 0)}));
+    node.schedule(make_goal(node, kReading, consumer.handle(), stream, Term::pointer(node.callee, 0)));
   }
 
  private:
+  static constexpr bool kHasShortCuts = requires(C& consumer) { consumer.first_input(Term()); };
+  static constexpr std::size_t kGoalWords = abi::kGoalHeaderWords + kFeedArity;
+
+  /// Mostly one simple message has come, with a new tail. That needs no frame.
   static void resume(abi::Registers* registers, Word handle_bits, Word stream_bits, Word opener_bits,
                      Word /*unused*/, Word /*unused*/) {
+    if constexpr (kHasShortCuts) {
+      Node& node = Node::of(registers);
+      const Term woken_by = Term::from_bits(stream_bits);
+      const Term stream = woken_by.is_variable() ? *woken_by.cells() : woken_by;
+      C& consumer = static_cast<C&>(Resource::of(Term::from_bits(handle_bits)));
+      if (stream.is_list() && is_plain(stream.tail()) && node.woken == abi::kNoGoal && !node.must_yield() &&
+          reinterpret_cast<Word>(node.heap_top) <= node.heap_limit && consumer.try_simple(stream.head())) {
+        ++node.reductions;
+        // A message's result may have been that very tail.
+        if (!is_plain(stream.tail())) [[unlikely]]
+          return read(registers, handle_bits, stream.tail().bits(), opener_bits);
+        Term* const words = reinterpret_cast<Term*>(std::exchange(node.heap_top, node.heap_top + kGoalWords));
+        return wait_on_plain(node, consumer.must_be_closed(), words, Term::from_bits(handle_bits),
+                             stream.tail(), Term::from_bits(opener_bits), stream.tail());
+      }
+    }
+    read(registers, handle_bits, stream_bits, opener_bits);
+  }
+
+  [[gnu::noinline]] static void read(abi::Registers* registers, Word handle_bits, Word stream_bits,
+                                     Word opener_bits) {
     Node& node = Node::of(registers);
     const Term handle = Term::from_bits(handle_bits);
     const Term opener = Term::from_bits(opener_bits);
     C& consumer = static_cast<C&>(Resource::of(handle));
-    for (Term stream = Term::from_bits(stream_bits);; stream = stream.tail()) {
+    for (Term stream = Term::from_bits(stream_bits);;) {
       stream = stream.deref();
       if (node.must_yield()) [[unlikely]]
-        return node.put_off(node.make_goal(kReading, {handle, stream, opener}));
-      if (stream.is_variable()) {
-        Wakeups::suspend_new(node, consumer.must_be_closed() ? kReading : kIdle,
-                             std::array{handle, stream, opener}, stream);
-        break;
-      }
-      if (!try_receive(node, consumer, stream) && !receive(node, handle, stream, opener)) break;
+        return node.put_off(make_goal(node, kReading, handle, stream, opener));
+      if (stream.is_variable()) return wait(node, consumer.must_be_closed(), handle, stream, opener, stream);
+      const Progress progress = deliver(node, consumer, handle, stream, opener);
+      if (!progress.is_done()) return wait(node, true, handle, stream, opener, progress.awaited());
+      if (stream.is_nil()) return run_woken(node);
       ++node.reductions;
-      if (node.woken != abi::kNoGoal) node.run_woken();
+      run_woken(node);
+      stream = stream.tail();
+      if (is_plain(stream) && !node.must_yield())
+        return wait(node, consumer.must_be_closed(), handle, stream, opener, stream);
     }
-    if (node.woken != abi::kNoGoal) node.run_woken();
   }
 
   static constexpr Predicate kReading = feed_predicate(resume, false);
   static constexpr Predicate kIdle = feed_predicate(resume, true);
 
-  [[gnu::always_inline]] static bool try_receive(Node& node, C& consumer, Term stream) {
-    if constexpr (requires { consumer.try_receive(node, stream); }) {
-      return stream.is_list() && consumer.try_receive(node, stream.head().deref());
+  [[gnu::always_inline]] static Progress deliver(Node& node, C& consumer, Term handle, Term stream,
+                                                 Term opener) {
+    if (stream.is_list()) {
+      const Term message = stream.head().deref();
+      if (message.is_variable()) return Progress::wait(message);
+      if constexpr (kHasShortCuts) {
+        if (consumer.try_receive(node, message)) return Progress::done();
+        if (const Term input = consumer.first_input(message); input.is_variable())
+          return Progress::wait(input);
+      }
     }
-    return false;
+    return feed_one(node, kReading, std::array{handle, stream, opener});
   }
 
-  /// False if the stream has ended, or the goal has suspended on a part of the message.
-  [[gnu::noinline]] static bool receive(Node& node, Term handle, Term stream, Term opener) {
-    const std::array arguments{handle, stream, opener};
-    const Progress progress = feed_one(node, kReading, arguments);
-    if (progress.is_done()) return !stream.is_nil();
-    Wakeups::suspend_new(node, kReading, arguments, progress.awaited());
-    return false;
+  /// Node::make_goal would pass the arguments through memory, and stall on reading them back.
+  [[gnu::always_inline]] static Goal& fill_goal(Term* words, const Predicate& predicate, Word priority,
+                                                Term handle, Term stream, Term opener) {
+    Term* const arguments = words + abi::kGoalHeaderWords;
+    arguments[kFeedConsumer] = handle;
+    arguments[kFeedStream] = stream;
+    arguments[kFeedOpener] = opener;
+    return *new (words) Goal{&predicate, kNoGoal, Term::from_bits(priority)};
+  }
+
+  [[gnu::always_inline]] static Goal& make_goal(Node& node, const Predicate& predicate, Term handle,
+                                                Term stream, Term opener) {
+    return fill_goal(node.heap().allocate(kGoalWords), predicate, node.priority, handle, stream, opener);
+  }
+
+  /// Suspends the goal. One that `must_go_on` makes the run a deadlock if it never does.
+  [[gnu::always_inline]] static void wait(Node& node, bool must_go_on, Term handle, Term stream, Term opener,
+                                          Term variable) {
+    if (is_plain(variable)) [[likely]] {
+      wait_on_plain(node, must_go_on, node.heap().allocate(kGoalWords), handle, stream, opener, variable);
+    } else {
+      node.suspend(make_goal(node, must_go_on ? kReading : kIdle, handle, stream, opener), variable);
+    }
+    run_woken(node);
+  }
+
+  [[gnu::always_inline]] static void wait_on_plain(Node& node, bool must_go_on, Term* words, Term handle,
+                                                   Term stream, Term opener, Term variable) {
+    if (must_go_on)
+      return Wakeups::suspend(node, fill_goal(words, kReading, node.priority, handle, stream, opener),
+                              variable);
+    *variable.cells() =
+        fill_goal(words, kIdle, node.priority | abi::kAtomBits, handle, stream, opener).term();
+  }
+
+  [[gnu::always_inline]] static void run_woken(Node& node) {
+    if (node.woken != abi::kNoGoal) node.run_woken();
   }
 };
 

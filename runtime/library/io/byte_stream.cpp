@@ -6,10 +6,9 @@
 #include <cstdio>
 #include <utility>
 
-#include "core/objects/feed.hpp"
-#include "core/objects/sequence_classes.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
+#include "library/io/events.hpp"
 #include "library/io/results.hpp"
 
 namespace kl1::io {
@@ -17,37 +16,7 @@ namespace {
 
 constexpr std::int64_t kEndOfFile = -1;
 
-bool is_at_end(const Input* input) {
-  return input != nullptr && input->has_ended() && input->available().empty();
-}
-
-/// Binds a result that no goal is waiting for yet, as is usual. False if it is anything else.
-[[gnu::always_inline]] inline bool try_answer(Term result, std::int64_t value) {
-  if (!is_plain(result)) return false;
-  *result.cells() = Term::integer(value);
-  return true;
-}
-
 }  // namespace
-
-/// The messages of try_receive().
-struct ByteStream::Names {
-  static const Names& get() {
-    static const Names names;
-    return names;
-  }
-
-  Functor getc{"getc", 1};
-  Functor ungetc{"ungetc", 1};
-  Functor fread{"fread", 2};
-  Functor feof{"feof", 1};
-  Functor linecount{"linecount", 1};
-  Functor putc{"putc", 1};
-  Functor fwrite{"fwrite", 1};
-  Functor fwrite_counting{"fwrite", 2};
-  Functor sync{"sync", 1};
-  Term nl = Term::atom("nl");
-};
 
 struct ByteMessages {
   static ByteStream& stream_of(Call& call) { return call.receiver<ByteStream>(); }
@@ -87,7 +56,8 @@ struct ByteMessages {
 
   static Progress feof(Call& call) {
     stream_of(call).check_open();
-    return call.answer(0, Term::integer(is_at_end(stream_of(call).channel_.input.get()) ? 1 : 0));
+    const Input* input = stream_of(call).channel_.input.get();
+    return call.answer(0, Term::integer(input != nullptr && input->is_at_end() ? 1 : 0));
   }
 
   static Progress putc(Call& call) { return stream_of(call).put(call.integer(0)); }
@@ -116,6 +86,8 @@ struct ByteMessages {
   static Progress ftell(Call& call) {
     if (const Progress progress = stream_of(call).flush(); !progress.is_done()) return progress;
     const Channel& channel = stream_of(call).channel_;
+    if (!channel.output && channel.input->is_private_file() && !call.node().service<Events>().has_forked())
+      return call.answer(0, Term::integer(channel.input->taken()));
     return call.answer(0, Term::integer(channel.input ? channel.input->tell() : channel.output->tell()));
   }
 
@@ -145,7 +117,7 @@ Channel Channel::on(Node& node, std::string name, Descriptor descriptor, Access 
 ByteStream::ByteStream(Heap& heap, Channel channel, Interface interface)
     : Consumer(heap),
       channel_(std::move(channel)),
-      names_(Names::get()),
+      names_(common_names()),
       quick_output_(channel_.shares_position ? nullptr : channel_.output.get()),
       interface_(interface) {}
 
@@ -168,54 +140,6 @@ const Operations& ByteStream::messages() {
   };
   return operations;
 }
-
-[[gnu::always_inline]] inline bool ByteStream::try_reading(Node& node, Input& input, Term message) const {
-  const Functor functor = message.functor();
-  const Term first = message.argument(0).deref();
-  if (functor == names_.getc)
-    return !input.available().empty() && is_plain(first) && try_answer(first, input.take());
-  if (functor == names_.feof) return try_answer(first, is_at_end(&input) ? 1 : 0);
-  if (functor == names_.linecount) return try_answer(first, input.lines());
-  if (!first.is_integer() || first.as_integer() < 0) return false;
-  if (functor == names_.ungetc) {
-    input.push_back(static_cast<char>(first.as_integer()));
-    return true;
-  }
-  const auto count = static_cast<std::size_t>(first.as_integer());
-  if (functor != names_.fread || count > input.available().size()) return false;
-  const Term result = message.argument(1).deref();
-  if (!is_plain(result) || !node.heap().has_room(abi::kTailWord + 1 + count / abi::kWordBytes)) return false;
-  *result.cells() = make_string(node.heap(), {input.available().data(), count});
-  input.skip(count);
-  return true;
-}
-
-[[gnu::always_inline]] inline bool ByteStream::try_writing(Output& output, Term message) const {
-  const Functor functor = message.functor();
-  const Term first = message.argument(0).deref();
-  if (functor == names_.putc)
-    return first.is_integer() && output.try_put(static_cast<char>(first.as_integer()));
-  if (!kPlainString.is_class_of(first)) return false;
-  const std::string_view bytes = plain_bytes(first);
-  if (functor == names_.fwrite) return output.try_write(bytes);
-  if (functor != names_.fwrite_counting) return false;
-  const Term count = message.argument(1).deref();
-  return is_plain(count) && output.try_write(bytes) && try_answer(count, std::ssize(bytes));
-}
-
-[[gnu::always_inline]] inline bool ByteStream::try_receive(Node& node, Term message) {
-  if (!message.has_functor()) {
-    if (quick_output_ == nullptr) return false;
-    if (message.is_integer()) return quick_output_->try_put(static_cast<char>(message.as_integer()));
-    return message == names_.nl && interface_ != Interface::Bytes && quick_output_->try_put('\n');
-  }
-  if (message.functor() == names_.sync) return try_answer(message.argument(0).deref(), 0);
-  if (message.functor().arity() == 0) return false;
-  return (quick_output_ != nullptr && try_writing(*quick_output_, message)) ||
-         (channel_.input && try_reading(node, *channel_.input, message));
-}
-
-void ByteStream::start(Node& node, Term messages) { Feed<ByteStream>::attach(node, *this, messages); }
 
 Progress ByteStream::receive(Node& node, Term message) {
   return message.is_integer() ? put(message.as_integer()) : accepted().dispatch(node, message, *this);

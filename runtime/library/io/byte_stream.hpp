@@ -40,10 +40,12 @@ class ByteStream : public Consumer {
 
   static const Operations& messages();
 
-  /// Consumer::attach, with the short cuts of try_receive().
+  /// Consumer::attach, with short cuts.
   void start(Node& node, Term messages);
-  /// Handles the messages that programs send by the million, if they are ready and need no system call.
+  // The short cuts, for Feed. They are in short_cuts.cpp.
+  bool try_simple(Term message);
   bool try_receive(Node& node, Term message);
+  [[nodiscard]] Term first_input(Term message) const;
 
   [[nodiscard]] std::string_view name() const override { return channel_.name; }
   Progress receive(Node& node, Term message) override;
@@ -74,20 +76,35 @@ class ByteStream : public Consumer {
 
  private:
   friend struct ByteMessages;
-  struct Names;
+
+  /// Those of the messages with short cuts.
+  struct Names {
+    Functor getc{"getc", 1};
+    Functor ungetc{"ungetc", 1};
+    Functor fread{"fread", 2};
+    Functor feof{"feof", 1};
+    Functor linecount{"linecount", 1};
+    Functor putc{"putc", 1};
+    Functor fwrite{"fwrite", 1};
+    Functor fwrite_counting{"fwrite", 2};
+    Functor sync{"sync", 1};
+    Term nl = Term::atom("nl");
+  };
+  static const Names& common_names();
 
   template <class Result>
   Result& refuse(std::string_view direction) const {
     check_open();
     throw Fault("the stream is not open for " + std::string(direction));
   }
-  bool try_reading(Node& node, Input& input, Term message) const;
-  bool try_writing(Output& output, Term message) const;
+  template <class Put>
+  bool try_byte(Term message, Put put) const;
+  bool try_fread(Heap& heap, Term message) const;
   void check_open() const;
   void release(Node& node);
 
   Channel channel_;
-  const Names& names_;
+  Names names_;
   Output* quick_output_;  ///< The channel's, unless a write must first move the input's position.
   Spare<ByteStream>* spare_ = nullptr;
   Interface interface_;

@@ -102,6 +102,7 @@ Progress Events::await_retry() {
 void Events::before_fork() { watcher_.reset(); }
 
 void Events::after_fork() {
+  has_forked_ = true;
   if (waiters_.empty() && timers_.empty()) return;
   open();
   for (const auto& [descriptor, waiters] : waiters_) subscribe(descriptor, EPOLL_CTL_ADD);

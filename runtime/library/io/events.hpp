@@ -46,6 +46,7 @@ class Events : public Service {
   /// Threads do not survive a fork, and the two processes must not share what they wait on.
   void before_fork();
   void after_fork();
+  [[nodiscard]] bool has_forked() const { return has_forked_; }
 
   void poll() override;
   [[nodiscard]] bool expects_events() const override { return awaited_ > 0; }
@@ -73,6 +74,7 @@ class Events : public Service {
   std::multimap<Clock::time_point, Action> timers_;
   std::size_t awaited_ = 0;
   bool has_slept_ = false;
+  bool has_forked_ = false;
   Descriptor epoll_;
   Descriptor alarm_;
   std::unique_ptr<Watcher> watcher_;

@@ -44,6 +44,7 @@ class Input {
   }
   /// Whether a read has met the end, so that what is available is all there is.
   [[nodiscard]] bool has_ended() const { return has_ended_; }
+  [[nodiscard]] bool is_at_end() const { return has_ended_ && available().empty(); }
   /// Makes more bytes available or meets the end, or else waits.
   Progress fill(Node& node);
   /// Whether fill() would not wait.
@@ -66,13 +67,22 @@ class Input {
   }
   void push_back(char byte) {
     if (next_ == 0) make_room_in_front();
+    try_push_back(byte);
+  }
+  /// False if the buffer would have to grow.
+  bool try_push_back(char byte) {
+    if (next_ == 0) return false;
     buffer_[--next_] = byte;
     if (byte == '\n') --lines_;
     if (column_ > 0) --column_;
+    return true;
   }
 
   /// How many bytes have been taken.
   [[nodiscard]] std::int64_t taken() const { return dropped_ + static_cast<std::int64_t>(next_); }
+  /// Whether the program opened it and reads it unconverted. Then taken() is the position, unless a writer or
+  /// a forked process shares the descriptor.
+  [[nodiscard]] bool is_private_file() const { return owner_ && !may_block_ && !decoder_; }
   [[nodiscard]] std::int64_t lines() const { return lines_; }
   [[nodiscard]] syntax::Position position() const;
 

@@ -117,13 +117,14 @@ void Output::write(std::string_view bytes) {
     quick_limit_ = descriptor_ ? std::min(buffer_.size(), sent_ + kBufferBytes) : buffer_.size();
 }
 
-// These two leave a failure for check() to report.
 bool Output::try_put_standard(char byte) {
+  if (file_ == nullptr) return false;
   if ((is_contended_ ? std::putc(byte, file_) : putc_unlocked(byte, file_)) != EOF) return true;
   error_ = errno;
   return false;
 }
 
+/// A failure is left for check() to report.
 bool Output::try_write_standard(std::string_view bytes) {
   const auto write = is_contended_ ? std::fwrite : fwrite_unlocked;
   if (write(bytes.data(), 1, bytes.size(), file_) == bytes.size()) return true;

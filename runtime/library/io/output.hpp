@@ -35,17 +35,28 @@ class Output : public std::enable_shared_from_this<Output> {
   void write(std::string_view bytes);
 
   /// Each does as make_room() and write() do, or gives false if it is not as simple as copying.
-  bool try_put(char byte) {
-    if (size_ >= quick_limit_) return file_ != nullptr && try_put_standard(byte);
-    buffer_[size_++] = byte;
-    return true;
+  [[gnu::always_inline]] bool try_put(char byte) {
+    if (size_ < quick_limit_) {
+      buffer_[size_++] = byte;
+      return true;
+    }
+#ifdef __GLIBC__
+    // This is putc_unlocked() without its call for a full buffer.
+    if (file_ != nullptr && !is_contended_ && file_->_IO_write_ptr < file_->_IO_write_end) {
+      *file_->_IO_write_ptr++ = byte;
+      return true;
+    }
+#endif
+    return false;
   }
-  bool try_write(std::string_view bytes) {
+  [[gnu::always_inline]] bool try_write(std::string_view bytes) {
     if (size_ + bytes.size() >= quick_limit_) return file_ != nullptr && try_write_standard(bytes);
     std::memcpy(&buffer_[size_], bytes.data(), bytes.size());
     size_ += bytes.size();
     return true;
   }
+  /// False if this is not a standard stream, or on a failure, which is left for check() to report.
+  bool try_put_standard(char byte);
 
   /// Waits until all is sent or writing has failed. A failure of a standard stream is always a Fault.
   Progress flush();
@@ -67,7 +78,6 @@ class Output : public std::enable_shared_from_this<Output> {
  private:
   friend class PendingOutputs;
 
-  bool try_put_standard(char byte);
   bool try_write_standard(std::string_view bytes);
   void empty_buffer() { size_ = sent_ = quick_limit_ = 0; }
   Progress drain();

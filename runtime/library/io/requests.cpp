@@ -1,6 +1,7 @@
 // Gathers the requests and the predicates of input and output.
 #include "library/io/requests.hpp"
 
+#include "library/io/quick_entry.hpp"
 #include "library/io/wrapped.hpp"
 #include "library/predicates.hpp"
 
@@ -39,6 +40,18 @@ Progress request_alone(Call& call) {
   return open_requests(call.node(), Interface::Bytes, call.heap().cons(request, Term::nil()));
 }
 
+/// Spares a small term the search for variables, which takes longer than unwrapping it.
+void enter_unwrap(abi::Registers* registers, Word wrapped, Word result_bits, Word /*unused*/, Word /*unused*/,
+                  Word /*unused*/) {
+  Node& node = Node::of(registers);
+  const Term result = Term::from_bits(result_bits).deref();
+  if (Term::from_bits(wrapped).deref().has_functor() && may_answer_quickly(node, result, kMostWordsToTry)) {
+    const std::optional<Term> term = try_unwrap(node.heap(), Term::from_bits(wrapped));
+    if (term && !term->is_variable()) return answer_quickly(node, result, *term);
+  }
+  Operation::enter(registers, wrapped, result_bits, 0, 0, 0);
+}
+
 }  // namespace
 
 Progress RequestStream::receive(Node& node, Term message) {
@@ -64,7 +77,8 @@ void add_io_predicates(Library& library) {
       "variable",
       {
           {"wrap", "??", [](Call& call) { return call.answer(1, io::wrap(call.heap(), call[0])); }},
-          {"unwrap", "g?", [](Call& call) { return call.answer(1, io::unwrap(call.heap(), call[0])); }},
+          {"unwrap", "g?", [](Call& call) { return call.answer(1, io::unwrap(call.heap(), call[0])); },
+           nullptr, io::enter_unwrap},
       });
   for (const Operation& request : io::all_requests().all()) {
     library.add("unix", {{request.name, request.modes, io::request_alone}});

@@ -8,7 +8,7 @@ namespace kl1::io {
 
 /// Heap::compound in line, for a functor that has been looked up already.
 template <class... Terms>
-Term make_compound(Heap& heap, Functor functor, Terms... arguments) {
+[[gnu::always_inline]] inline Term make_compound(Heap& heap, Functor functor, Terms... arguments) {
   Term* const cells = heap.allocate(1 + sizeof...(arguments));
   Term* next = cells;
   *next = Term::from_bits(functor.bits());

@@ -3,11 +3,10 @@
 #include <chrono>
 #include <cstdint>
 #include <map>
-#include <optional>
 
-#include "core/scheduler/wakeups.hpp"
 #include "kl1/inspect.hpp"
 #include "library/io/events.hpp"
+#include "library/io/quick_entry.hpp"
 #include "library/io/requests.hpp"
 #include "library/io/results.hpp"
 
@@ -33,23 +32,38 @@ struct TimerNames {
   return names;
 }
 
-/// Nothing unless the term is a whole time, with counts so small that it cannot be too long.
-[[gnu::always_inline]] inline std::optional<Time> usual_time(Term term) {
-  constexpr Word kMostDays = Term::integer(1 << 24).bits();
-  constexpr Word kMostOthers = Term::integer(std::int64_t{1} << 36).bits();
-  if (!term.is(timer_names().time)) return std::nullopt;
-  const Term days = term.argument(0).deref();
-  const Term seconds = term.argument(1).deref();
-  const Term microseconds = term.argument(2).deref();
-  const Term others = Term::from_bits(seconds.bits() | microseconds.bits());
-  if (!days.is_integer() || !others.is_integer() || days.bits() >= kMostDays || others.bits() >= kMostOthers)
-    return std::nullopt;
-  return days.as_integer() * 24h + seconds.as_integer() * 1s + microseconds.as_integer() * 1us;
-}
+/// A time in its normal form, on which arithmetic needs no division.
+struct NormalTime {
+  static constexpr std::int64_t kSeconds = 24h / 1s;
+  static constexpr std::int64_t kMicroseconds = 1s / 1us;
+
+  std::int64_t days = 0;
+  std::int64_t seconds = 0;
+  std::int64_t microseconds = 0;
+
+  /// False unless the term is a time that is all bound, normal and not too long.
+  [[gnu::always_inline]] bool read(Term term, Functor functor) {
+    return term.is(functor) && read_count(term.argument(0), kLongest.count(), days) &&
+           read_count(term.argument(1), kSeconds, seconds) &&
+           read_count(term.argument(2), kMicroseconds, microseconds);
+  }
+
+  [[gnu::always_inline]] static bool read_count(Term term, std::int64_t bound, std::int64_t& count) {
+    if (!term.is_integer()) [[unlikely]] {
+      term = term.deref();
+      if (!term.is_integer()) return false;
+    }
+    count = term.as_integer();
+    return term.bits() < Term::integer(bound).bits();
+  }
+
+  auto operator<=>(const NormalTime&) const = default;
+};
 
 Time time_of(Call& call, std::size_t index) {
   const Term term = call[index];
-  if (const std::optional<Time> time = usual_time(term)) return *time;
+  if (NormalTime time; time.read(term, timer_names().time))
+    return time.days * 24h + time.seconds * 1s + time.microseconds * 1us;
   const auto refuse = [&](const char* why) { return Fault(describe(call.heap(), term) + why); };
   if (!term.is(timer_names().time)) throw refuse(" is not time(Days, Seconds, Microseconds)");
   Time total{};
@@ -70,9 +84,10 @@ Time time_of(Call& call, std::size_t index) {
                        Term::integer(seconds % 24h / 1s), Term::integer((time - seconds) / 1us));
 }
 
-Term order_of(Time first, Time second) {
-  if (first == second) return timer_names().same;
-  return first < second ? timer_names().earlier : timer_names().later;
+template <class T>
+[[gnu::always_inline]] inline Term order_of(const TimerNames& names, const T& first, const T& second) {
+  if (first == second) return names.same;
+  return first < second ? names.earlier : names.later;
 }
 
 Time time_of_day(const Node& node) {
@@ -164,7 +179,7 @@ Progress subtract(Call& call) {
 
 Progress compare_times(Call& call) {
   const Time first = time_of(call, 0);
-  return call.answer(2, order_of(first, time_of(call, 1)));
+  return call.answer(2, order_of(timer_names(), first, time_of(call, 1)));
 }
 
 Progress instantiate(Call& call, Time interval) {
@@ -178,35 +193,6 @@ Progress instantiate(Call& call, Time interval) {
 Progress instantiate_at(Call& call) { return instantiate(call, time_of(call, 0) - time_of_day(call.node())); }
 
 Progress instantiate_after(Call& call) { return instantiate(call, time_of(call, 0)); }
-
-// These give the result for two usual times, or 0 if the operation has to report an error.
-Term try_add(Heap& heap, Time first, Time second) { return term_of(heap, first + second); }
-Term try_subtract(Heap& heap, Time first, Time second) {
-  return first < second ? Term() : term_of(heap, first - second);
-}
-Term try_compare(Heap& /*heap*/, Time first, Time second) { return order_of(first, second); }
-
-/// The entry of an operation on two times, which spares usual ones the search for variables.
-template <Term (*kTry)(Heap&, Time, Time)>
-void enter_with_times(abi::Registers* registers, Word first_bits, Word second_bits, Word result_bits,
-                      Word /*unused*/, Word /*unused*/) {
-  constexpr std::size_t kTimeWords = 4;
-  Node& node = Node::of(registers);
-  const std::optional<Time> first = usual_time(Term::from_bits(first_bits).deref());
-  const std::optional<Time> second = usual_time(Term::from_bits(second_bits).deref());
-  const Term result = Term::from_bits(result_bits).deref();
-  if (first && second && result.is_variable() && !is_generated(result) && !node.must_yield() &&
-      node.heap().has_room(kTimeWords)) {
-    if (const Term value = kTry(node.heap(), *first, *second); value != Term()) {
-      ++node.reductions;
-      if (!is_plain(result) || node.woken != abi::kNoGoal)
-        return Wakeups::unify_and_run(node, result, value, reinterpret_cast<Word>(node.callee));
-      *result.cells() = value;
-      return;
-    }
-  }
-  Operation::enter(registers, first_bits, second_bits, result_bits, 0, 0);
-}
 
 Progress stop_ticking(Call& call) {
   timers_of(call).end(call.integer(1));
@@ -226,16 +212,58 @@ Progress instantiate_every(Call& call) {
   return Progress::done();
 }
 
+enum class TimeOperation : std::uint8_t { Add, Subtract, Compare };
+
+/// The result, or 0 if it would be negative.
+template <TimeOperation kOperation>
+[[gnu::always_inline]] inline Term apply_to_normal(Heap& heap, const TimerNames& names,
+                                                   const NormalTime& first, const NormalTime& second) {
+  if (kOperation == TimeOperation::Compare) return order_of(names, first, second);
+  constexpr std::int64_t kSign = kOperation == TimeOperation::Add ? 1 : -1;
+  NormalTime time{first.days + kSign * second.days, first.seconds + kSign * second.seconds,
+                  first.microseconds + kSign * second.microseconds};
+  const auto carry = [](std::int64_t& count, std::int64_t bound, std::int64_t& next) {
+    if (kSign > 0 ? count < bound : count >= 0) return;
+    count -= kSign * bound;
+    next += kSign;
+  };
+  carry(time.microseconds, NormalTime::kMicroseconds, time.seconds);
+  carry(time.seconds, NormalTime::kSeconds, time.days);
+  if (time.days < 0) return {};
+  return make_compound(heap, names.time, Term::integer(time.days), Term::integer(time.seconds),
+                       Term::integer(time.microseconds));
+}
+
+/// Spares normal times the search for variables, and the divisions. The operation's context is the names.
+template <TimeOperation kOperation>
+[[gnu::flatten]] void enter_with_times(abi::Registers* registers, Word first_bits, Word second_bits,
+                                       Word result_bits, Word /*unused*/, Word /*unused*/) {
+  constexpr std::size_t kTimeWords = 4;
+  Node& node = Node::of(registers);
+  const auto& names = *static_cast<const TimerNames*>(node.callee->operation->context);
+  const Term result = Term::from_bits(result_bits).deref();
+  NormalTime first;
+  NormalTime second;
+  if (first.read(Term::from_bits(first_bits).deref(), names.time) &&
+      second.read(Term::from_bits(second_bits).deref(), names.time) &&
+      may_answer_quickly(node, result, kTimeWords)) {
+    const Term value = apply_to_normal<kOperation>(node.heap(), names, first, second);
+    if (value != Term()) return answer_quickly(node, result, value);
+  }
+  Operation::enter(registers, first_bits, second_bits, result_bits, 0, 0);
+}
+
 }  // namespace
 
 void add_timer_predicates(Library& library) {
+  static TimerNames names;
   library.add("timer",
               {
                   {"get_time_of_day", "?",
                    [](Call& call) { return call.answer(0, term_of(call.heap(), time_of_day(call.node()))); }},
-                  {"add", "gg?", add, nullptr, enter_with_times<try_add>},
-                  {"sub", "gg?", subtract, nullptr, enter_with_times<try_subtract>},
-                  {"compare", "gg?", compare_times, nullptr, enter_with_times<try_compare>},
+                  {"add", "gg?", add, &names, enter_with_times<TimeOperation::Add>},
+                  {"sub", "gg?", subtract, &names, enter_with_times<TimeOperation::Subtract>},
+                  {"compare", "gg?", compare_times, &names, enter_with_times<TimeOperation::Compare>},
                   {"instantiate_at", "g?", instantiate_at},
                   {"instantiate_after", "g?", instantiate_after},
                   {"instantiate_every", "g??", instantiate_every},

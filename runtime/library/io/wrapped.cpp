@@ -16,6 +16,7 @@
 #include "kl1/sequences.hpp"
 #include "library/io/named_variables.hpp"
 #include "library/io/results.hpp"
+#include "library/io/subterms.hpp"
 
 namespace kl1::io {
 namespace {
@@ -96,6 +97,9 @@ class Converter {
     return has_vector_class(term) ? copy_vector(term) : term;
   }
 
+  /// Whether copy() would bring the term over the size that is copied without a search for cycles.
+  [[nodiscard]] bool would_be_large(Term term) const { return parts_ + part_count(term) > kFewParts; }
+
   void refuse_cycle() {
     if (!std::exchange(has_searched_, true) && is_cyclic(heap_, root_)) throw Fault("the term is cyclic");
   }
@@ -171,6 +175,22 @@ Term unwrap(Heap& heap, Term wrapped) {
     if (wrapper == Wrapper::Variable) return variables.named(string_bytes(heap, content));
     return wrapper == Wrapper::Unknown ? content : converter.copy(content);
   });
+}
+
+std::optional<Term> try_unwrap(Heap& heap, Term wrapped) {
+  NamedVariables variables(heap);
+  Converter converter(heap, wrapped);
+  bool is_plain_case = true;
+  const Term term = converter.run([&](Term part) {
+    const Wrapper wrapper = find_wrapper(part).value_or(Wrapper::Unknown);
+    const Term content = wrapper == Wrapper::Unknown ? part : part.argument(0).deref();
+    if (wrapper == Wrapper::Unknown || content.is_variable() || converter.would_be_large(content))
+      is_plain_case = false;
+    if (!is_plain_case) return content;
+    return wrapper == Wrapper::Variable ? variables.named(string_bytes(heap, content))
+                                        : converter.copy(content);
+  });
+  return is_plain_case ? std::optional(term) : std::nullopt;
 }
 
 }  // namespace kl1::io

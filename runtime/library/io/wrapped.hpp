@@ -1,7 +1,9 @@
 // Wrapped terms: ground stand-ins for terms with variables, such as functor(f(variable("X"))) for f(X).
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "kl1/heap.hpp"
 #include "kl1/term.hpp"
@@ -25,5 +27,10 @@ Term wrap(Heap& heap, Term term);
 
 /// `wrapped` must be ground. Variables with one name, other than "_", become one variable.
 Term unwrap(Heap& heap, Term wrapped);
+
+/// The same for a term that may not be ground, in at most kMostWordsToTry. It gives up on one that is large
+/// or not plainly a ground, wrapped term.
+std::optional<Term> try_unwrap(Heap& heap, Term wrapped);
+inline constexpr std::size_t kMostWordsToTry = 4096;
 
 }  // namespace kl1::io

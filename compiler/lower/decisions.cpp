@@ -98,6 +98,9 @@ Datum DecisionLowering::datum(ValueId id, Cache& cache) {
     case Value::Kind::Float:
       return {{Operand::Kind::Float, static_cast<Word>(value.number)}, Type::Float, true};
     case Value::Kind::Priority: return {builder_.read(ir::Register::Priority), Type::Integer};
+    case Value::Kind::Index: return {tables_.index(selection_.table_of(value)), value.type};
+    case Value::Kind::Body:
+      return {tables_.body_of(selection_.table_of(value), local_for(value.operands[0])), value.type};
     case Value::Kind::Arithmetic: break;
   }
   if (const auto known = cache.find(id); known != cache.end()) return known->second;
@@ -124,6 +127,8 @@ std::vector<Origin> DecisionLowering::origins(const passes::Commit& commit) {
     if (builder_.version().convention[index] >= Passing::Result)
       result[front::number_of(commit.clause->head[index])].output = index;
   }
+  builder_.find_sites_with(nullptr);
+  if (commit.shared != nullptr) tables_.enter(*commit.shared, local_for(commit.number), result);
   return result;
 }
 
@@ -157,7 +162,9 @@ void DecisionLowering::lower_decision(const Decision& decision) {
       if (!block) block = builder_.block("commit");
       // A goal that only ever polls a variable of another node must still have it fetched.
       if (decision.may_have_noted) {
-        builder_.leave_if(equal(awaited_, number(0)), *block);
+        const BlockId noted = builder_.block("unbound");
+        builder_.branch(equal(awaited_, number(0)), *block, noted);
+        builder_.enter(noted);
         builder_.leave_unless(equal(builder_.call_helper("demand", {awaited_}), number(0)), frame_.loop);
       }
       return builder_.jump(*block);

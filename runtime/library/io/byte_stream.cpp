@@ -8,6 +8,7 @@
 
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
+#include "library/io/events.hpp"
 #include "library/io/results.hpp"
 
 namespace kl1::io {
@@ -56,18 +57,12 @@ struct ByteMessages {
   static Progress feof(Call& call) {
     stream_of(call).check_open();
     const Input* input = stream_of(call).channel_.input.get();
-    return call.answer(
-        0, Term::integer(input != nullptr && input->has_ended() && input->available().empty() ? 1 : 0));
+    return call.answer(0, Term::integer(input != nullptr && input->is_at_end() ? 1 : 0));
   }
 
   static Progress putc(Call& call) { return stream_of(call).put(call.integer(0)); }
 
-  static Progress fwrite(Call& call) {
-    Output& output = stream_of(call).output();
-    const Progress progress = output.make_room();
-    if (progress.is_done()) output.write(call.string(0));
-    return progress;
-  }
+  static Progress fwrite(Call& call) { return stream_of(call).write(call.string(0)); }
 
   static Progress fwrite_counting(Call& call) {
     const Progress progress = fwrite(call);
@@ -91,6 +86,8 @@ struct ByteMessages {
   static Progress ftell(Call& call) {
     if (const Progress progress = stream_of(call).flush(); !progress.is_done()) return progress;
     const Channel& channel = stream_of(call).channel_;
+    if (!channel.output && channel.input->is_private_file() && !call.node().service<Events>().has_forked())
+      return call.answer(0, Term::integer(channel.input->taken()));
     return call.answer(0, Term::integer(channel.input ? channel.input->tell() : channel.output->tell()));
   }
 
@@ -107,18 +104,22 @@ struct ByteMessages {
   static Progress sync(Call& call) { return call.answer(0, status(true)); }
 };
 
-Channel Channel::on(Node& node, std::string name, Descriptor descriptor, Access access,
-                    bool is_conversation) {
+Channel Channel::on(Node& node, std::string name, Descriptor descriptor, Access access, Medium medium) {
   const auto shared = std::make_shared<Descriptor>(std::move(descriptor));
   Channel channel{.name = std::move(name)};
   if (access != Access::Write)
-    channel.input = std::make_shared<Input>(channel.name, shared->number(), shared, is_conversation);
+    channel.input = std::make_shared<Input>(channel.name, shared->number(), shared, medium);
   if (access != Access::Read) channel.output = std::make_shared<Output>(node, channel.name, shared);
-  channel.shares_position = access == Access::Both && !may_block(shared->number());
+  channel.shares_position = access == Access::Both && medium == Medium::File;
   return channel;
 }
 
-ByteStream::ByteStream(Heap& heap, Channel channel) : Consumer(heap), channel_(std::move(channel)) {}
+ByteStream::ByteStream(Heap& heap, Channel channel, Interface interface)
+    : Consumer(heap),
+      channel_(std::move(channel)),
+      names_(common_names()),
+      quick_output_(channel_.shares_position ? nullptr : channel_.output.get()),
+      interface_(interface) {}
 
 const Operations& ByteStream::messages() {
   using M = ByteMessages;
@@ -141,18 +142,14 @@ const Operations& ByteStream::messages() {
 }
 
 Progress ByteStream::receive(Node& node, Term message) {
-  // A message for each byte is common enough to skip the dispatch.
-  if (message.is_integer()) return put(message.as_integer());
-  if (message.is(putc_)) {
-    if (const Term byte = message.argument(0).deref(); byte.is_integer()) return put(byte.as_integer());
-  } else if (message.is(getc_) && !input().available().empty()) {
-    const Term byte = message.argument(0).deref();
-    if (byte.is_variable() && node.unify(byte, Term::integer(input().take()))) return Progress::done();
-  }
-  return accepted().dispatch(node, message, *this);
+  return message.is_integer() ? put(message.as_integer()) : accepted().dispatch(node, message, *this);
 }
 
 Progress ByteStream::close(Node& node) {
+  if (spare_ != nullptr) {
+    spare_->keep(*this);
+    return Progress::done();
+  }
   // Flushing standard output for each short-lived stream would only cost time.
   if (channel_.output && channel_.output->file() == nullptr) {
     if (const Progress progress = flush(); !progress.is_done()) return progress;
@@ -170,9 +167,14 @@ Progress ByteStream::fill(Node& node) {
 }
 
 Progress ByteStream::put(std::int64_t byte) {
+  const auto character = static_cast<char>(byte);
+  return write({&character, 1});
+}
+
+Progress ByteStream::write(std::string_view bytes) {
   Output& target = output();
   const Progress progress = target.make_room();
-  if (progress.is_done()) target.put(static_cast<char>(byte));
+  if (progress.is_done()) target.write(bytes);
   return progress;
 }
 
@@ -198,6 +200,8 @@ void ByteStream::release(Node& node) {
                   describe(node.heap(), terms().get(text_)));
     }
   }
+  forbid_reuse();
+  quick_output_ = nullptr;
   channel_ = {.name = std::move(channel_.name)};
 }
 

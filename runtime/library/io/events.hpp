@@ -35,6 +35,9 @@ class Events : public Service {
   void when_ready(int descriptor, Readiness readiness, Action action);
   void when_due(Clock::time_point time, Action action);
 
+  /// Whether an action's time has come, and the action is yet to be called.
+  [[nodiscard]] bool has_overdue() const { return !timers_.empty() && timers_.begin()->first <= node_.now(); }
+
   /// A wait that ends when the descriptor is ready. The run goes on until then.
   Progress await(int descriptor, Readiness readiness);
   /// A short wait, for what can only be tried again.
@@ -43,6 +46,7 @@ class Events : public Service {
   /// Threads do not survive a fork, and the two processes must not share what they wait on.
   void before_fork();
   void after_fork();
+  [[nodiscard]] bool has_forked() const { return has_forked_; }
 
   void poll() override;
   [[nodiscard]] bool expects_events() const override { return awaited_ > 0; }
@@ -70,6 +74,7 @@ class Events : public Service {
   std::multimap<Clock::time_point, Action> timers_;
   std::size_t awaited_ = 0;
   bool has_slept_ = false;
+  bool has_forked_ = false;
   Descriptor epoll_;
   Descriptor alarm_;
   std::unique_ptr<Watcher> watcher_;

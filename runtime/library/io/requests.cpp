@@ -1,8 +1,7 @@
 // Gathers the requests and the predicates of input and output.
 #include "library/io/requests.hpp"
 
-#include <utility>
-
+#include "library/io/quick_entry.hpp"
 #include "library/io/wrapped.hpp"
 #include "library/predicates.hpp"
 
@@ -16,11 +15,22 @@ const Operations& all_requests() {
   return requests;
 }
 
+struct SpareRequestStreams : Service {
+  explicit SpareRequestStreams(Node& /*node*/) {}
+  void trace(Tracer& tracer) override {
+    for_bytes.trace(tracer);
+    for_terms.trace(tracer);
+  }
+
+  Spare<RequestStream> for_bytes;
+  Spare<RequestStream> for_terms;
+};
+
 Progress open_requests(Node& node, Interface interface, Term stream) {
-  auto made = std::make_unique<RequestStream>(node.heap(), interface);
-  RequestStream& requests = *made;
-  node.heap().adopt(std::move(made));
-  requests.attach(node, stream);
+  auto& spares = node.service<SpareRequestStreams>();
+  Spare<RequestStream>& spare = interface == Interface::Bytes ? spares.for_bytes : spares.for_terms;
+  RequestStream* const used = spare.take();
+  (used != nullptr ? *used : node.heap().make<RequestStream>(interface, spare)).attach(node, stream);
   return Progress::done();
 }
 
@@ -30,10 +40,27 @@ Progress request_alone(Call& call) {
   return open_requests(call.node(), Interface::Bytes, call.heap().cons(request, Term::nil()));
 }
 
+/// Spares a small term the search for variables, which takes longer than unwrapping it.
+void enter_unwrap(abi::Registers* registers, Word wrapped, Word result_bits, Word /*unused*/, Word /*unused*/,
+                  Word /*unused*/) {
+  Node& node = Node::of(registers);
+  const Term result = Term::from_bits(result_bits).deref();
+  if (Term::from_bits(wrapped).deref().has_functor() && may_answer_quickly(node, result, kMostWordsToTry)) {
+    const std::optional<Term> term = try_unwrap(node.heap(), Term::from_bits(wrapped));
+    if (term && !term->is_variable()) return answer_quickly(node, result, *term);
+  }
+  Operation::enter(registers, wrapped, result_bits, 0, 0, 0);
+}
+
 }  // namespace
 
 Progress RequestStream::receive(Node& node, Term message) {
   return all_requests().dispatch(node, message, *this);
+}
+
+Progress RequestStream::close(Node& /*node*/) {
+  spare_.keep(*this);
+  return Progress::done();
 }
 
 }  // namespace io
@@ -50,7 +77,8 @@ void add_io_predicates(Library& library) {
       "variable",
       {
           {"wrap", "??", [](Call& call) { return call.answer(1, io::wrap(call.heap(), call[0])); }},
-          {"unwrap", "g?", [](Call& call) { return call.answer(1, io::unwrap(call.heap(), call[0])); }},
+          {"unwrap", "g?", [](Call& call) { return call.answer(1, io::unwrap(call.heap(), call[0])); },
+           nullptr, io::enter_unwrap},
       });
   for (const Operation& request : io::all_requests().all()) {
     library.add("unix", {{request.name, request.modes, io::request_alone}});

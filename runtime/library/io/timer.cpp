@@ -3,11 +3,12 @@
 #include <chrono>
 #include <cstdint>
 #include <map>
-#include <optional>
 
 #include "kl1/inspect.hpp"
 #include "library/io/events.hpp"
+#include "library/io/quick_entry.hpp"
 #include "library/io/requests.hpp"
+#include "library/io/results.hpp"
 
 namespace kl1::io {
 namespace {
@@ -19,10 +20,52 @@ using Clock = Events::Clock;
 /// Over 100,000 years, and small enough that a sum of two cannot overflow.
 constexpr std::chrono::days kLongest(40'000'000);
 
+struct TimerNames {
+  Functor time{"time", 3};
+  Term earlier = Term::atom("<");
+  Term same = Term::atom("=");
+  Term later = Term::atom(">");
+};
+
+[[gnu::always_inline]] inline const TimerNames& timer_names() {
+  static const TimerNames names;
+  return names;
+}
+
+/// A time in its normal form, on which arithmetic needs no division.
+struct NormalTime {
+  static constexpr std::int64_t kSeconds = 24h / 1s;
+  static constexpr std::int64_t kMicroseconds = 1s / 1us;
+
+  std::int64_t days = 0;
+  std::int64_t seconds = 0;
+  std::int64_t microseconds = 0;
+
+  /// False unless the term is a time that is all bound, normal and not too long.
+  [[gnu::always_inline]] bool read(Term term, Functor functor) {
+    return term.is(functor) && read_count(term.argument(0), kLongest.count(), days) &&
+           read_count(term.argument(1), kSeconds, seconds) &&
+           read_count(term.argument(2), kMicroseconds, microseconds);
+  }
+
+  [[gnu::always_inline]] static bool read_count(Term term, std::int64_t bound, std::int64_t& count) {
+    if (!term.is_integer()) [[unlikely]] {
+      term = term.deref();
+      if (!term.is_integer()) return false;
+    }
+    count = term.as_integer();
+    return term.bits() < Term::integer(bound).bits();
+  }
+
+  auto operator<=>(const NormalTime&) const = default;
+};
+
 Time time_of(Call& call, std::size_t index) {
   const Term term = call[index];
+  if (NormalTime time; time.read(term, timer_names().time))
+    return time.days * 24h + time.seconds * 1s + time.microseconds * 1us;
   const auto refuse = [&](const char* why) { return Fault(describe(call.heap(), term) + why); };
-  if (!term.is({"time", 3})) throw refuse(" is not time(Days, Seconds, Microseconds)");
+  if (!term.is(timer_names().time)) throw refuse(" is not time(Days, Seconds, Microseconds)");
   Time total{};
   std::size_t position = 0;
   for (const Time unit : {Time(24h), Time(1s), 1us}) {
@@ -35,9 +78,16 @@ Time time_of(Call& call, std::size_t index) {
   return total;
 }
 
-Term term_of(Heap& heap, Time time) {
-  return heap.compound(Atom::named("time"), {Term::integer(time / 24h), Term::integer(time % 24h / 1s),
-                                             Term::integer(time % 1s / 1us)});
+[[gnu::always_inline]] inline Term term_of(Heap& heap, Time time) {
+  const auto seconds = std::chrono::duration_cast<std::chrono::seconds>(time);
+  return make_compound(heap, timer_names().time, Term::integer(seconds / 24h),
+                       Term::integer(seconds % 24h / 1s), Term::integer((time - seconds) / 1us));
+}
+
+template <class T>
+[[gnu::always_inline]] inline Term order_of(const TimerNames& names, const T& first, const T& second) {
+  if (first == second) return names.same;
+  return first < second ? names.earlier : names.later;
 }
 
 Time time_of_day(const Node& node) {
@@ -52,6 +102,12 @@ Time within_reach(Time interval) { return std::clamp<Time>(interval, 0us, std::c
 class Timers : public Service {
  public:
   explicit Timers(Node& node) : node_(node), events_(node.service<Events>()), terms_(node.heap()) {}
+
+  /// Whether a timer that is due already may be answered at once. It must not overtake an earlier one, and in
+  /// a simulation a program that polls with it must let the virtual clock move.
+  [[nodiscard]] bool may_answer_at_once() const {
+    return !node_.options().simulation_seed && !events_.has_overdue();
+  }
 
   void bind_after(Time interval, Term variable) {
     events_.when_due(node_.now() + within_reach(interval), [this, timer = add(variable)] { end(timer); });
@@ -123,20 +179,20 @@ Progress subtract(Call& call) {
 
 Progress compare_times(Call& call) {
   const Time first = time_of(call, 0);
-  const Time second = time_of(call, 1);
-  if (first == second) return call.answer(2, Term::atom("="));
-  return call.answer(2, Term::atom(first < second ? "<" : ">"));
+  return call.answer(2, order_of(timer_names(), first, time_of(call, 1)));
 }
 
-Progress instantiate_at(Call& call) {
-  timers_of(call).bind_after(time_of(call, 0) - time_of_day(call.node()), call[1]);
+Progress instantiate(Call& call, Time interval) {
+  Timers& timers = timers_of(call);
+  if (interval <= 0us && call[1].is_variable() && timers.may_answer_at_once())
+    return call.answer(1, Term::nil());
+  timers.bind_after(interval, call[1]);
   return Progress::done();
 }
 
-Progress instantiate_after(Call& call) {
-  timers_of(call).bind_after(time_of(call, 0), call[1]);
-  return Progress::done();
-}
+Progress instantiate_at(Call& call) { return instantiate(call, time_of(call, 0) - time_of_day(call.node())); }
+
+Progress instantiate_after(Call& call) { return instantiate(call, time_of(call, 0)); }
 
 Progress stop_ticking(Call& call) {
   timers_of(call).end(call.integer(1));
@@ -156,16 +212,58 @@ Progress instantiate_every(Call& call) {
   return Progress::done();
 }
 
+enum class TimeOperation : std::uint8_t { Add, Subtract, Compare };
+
+/// The result, or 0 if it would be negative.
+template <TimeOperation kOperation>
+[[gnu::always_inline]] inline Term apply_to_normal(Heap& heap, const TimerNames& names,
+                                                   const NormalTime& first, const NormalTime& second) {
+  if (kOperation == TimeOperation::Compare) return order_of(names, first, second);
+  constexpr std::int64_t kSign = kOperation == TimeOperation::Add ? 1 : -1;
+  NormalTime time{first.days + kSign * second.days, first.seconds + kSign * second.seconds,
+                  first.microseconds + kSign * second.microseconds};
+  const auto carry = [](std::int64_t& count, std::int64_t bound, std::int64_t& next) {
+    if (kSign > 0 ? count < bound : count >= 0) return;
+    count -= kSign * bound;
+    next += kSign;
+  };
+  carry(time.microseconds, NormalTime::kMicroseconds, time.seconds);
+  carry(time.seconds, NormalTime::kSeconds, time.days);
+  if (time.days < 0) return {};
+  return make_compound(heap, names.time, Term::integer(time.days), Term::integer(time.seconds),
+                       Term::integer(time.microseconds));
+}
+
+/// Spares normal times the search for variables, and the divisions. The operation's context is the names.
+template <TimeOperation kOperation>
+[[gnu::flatten]] void enter_with_times(abi::Registers* registers, Word first_bits, Word second_bits,
+                                       Word result_bits, Word /*unused*/, Word /*unused*/) {
+  constexpr std::size_t kTimeWords = 4;
+  Node& node = Node::of(registers);
+  const auto& names = *static_cast<const TimerNames*>(node.callee->operation->context);
+  const Term result = Term::from_bits(result_bits).deref();
+  NormalTime first;
+  NormalTime second;
+  if (first.read(Term::from_bits(first_bits).deref(), names.time) &&
+      second.read(Term::from_bits(second_bits).deref(), names.time) &&
+      may_answer_quickly(node, result, kTimeWords)) {
+    const Term value = apply_to_normal<kOperation>(node.heap(), names, first, second);
+    if (value != Term()) return answer_quickly(node, result, value);
+  }
+  Operation::enter(registers, first_bits, second_bits, result_bits, 0, 0);
+}
+
 }  // namespace
 
 void add_timer_predicates(Library& library) {
+  static TimerNames names;
   library.add("timer",
               {
                   {"get_time_of_day", "?",
                    [](Call& call) { return call.answer(0, term_of(call.heap(), time_of_day(call.node()))); }},
-                  {"add", "gg?", add},
-                  {"sub", "gg?", subtract},
-                  {"compare", "gg?", compare_times},
+                  {"add", "gg?", add, &names, enter_with_times<TimeOperation::Add>},
+                  {"sub", "gg?", subtract, &names, enter_with_times<TimeOperation::Subtract>},
+                  {"compare", "gg?", compare_times, &names, enter_with_times<TimeOperation::Compare>},
                   {"instantiate_at", "g?", instantiate_at},
                   {"instantiate_after", "g?", instantiate_after},
                   {"instantiate_every", "g??", instantiate_every},

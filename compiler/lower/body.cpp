@@ -260,7 +260,16 @@ void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand si
   const BlockId done = builder.block();
   const bool binds_inline = left.type == Type::Any && !builder.is_compact();
   if (binds_inline) {
-    builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), slow);
+    if (right.type == Type::Any) {
+      const BlockId from = builder.current();
+      const BlockId bound = builder.block();
+      builder.enter(bound);
+      builder.branch(equal(variable, value), done, slow);
+      builder.enter(from);
+      builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), bound);
+    } else {
+      builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), slow);
+    }
     builder.leave_unless(equal(builder.load(variable, abi::kVariableTag, 0), variable), slow, Odds::Even);
     if (right.type == Type::Any) {
       // Another variable might lead back to this one, unless it is unbound. The newer then refers to the

@@ -162,9 +162,13 @@ void DecisionLowering::lower_decision(const Decision& decision) {
       if (!block) block = builder_.block("commit");
       // A goal that only ever polls a variable of another node must still have it fetched.
       if (decision.may_have_noted) {
-        const BlockId noted = builder_.block("unbound");
+        const BlockId noted = builder_.block();
         builder_.branch(equal(awaited_, number(0)), *block, noted);
+        const BlockId watched = builder_.block("unbound");
         builder_.enter(noted);
+        builder_.leave_unless(builder_.has_tag(awaited_, abi::kVariableTag), watched, Odds::Even);
+        builder_.branch(equal(builder_.load(awaited_, abi::kVariableTag, 0), awaited_), *block, watched);
+        builder_.enter(watched);
         builder_.leave_unless(equal(builder_.call_helper("demand", {awaited_}), number(0)), frame_.loop);
       }
       return builder_.jump(*block);

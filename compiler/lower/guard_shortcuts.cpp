@@ -43,6 +43,18 @@ class Shortcuts {
     if (name == "compare") access.try_order(terms_[0], terms_[1]);
   }
 
+  /// Most strings that differ from a constant do so in their length.
+  void compare_lengths() {
+    const BlockId other = code_.block();
+    code_.leave_unless(code_.has_tag(terms_[0], abi::kObjectTag), other);
+    code_.leave_unless(
+        equal(code_.load(terms_[0], abi::kObjectTag, 0), code_.read(ir::Register::StringClass)), other);
+    code_.branch(equal(code_.load(terms_[0], abi::kObjectTag, abi::kTailLengthWord),
+                       code_.load(terms_[1], abi::kObjectTag, abi::kTailLengthWord)),
+                 other, exits_.no);
+    code_.enter(other);
+  }
+
   /// The standard classes' guard methods, and the guards that compare strings.
   void for_library(const front::Name& callee) {
     const std::size_t outputs = callee.arity - terms_.size();
@@ -144,12 +156,22 @@ class Shortcuts {
   const GuardExits& exits_;
 };
 
+bool is_string_constant(TermBuilder& builder, passes::ValueId id) {
+  const passes::Selection& selection = builder.unit().analysis(builder.version().predicate).selection;
+  if (selection.values[id].kind != passes::Value::Kind::Output) return false;
+  const passes::Test& source = selection.tests[selection.values[id].test];
+  return source.kind == passes::Test::Kind::Build && source.term != nullptr &&
+         source.term->kind == Expr::Kind::String;
+}
+
 }  // namespace
 
 void lower_guard_shortcut(TermBuilder& builder, const passes::Test& test, std::span<const Operand> terms,
                           const GuardExits& exits) {
   Shortcuts shortcuts(builder, terms, exits);
-  if (test.kind == passes::Test::Kind::Helper) {
+  if (test.name == "match" && is_string_constant(builder, test.operands[1])) {
+    shortcuts.compare_lengths();
+  } else if (test.kind == passes::Test::Kind::Helper) {
     shortcuts.for_helper(test.name);
   } else if (!builder.is_compact()) {
     builder.move(exits.result, number(0));

@@ -41,8 +41,17 @@ inline const ObjectClass& plain_string_class() { return kPlainString; }
   return kPlainString.is_class_of(term) || kNewestString.is_class_of(term) || kOlderString.is_class_of(term);
 }
 
+Term allocate_long_vector(Heap& heap, std::size_t size, Term*& elements);
 /// A vector whose elements, at `elements`, are for the caller to fill.
-Term allocate_vector(Heap& heap, std::size_t size, Term*& elements);
+[[gnu::always_inline]] inline Term allocate_vector(Heap& heap, std::size_t size, Term*& elements) {
+  if (size <= abi::kMaxTuple) {
+    Term* const cells = heap.allocate(1 + size);
+    cells[0] = Term::from_bits(Functor::tuple(size).bits());
+    elements = cells + 1;
+    return Term::pointer(cells, abi::kFunctorTag);
+  }
+  return allocate_long_vector(heap, size, elements);
+}
 /// A plain string whose bytes are for the caller to fill.
 [[gnu::always_inline]] inline Term allocate_string(Heap& heap, std::size_t size) {
   Term* const cells = heap.allocate(abi::kTailWord + (size + abi::kWordBytes - 1) / abi::kWordBytes);

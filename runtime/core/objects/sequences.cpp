@@ -80,7 +80,7 @@ Word wait_or_fail(Term operand) { return operand.is_variable() ? needs(operand) 
   element = element.deref();
   if (!index.is_integer()) return abi::kGuardFailed;
   const auto position = static_cast<std::size_t>(index.as_integer());
-  if (is_vector(sequence) && position < vector_size(sequence)) {
+  if (has_vector_class(sequence) && position < vector_size(sequence)) {
     return vector_with_element(heap, sequence, position, element).bits();
   }
   if (is_string(sequence) && position < string_size(sequence) && (element.bits() & ~kLargestByte) == 0) {
@@ -114,13 +114,7 @@ const Operations& StringClass::guard_methods() const { return string_guard_metho
 
 bool is_vector(Term term) { return has_vector_class(term); }
 
-Term allocate_vector(Heap& heap, std::size_t size, Term*& elements) {
-  if (size <= abi::kMaxTuple) {
-    Term* const cells = heap.allocate(1 + size);
-    cells[0] = Term::from_bits(Functor::tuple(size).bits());
-    elements = cells + 1;
-    return Term::pointer(cells, abi::kFunctorTag);
-  }
+Term allocate_long_vector(Heap& heap, std::size_t size, Term*& elements) {
   VectorVersions::check_length(size);
   const Term array = make_with_tail(heap, kArray, size, size);
   elements = tail_terms(array);
@@ -246,6 +240,8 @@ Word kl1_with_element(abi::Registers* registers, Word sequence_bits, Word index_
     cells[1 + index.as_integer()] = element;
     return Term::pointer(cells, abi::kFunctorTag).bits();
   }
+  if (kOlderVector.is_class_of(sequence)) [[unlikely]]
+    VectorVersions::array(heap, sequence);
   if (!VectorVersions::is_quick(heap, sequence, index, element)) [[unlikely]]
     return try_update(heap, sequence, index, element);
   return VectorVersions::with_element_quickly(heap, sequence, index, element).bits();

@@ -135,16 +135,29 @@ class Versions {
     const Term elements = from[kArray];
     const Term work = from[kWork];
     const std::size_t index = extent(older) >> kIndexShift;
-    heap.write(from + kElement, Kind::get(elements, index));
+    const Term element = Kind::get(elements, index);
     Kind::set(heap, elements, index, to[kElement]);
-    heap.write(from + kNext, older);
-    heap.write(to + kArray, elements);
+    if (heap.is_young(newest) && heap.is_young(older)) {
+      from[kElement] = element;
+      from[kNext] = older;
+      to[kArray] = elements;
+    } else {
+      heap.write(from + kElement, element);
+      heap.write(from + kNext, older);
+      heap.write(to + kArray, elements);
+    }
     std::swap(from[0], to[0]);
     std::swap(from[kExtent], to[kExtent]);
     to[kWork] = work;
   }
 
   [[gnu::noinline]] static void revive(Heap& heap, Term version, bool may_reverse) {
+    if (const Term next = version.cells()[kNext]; may_reverse && *next.cells() == Kind::newest().header())
+      return step_back(heap, next, version);
+    revive_further(heap, version, may_reverse);
+  }
+
+  [[gnu::noinline]] static void revive_further(Heap& heap, Term version, bool may_reverse) {
     // A short way back costs a constant, so it need not count towards a copy.
     constexpr std::size_t kShortPath = 8;
     std::array<Word, kShortPath> path;

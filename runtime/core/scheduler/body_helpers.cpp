@@ -29,6 +29,22 @@ namespace {
   node.schedule(node.make_goal(*reinterpret_cast<const Predicate*>(site), {amount, goal}));
 }
 
+[[gnu::noinline]] Word demand_any(abi::Registers* registers, Word awaited) {
+  Word any_bound = 0;
+  const auto demand = [&](Term variable) {
+    Generator* generator = variable == variable.deref() ? Node::generator_of(variable) : nullptr;
+    if (generator != nullptr) generator->demand(Node::of(registers), variable);
+    if (!variable.deref().is_variable()) any_bound = 1;
+  };
+  Term rest = Term::from_bits(awaited);
+  for (; rest.is_list(); rest = rest.tail()) demand(rest.head());
+  if (rest.is_variable()) demand(rest);
+  if (registers->woken == abi::kNoGoal) return any_bound;
+  // A goal that does nothing but poll would otherwise keep ahead of what a generator has started for it.
+  Node::of(registers).run_woken();
+  return 1;
+}
+
 template <bool IsRelative>
 void prioritise(Node& node, Term amount, Term goal, Word site) {
   amount = amount.deref();
@@ -118,23 +134,15 @@ Word kl1_also_await(Registers* registers, Word awaited, Word variable) {
 }
 
 Word kl1_demand(Registers* registers, Word awaited) {
-  if (const Term only = Term::from_bits(awaited); only.is_variable() &&
-                                                  registers->woken == kl1::abi::kNoGoal &&
-                                                  only.deref() == only && !kl1::is_generated(only))
-    return 0;
-  Word any_bound = 0;
-  const auto demand = [&](Term variable) {
-    kl1::Generator* generator = variable == variable.deref() ? Node::generator_of(variable) : nullptr;
-    if (generator != nullptr) generator->demand(Node::of(registers), variable);
-    if (!variable.deref().is_variable()) any_bound = 1;
+  const auto is_inert = [](Term variable) {
+    return variable.deref() == variable && !kl1::is_generated(variable);
   };
-  Term rest = Term::from_bits(awaited);
-  for (; rest.is_list(); rest = rest.tail()) demand(rest.head());
-  if (rest.is_variable()) demand(rest);
-  if (registers->woken == kl1::abi::kNoGoal) return any_bound;
-  // A goal that does nothing but poll would otherwise keep ahead of what a generator has started for it.
-  Node::of(registers).run_woken();
-  return 1;
+  Term unseen = Term::from_bits(awaited);
+  while (unseen.is_list() && is_inert(unseen.head())) unseen = unseen.tail();
+  if ((unseen.is_nil() || (unseen.is_variable() && is_inert(unseen))) &&
+      registers->woken == kl1::abi::kNoGoal)
+    return 0;
+  return kl1::demand_any(registers, awaited);
 }
 
 void kl1_suspend(Registers* registers, Word goal, Word awaited) {

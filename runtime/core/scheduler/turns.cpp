@@ -56,7 +56,7 @@ void Turns::open(abi::Count most_reductions) {
   if (node_.is_attentive_) return;
   node_.grace_end_.store(node_.reductions + kGrace, std::memory_order_relaxed);
   // Whoever finds the flag still set published its news before this, so the poll that follows sees it.
-  node_.interrupted_ = false;
+  node_.interrupted_.store(false, std::memory_order_relaxed);
   std::atomic_thread_fence(std::memory_order_seq_cst);
 }
 

@@ -130,6 +130,18 @@ void Node::bind(Term variable, Term value) {
 }
 
 void Node::wake(Term hooks) {
+  // The newest goals that simply join the woken list are put in order in one pass. They follow the others.
+  Term newest = kNoGoal;
+  Goal* last = nullptr;
+  while (hooks != kNoGoal) {
+    Goal& goal = *Goal::of(hooks);
+    if (goal.priority.bits() != (priority | abi::kAtomBits) || goal.predicate->instead_of_queueing != nullptr)
+      break;
+    goal.priority = Term::from_bits(priority);
+    hooks = goal.link;
+    heap_.write(&goal.link, std::exchange(newest, goal.term()));
+    if (last == nullptr) last = &goal;
+  }
   if (hooks != kNoGoal && Goal::of(hooks)->link != kNoGoal) hooks = reversed(heap_, hooks);
   while (hooks != kNoGoal) {
     Goal* goal = Goal::of(hooks);
@@ -140,6 +152,13 @@ void Node::wake(Term hooks) {
     goal->priority = Term::from_bits(goal->priority.bits() & ~abi::kAtomBits);
     schedule(*goal);
   }
+  if (last == nullptr) return;
+  if (woken == abi::kNoGoal) {
+    woken = newest.bits();
+  } else {
+    heap_.write(&last_woken_->link, newest);
+  }
+  last_woken_ = last;
 }
 
 [[gnu::always_inline]] inline void Node::hook(Goal& record, Term variable) {

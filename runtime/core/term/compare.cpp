@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/objects/sequence_classes.hpp"
-#include "core/term/atom_numbers.hpp"
+#include "core/term/atom_table.hpp"
 #include "core/term/guard_result.hpp"
 #include "core/term/walk.hpp"
 #include "kl1/generated.hpp"
@@ -53,7 +53,7 @@ std::int64_t order_floats(double left, double right) {
 }
 
 /// Orders two bound terms apart from their parts.
-std::int64_t order_tops(Heap& heap, Term left, Term right) {
+[[gnu::noinline]] std::int64_t order_tops(Heap& heap, Term left, Term right) {
   const Rank rank = rank_of(left);
   if (const std::int64_t order = order_of(rank, rank_of(right))) return order;
   switch (rank) {
@@ -76,33 +76,37 @@ std::int64_t order_tops(Heap& heap, Term left, Term right) {
 
 [[gnu::always_inline]] inline std::uint64_t hash_top(Heap& heap, Term term) {
   if (term.is_integer()) return term.bits();
-  if (term.is_atom()) return term.as_atom().hash();
+  if (term.is_atom()) return atom_entry(term.as_atom().number()).hash;
   if (term.is_float()) return term.as_float() == 0 ? 1 : term.cells()->bits();
-  if (term.has_functor()) return term.functor().name().hash() + term.functor().arity();
+  if (term.has_functor()) return atom_entry(term.functor().name().number()).hash + term.functor().arity();
+  if (plain_string_class().is_class_of(term)) return hash_bytes(plain_bytes(term));
   if (term.is_object()) return hash_bytes(term.object_class().contents(heap, term).bytes);
   return abi::kListTag;
 }
 
-/// Hashes what most keys are: a few functors of atomic terms, each but the first the last argument of
-/// another.
-bool hash_quickly(Heap& heap, Term term, std::uint64_t& result) {
-  constexpr std::size_t kMostLevels = 4;
-  constexpr std::size_t kMostArguments = 64;
-  std::uint64_t state = 0;
-  for (std::size_t level = 0; level < kMostLevels; ++level) {
-    if (term.is_atomic()) {
-      result = mix_hash(state + 1, hash_top(heap, term));
-      return true;
+constexpr int kMostQuickSteps = 256;
+
+/// Mixes a small ground term into `state`, in the order of its text. False for any other.
+bool hash_quickly(Heap& heap, Term term, std::uint64_t& state, int& steps) {
+  std::uint64_t mixed = state;
+  for (;;) {
+    if (term.is_variable() || (term.is_object() && !plain_string_class().is_class_of(term))) return false;
+    mixed = mix_hash(mixed + 1, hash_top(heap, term));
+    const std::span<const Term> parts = term.is_object() ? std::span<const Term>() : parts_of(heap, term);
+    if (parts.empty()) break;
+    if (steps -= static_cast<int>(parts.size()); steps < 0) return false;
+    for (Term part : parts.first(parts.size() - 1)) {
+      if (part = part.deref(); part.is_atomic()) {
+        mixed = mix_hash(mixed + 1, hash_top(heap, part));
+        continue;
+      }
+      if (state = mixed; !hash_quickly(heap, part, state, steps)) return false;
+      mixed = state;
     }
-    if (!term.has_functor() || term.functor().arity() - 1 >= kMostArguments) break;
-    state = mix_hash(state + 1, hash_top(heap, term));
-    for (Term part : term.arguments().first(term.functor().arity() - 1)) {
-      if (part = part.deref(); !part.is_atomic()) return false;
-      state = mix_hash(state + 1, hash_top(heap, part));
-    }
-    term = term.arguments().back().deref();
+    term = parts.back().deref();
   }
-  return false;
+  state = mixed;
+  return true;
 }
 
 /// Searches depth first for a structure inside itself.
@@ -136,7 +140,6 @@ bool has_back_edge(Heap& heap, Term root) {
 }
 
 enum class Likeness : std::uint8_t { Same, Different, Unknown };
-constexpr int kMostQuickSteps = 256;
 
 /// Settles what most matches are of: small terms that are ground up to their first difference.
 Likeness match_quickly(Term left, Term right, int& steps) {
@@ -254,7 +257,9 @@ Progress hash(Heap& heap, Term term, std::uint64_t& result) {
   // Stopping after a fixed number of parts gives equal cyclic terms one hash, however they are folded.
   constexpr int kMostParts = 1 << 20;
   term = term.deref();
-  if (hash_quickly(heap, term, result)) return Progress::done();
+  int steps = kMostQuickSteps;
+  result = 0;
+  if (hash_quickly(heap, term, result, steps)) return Progress::done();
   Walk walk;
   int parts = 0;
   result = 0;
@@ -291,14 +296,16 @@ bool is_cyclic(Heap& heap, Term term) {
 
 using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
 
-Word kl1_match(abi::Registers* registers, Word left, Word right) {
+[[gnu::flatten]] Word kl1_match(abi::Registers* registers, Word left, Word right) {
   bool same = false;
   const Progress progress =
       match(Node::of(registers).heap(), Term::from_bits(left), Term::from_bits(right), same);
   return guard_result(progress, Term::from_bits(same ? 0 : abi::kGuardFailed));
 }
 
-Word kl1_compare(abi::Registers* registers, Word left, Word right) {
+[[gnu::flatten]] Word kl1_compare(abi::Registers* registers, Word left, Word right) {
+  if (Term::from_bits(left | right).is_atomic())
+    return Term::integer(order_atomic(Term::from_bits(left), Term::from_bits(right))).bits();
   std::int64_t order = 0;
   const Progress progress =
       compare(Node::of(registers).heap(), Term::from_bits(left), Term::from_bits(right), order);
@@ -310,6 +317,10 @@ Word kl1_hash(abi::Registers* registers, Word term) {
   constexpr int kDroppedBits = 64 - 27;
   const Term top = Term::from_bits(term).deref();
   if (top.is_integer() && top.as_integer() >= 0) return top.bits();
+  if (top.is_atom())
+    return Term::integer(static_cast<std::int64_t>(mix_hash(1, atom_entry(top.as_atom().number()).hash) >>
+                                                   kDroppedBits))
+        .bits();
   std::uint64_t value = 0;
   const Progress progress = hash(Node::of(registers).heap(), Term::from_bits(term), value);
   return guard_result(progress, Term::integer(static_cast<std::int64_t>(value >> kDroppedBits)));

@@ -2,7 +2,7 @@
 #include "data/common/key.hpp"
 
 #include "checking/invariant.hpp"
-#include "core/term/atom_numbers.hpp"
+#include "core/term/atom_table.hpp"
 #include "data/common/key_spelling.hpp"
 
 namespace kl1 {

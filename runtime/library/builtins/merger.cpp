@@ -4,6 +4,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/scheduler/wakeups.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
@@ -84,12 +85,20 @@ void add_gate(Node& node, Term merger, Term input) {
     } else if (steps >= kStepsAtOnce) {
       node.schedule(node.make_goal(kMergeInput, {merger, input}));
     } else if (input.is_list()) {
-      const Term tail = heap.variable();
-      send(node, merger, input, heap.cons(input.head(), tail));
+      // The messages that have come together need no variables between them.
+      const Term first = heap.cons(input.head(), Term());
+      Term* end = first.cells() + 1;
+      Term rest = input.tail().deref();
+      for (++node.reductions; rest.is_list() && steps + 1 < kStepsAtOnce; ++steps, ++node.reductions) {
+        *end = heap.cons(rest.head(), Term());
+        end = end->cells() + 1;
+        rest = rest.tail().deref();
+      }
+      const Term tail = *end = heap.variable();
+      send(node, merger, input, first);
       heap.overwrite(fields + kOutput, tail);
-      inputs.push_back(input.tail());
+      inputs.push_back(rest);
       has_just_sent = true;
-      ++node.reductions;
     } else if (input.is_nil() || is_vector(input)) {
       const std::span<const Term> added =
           input.is_nil() ? std::span<const Term>() : vector_elements(heap, input);
@@ -135,10 +144,17 @@ void merge_input(abi::Registers* registers, Word merger_bits, Word input_bits, W
 
 Progress new_merger(Call& call) {
   Node& node = call.node();
-  forward(
-      node,
-      kMergerClass.make(node.heap(), std::array{call[1], Term::integer(1), Term::pointer(node.callee, 0)}),
-      call[0]);
+  Term* const fields = node.heap().allocate(1 + kCreator);
+  fields[0] = kMergerClass.header();
+  fields[kOutput] = call[1];
+  fields[kOpenInputs] = Term::integer(1);
+  fields[kCreator] = Term::pointer(node.callee, 0);
+  const Term merger = Term::pointer(fields, abi::kObjectTag);
+  if (call[0].is_variable()) {
+    Wakeups::suspend_new(node, kMergeInput, call[0], merger, call[0]);
+  } else {
+    forward(node, merger, call[0]);
+  }
   return Progress::done();
 }
 

@@ -5,6 +5,7 @@
 #include "library/builtins/numbers.hpp"
 
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <cstdlib>
 #include <functional>
@@ -139,7 +140,24 @@ Term try_evaluating(Term expression, const Term* arguments);
   return Term::integer(apply(op, left.as_integer(), right.as_integer()));
 }
 
+/// The same for floats, without conversions.
+bool try_evaluating_float(Term expression, const Term* arguments, double& value) {
+  if (!is_operation(expression)) {
+    const Term operand = try_operand(expression, arguments);
+    if (operand.is_float()) value = operand.as_float();
+    return operand.is_float();
+  }
+  const Operator op = operator_of(expression);
+  double right = 0;
+  if (op == Operator::ToFloat || !try_evaluating_float(expression.argument(1), arguments, value) ||
+      (expression.functor().arity() > 2 && !try_evaluating_float(expression.argument(2), arguments, right)))
+    return false;
+  value = apply(op, value, right);
+  return true;
+}
+
 /// Gives the value for a result that is unbound, or kNoGoal once the goal has suspended, or else an atom.
+template <Number Result>
 [[gnu::noinline]] Term try_assigning(Node& node, Word result, Word first, Word second, Word third,
                                      Word fourth) {
   const Predicate& site = *node.callee;
@@ -153,16 +171,19 @@ Term try_evaluating(Term expression, const Term* arguments);
     Wakeups::suspend_new(node, site, std::span(arguments).first(site.arity), arguments[index]);
     return kNoGoal;
   }
+  if (double real = 0; Result == Number::Float)
+    return try_evaluating_float(site.constant, arguments.data(), real) ? node.heap().real(real) : Term::nil();
   const Term value = try_operand(site.constant, arguments.data());
   return value.is_integer() ? value : Term::nil();
 }
 
-/// `:=` with up to four operands, which are late more often than any other input.
+/// Arithmetic with up to four operands, which are late more often than any other input.
+template <Number Result>
 void enter_assignment(abi::Registers* registers, Word result, Word first, Word second, Word third,
                       Word fourth) {
   Node& node = Node::of(registers);
-  const Term value = try_assigning(node, result, first, second, third, fourth);
-  if (value.is_integer()) {
+  const Term value = try_assigning<Result>(node, result, first, second, third, fourth);
+  if (value.is_integer() || value.is_float()) {
     ++node.reductions;
     return Wakeups::unify_and_run(node, Term::from_bits(result), value, reinterpret_cast<Word>(node.callee));
   }
@@ -204,7 +225,13 @@ Progress new_float(Call& call) {
   if (call[1].is_integer()) return call.answer(0, call.heap().real(static_cast<double>(call.integer(1))));
   if (!is_string(call[1]))
     throw Fault(describe(call.heap(), call[1]) + " is neither an integer nor a string");
-  const std::string text(call.string(1));
+  const std::string_view spelling = call.string(1);
+  double plain = 0;
+  const std::from_chars_result read =
+      std::from_chars(spelling.data(), spelling.data() + spelling.size(), plain);
+  if (read.ec == std::errc() && read.ptr == spelling.data() + spelling.size())
+    return call.answer(0, call.heap().real(plain));
+  const std::string text(spelling);
   char* end = nullptr;
   const double value = std::strtod(text.c_str(), &end);
   if (end == text.c_str()) throw Fault(describe(call.heap(), call[1]) + " does not spell a number");
@@ -264,8 +291,8 @@ const Operations& float_guard_methods() {
 }
 
 void add_number_predicates(Library& library) {
-  library.add("builtin", {{":=", "?*", assign<Number::Integer>, nullptr, enter_assignment},
-                          {"$:=", "?*", assign<Number::Float>}});
+  library.add("builtin", {{":=", "?*", assign<Number::Integer>, nullptr, enter_assignment<Number::Integer>},
+                          {"$:=", "?*", assign<Number::Float>, nullptr, enter_assignment<Number::Float>}});
   library.add("new", {{"float", "?+", new_float}});
 }
 

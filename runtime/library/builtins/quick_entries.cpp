@@ -6,6 +6,7 @@
 
 #include "core/scheduler/wakeups.hpp"
 #include "kl1/generated.hpp"
+#include "library/builtins/numbers.hpp"
 
 namespace kl1 {
 namespace {
@@ -85,6 +86,13 @@ Word name_and_arity(Registers* registers, Word bits) {
   return kl1_functor_name(registers, term);
 }
 
+template <Operator Op, class... Words>
+Word apply_to_floats(Registers* registers, Words... bits) {
+  const std::array operands{Term::from_bits(bits).deref()...};
+  if (!operands.front().is_float() || !operands.back().is_float()) return abi::kGuardFailed;
+  return apply_operator(Node::of(registers).heap(), Op, operands.front(), operands.back()).bits();
+}
+
 struct QuickEntry {
   std::string_view module;
   std::string_view name;
@@ -95,6 +103,15 @@ struct QuickEntry {
 template <Modes Letters, auto Helper>
 constexpr QuickEntry quick(std::string_view module, std::string_view name) {
   return {module, name, Letters.view().size(), enter_quickly<Letters, Helper>};
+}
+
+template <Operator Op>
+constexpr QuickEntry quick_float(std::string_view name = info(Op).name) {
+  if constexpr (info(Op).arity == 1) {
+    return quick<"+-", apply_to_floats<Op, Word>>("generic", name);
+  } else {
+    return quick<"++-", apply_to_floats<Op, Word, Word>>("generic", name);
+  }
 }
 
 constexpr auto kExchangeElement = exchange_part<kl1_element, kl1_with_element>;
@@ -126,6 +143,25 @@ constexpr std::array kQuickEntries{
     quick<"+-", kl1_predicate_arity>("generic", "arity"),
     quick<"+-", kl1_code_name>("generic", "name"),
     quick<"+-", kl1_predicate_module>("generic", "module"),
+    quick_float<Operator::FloatAdd>("add"),
+    quick_float<Operator::FloatSubtract>("subtract"),
+    quick_float<Operator::FloatMultiply>("multiply"),
+    quick_float<Operator::FloatDivide>("divide"),
+    quick_float<Operator::Pow>(),
+    quick_float<Operator::Sin>(),
+    quick_float<Operator::Cos>(),
+    quick_float<Operator::Tan>(),
+    quick_float<Operator::Asin>(),
+    quick_float<Operator::Acos>(),
+    quick_float<Operator::Atan>(),
+    quick_float<Operator::Sinh>(),
+    quick_float<Operator::Cosh>(),
+    quick_float<Operator::Tanh>(),
+    quick_float<Operator::Exp>(),
+    quick_float<Operator::Log>(),
+    quick_float<Operator::Sqrt>(),
+    quick_float<Operator::Ceil>(),
+    quick_float<Operator::Floor>(),
 };
 
 }  // namespace

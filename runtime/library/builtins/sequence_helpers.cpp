@@ -36,7 +36,17 @@ void copy_to_newest(char* to, std::string_view bytes) {
   }
 }
 
-Term string_from(Heap& heap, std::string_view front, std::string_view back = {}) {
+[[gnu::always_inline]] inline Term vector_from(Heap& heap, std::span<const Term> front,
+                                               std::span<const Term> back = {}) {
+  Term* elements = nullptr;
+  const Term vector = allocate_vector(heap, front.size() + back.size(), elements);
+  copy_words(elements, front.data(), front.size());
+  copy_words(elements + front.size(), back.data(), back.size());
+  return vector;
+}
+
+[[gnu::always_inline]] inline Term string_from(Heap& heap, std::string_view front,
+                                               std::string_view back = {}) {
   const Term string = allocate_string(heap, front.size() + back.size());
   copy_to_newest(tail_bytes(string), front);
   copy_to_newest(tail_bytes(string) + front.size(), back);
@@ -66,18 +76,13 @@ constexpr std::size_t kMostQuickElements = 4096;
     return string_from(heap, front, bytes_of(heap, upper));
   }
   const std::span<const Term> front = elements_of(heap, lower);
-  const std::span<const Term> back = elements_of(heap, upper);
-  Term* elements = nullptr;
-  const Term vector = allocate_vector(heap, front.size() + back.size(), elements);
-  copy_words(elements, front.data(), front.size());
-  copy_words(elements + front.size(), back.data(), back.size());
-  return vector;
+  return vector_from(heap, front, elements_of(heap, upper));
 }
 
 std::pair<Term, Term> split_at(Heap& heap, Term sequence, std::size_t at) {
   if (has_vector_class(sequence)) {
     const std::span<const Term> elements = elements_of(heap, sequence);
-    return {make_vector(heap, elements.first(at)), make_vector(heap, elements.subspan(at))};
+    return {vector_from(heap, elements.first(at)), vector_from(heap, elements.subspan(at))};
   }
   const std::string_view bytes = bytes_of(heap, sequence);
   return {string_from(heap, bytes.substr(0, at)), string_from(heap, bytes.substr(at))};
@@ -100,7 +105,7 @@ std::int64_t find_byte(Heap& heap, Term string, std::size_t start, std::size_t e
 
 using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
 
-Word kl1_join(abi::Registers* registers, Word lower_bits, Word upper_bits) {
+[[gnu::flatten]] Word kl1_join(abi::Registers* registers, Word lower_bits, Word upper_bits) {
   Heap& heap = Node::of(registers).heap();
   const Term lower = Term::from_bits(lower_bits).deref();
   const Term upper = Term::from_bits(upper_bits).deref();
@@ -116,11 +121,13 @@ Word kl1_join(abi::Registers* registers, Word lower_bits, Word upper_bits) {
   return heap.has_room(words + kSequenceOverhead) ? joined(heap, lower, upper).bits() : abi::kGuardFailed;
 }
 
-Word kl1_split(abi::Registers* registers, Word sequence_bits, Word at_bits) {
+[[gnu::flatten]] Word kl1_split(abi::Registers* registers, Word sequence_bits, Word at_bits) {
   Heap& heap = Node::of(registers).heap();
   const Term sequence = Term::from_bits(sequence_bits).deref();
   const Term at = Term::from_bits(at_bits).deref();
-  const Term size = Term::from_bits(kl1_size(registers, sequence.bits()));
+  const Term size = kPlainString.is_class_of(sequence)
+                        ? sequence.cells()[abi::kTailLengthWord]
+                        : Term::from_bits(kl1_size(registers, sequence.bits()));
   const auto count = static_cast<std::size_t>(size.as_integer());
   if (!size.is_integer() || !is_size_up_to(at, count) || !heap.has_room(count + 2 * kSequenceOverhead))
     return abi::kGuardFailed;
@@ -147,6 +154,15 @@ Word kl1_search_character(abi::Registers* registers, Word string_bits, Word star
 Word kl1_new_vector(abi::Registers* registers, Word source_bits) {
   Heap& heap = Node::of(registers).heap();
   Term source = Term::from_bits(source_bits).deref();
+  if (source.is_list() && heap.has_room(1 + abi::kMaxTuple)) {
+    // The elements go where a tuple would be, so that a short list is read once.
+    Term* const cells = reinterpret_cast<Term*>(registers->heap_top);
+    std::size_t count = 0;
+    Term rest = source;
+    for (; rest.is_list() && count < abi::kMaxTuple; rest = rest.tail().deref())
+      cells[++count] = rest.head().deref();
+    if (Term* elements = nullptr; rest.is_nil()) return allocate_vector(heap, count, elements).bits();
+  }
   const std::size_t size = source.is_integer() ? static_cast<std::size_t>(source.as_integer())
                                                : ready_length(source, kMostQuickElements);
   if (size > kMostQuickElements || !heap.has_room(size + kSequenceOverhead)) return abi::kGuardFailed;

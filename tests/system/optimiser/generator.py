@@ -6,11 +6,15 @@ go, so their output shows the order in which goals ran as well as what they comp
 """
 
 import random
+import re
 import sys
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-TYPES = ["int", "int", "int", "list", "list", "tree", "float", "vector"]
+from system.optimiser import built_ins
+
+TYPES = ["int", "int", "int", "list", "list", "tree", "float", "vector", "string"]
 VECTOR_SIZES = [3, 20]
 
 
@@ -41,6 +45,17 @@ class Clause:
         return name
 
 
+def top_level_goals(text: str) -> list[str]:
+    goals, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth == 0:
+            goals.append("")
+        else:
+            goals[-1] += character
+    return [goal.strip() for goal in goals]
+
+
 class Generator:
     def __init__(self, seed: int, predicates: int) -> None:
         self.random = random.Random(seed)
@@ -64,6 +79,7 @@ class Generator:
             "float": f"{small(0, 40) / 8}",
             "list": str([small(0, 9) for _ in range(small(0, 5))]),
             "tree": self.random.choice(["leaf", "node(leaf, 1, leaf)", "node(node(leaf, 2, leaf), 3, leaf)"]),
+            "string": self.random.choice(['""', '"ab"', '"ba"', '"abc"', f'"{"long " * 14}"']),
             "vector": "{" + ", ".join(str(small(0, 9)) for _ in range(self.vector_size)) + "}",
         }[kind]
 
@@ -114,7 +130,24 @@ class Generator:
         clause.known[kind].append(name)
         return name
 
+    def fill(self, clause: Clause, template: str, out: str = "") -> str:
+        """Gives a template of `built_ins` its inputs and variables of its own."""
+        names = defaultdict(clause.fresh, Out=out)
+        renamed = re.sub(r"\b[A-Z][a-z]*\b", lambda name: names[name[0]], template)
+        return re.sub(r"<([a-z]+)>", lambda kind: self.value(clause, kind[1]), renamed)
+
+    def built_in(self, clause: Clause, kind: str) -> str:
+        """The goals are apart, so that shuffling makes their inputs late."""
+        out = clause.fresh()
+        goals = self.fill(clause, self.random.choice(built_ins.GOALS[kind]), out)
+        clause.goals += top_level_goals(goals)
+        clause.known[kind].append(out)
+        return out
+
     def compute(self, clause: Clause, kind: str) -> str:
+        if self.chance(0.4):
+            return self.built_in(clause, kind)
+
         def goal(out: str) -> str:
             if kind == "int" and self.chance(0.2):
                 return f"vector_element({self.value(clause, 'vector')}, {self.index(clause)}, {out})"
@@ -131,13 +164,15 @@ class Generator:
             return " = ".join(sides)
 
         def conditional(out: str) -> str:
-            test = self.guard(clause)
+            test = self.whole_guard(clause)
             first, second = self.term(clause, kind), self.term(clause, kind)
             return f"( {test} -> {out} = {first} ; otherwise ; true -> {out} = {second} )"
 
         return self.produce(clause, kind, conditional if self.chance(0.12) else goal)
 
     def guard(self, clause: Clause) -> str:
+        if self.chance(0.25):
+            return self.fill(clause, self.random.choice(built_ins.GUARDS))
         if self.chance(0.15):
             return f"( {self.guard(clause)} ; {self.guard(clause)} )"
         if self.chance(0.15):
@@ -149,6 +184,13 @@ class Generator:
         relation = self.random.choice(["<", ">=", "=:=", "=<"])
         return f"{self.integer(clause, 1)} {relation} {self.integer(clause, 0)}"
 
+    def whole_guard(self, clause: Clause) -> str:
+        """A guard may use only what the head has, so it has no input that never comes."""
+        starves, self.starves = self.starves, False
+        guard = self.guard(clause)
+        self.starves = starves
+        return guard
+
     def call(
         self, clause: Clause, callee: Signature, fuel: str, outputs: list[str] | None = None
     ) -> list[str]:
@@ -157,7 +199,7 @@ class Generator:
             for kind in callee.inputs
         ]
         outputs = outputs or [clause.fresh() for _ in callee.outputs]
-        pragma = "@lower_priority" if self.chance(0.04) else ""
+        pragma = f"@lower_priority({self.random.randint(1, 40)})" if self.chance(0.05) else ""
         clause.goals.append(f"{callee.name}({', '.join([fuel, *inputs, *outputs])}){pragma}")
         for kind, name in zip(callee.outputs, outputs):
             clause.known[kind].append(name)
@@ -174,13 +216,10 @@ class Generator:
         clause = Clause()
         head = [self.pattern(clause, kind) if selects else clause.given(kind) for kind in own.inputs]
         outputs = [clause.fresh() for _ in own.outputs]
-        # A guard may use only what the head has, so it has no input that never comes.
-        starves, self.starves = self.starves, False
-        clause.guards = [self.guard(clause) for _ in range(self.random.randint(0, 1) if selects else 0)]
-        self.starves = starves
+        clause.guards = [self.whole_guard(clause) for _ in range(self.random.randint(0, 1) if selects else 0)]
         if recurses:
             clause.guards += ["Fuel > 0", "Less := Fuel - 1"]
-        for _ in range(self.random.randint(0, 3)):
+        for _ in range(self.random.randint(0, 4)):
             self.compute(clause, self.random.choice(TYPES))
         callees = [other for other in self.signatures if own.prints or not other.prints]
         if recurses and self.chance(0.5):
@@ -224,6 +263,7 @@ class Generator:
                 ":- module main.",
                 f"main :- {', '.join(f'trial{number}' for number in trials)}.",
                 "show(Label, X) :- hash(X, Hash) | builtin:print(Label - Hash).",
+                built_ins.SUPPORT,
                 *map(self.trial, trials),
                 *map(self.predicate, self.signatures),
                 "",

@@ -29,11 +29,12 @@ constexpr Predicate feed_predicate(abi::Code code, bool may_idle) {
 Progress feed_one(Node& node, const Predicate& feed, std::span<const Term> arguments);
 
 /// The goal, for consumers of the class C. C may offer these short cuts, all or none, which are taken in
-/// line. The first two handle the message or change nothing, and throw no Fault.
+/// line. The first two handle the message or change nothing, and throw no Fault. The first and the last may
+/// be given a message that is not dereferenced.
 ///
-///     bool try_simple(Term message)          makes no call, binds nothing awaited, and may be given any term
-///     bool try_receive(Node&, Term message)  for a bound message
-///     Term first_input(Term message)         the part that receive() would wait for first, or any bound term
+///     bool try_simple(Term message)          makes no call, and wakes no goal
+///     bool try_receive(Node&, Term message)  may do more
+///     Term first_input(Term message)         the part that receive() would wait for first, or the message
 template <class C>
 class Feed {
  public:
@@ -45,30 +46,40 @@ class Feed {
   static constexpr bool kHasShortCuts = requires(C& consumer) { consumer.first_input(Term()); };
   static constexpr std::size_t kGoalWords = abi::kGoalHeaderWords + kFeedArity;
 
-  /// Mostly one simple message has come, with a new tail. That needs no frame.
-  static void resume(abi::Registers* registers, Word handle_bits, Word stream_bits, Word opener_bits,
-                     Word /*unused*/, Word /*unused*/) {
+  /// Mostly one simple message has come, with a new tail. That needs no loop and no call.
+  [[gnu::flatten]] static void resume(abi::Registers* registers, Word handle_bits, Word stream_bits,
+                                      Word opener_bits, Word /*unused*/, Word /*unused*/) {
     if constexpr (kHasShortCuts) {
       Node& node = Node::of(registers);
-      const Term woken_by = Term::from_bits(stream_bits);
-      const Term stream = woken_by.is_variable() ? *woken_by.cells() : woken_by;
-      C& consumer = static_cast<C&>(Resource::of(Term::from_bits(handle_bits)));
-      if (stream.is_list() && is_plain(stream.tail()) && node.woken == abi::kNoGoal && !node.must_yield() &&
-          reinterpret_cast<Word>(node.heap_top) <= node.heap_limit && consumer.try_simple(stream.head())) {
-        ++node.reductions;
-        // A message's result may have been that very tail.
-        if (!is_plain(stream.tail())) [[unlikely]]
-          return read(registers, handle_bits, stream.tail().bits(), opener_bits);
-        Term* const words = reinterpret_cast<Term*>(std::exchange(node.heap_top, node.heap_top + kGoalWords));
-        return wait_on_plain(node, consumer.must_be_closed(), words, Term::from_bits(handle_bits),
-                             stream.tail(), Term::from_bits(opener_bits), stream.tail());
+      const Term handle = Term::from_bits(handle_bits);
+      Term stream = Term::from_bits(stream_bits);
+      if (stream.is_variable()) stream = Term::from_bits(stream.cells()->bits());
+      if (stream.is_list() && node.woken == abi::kNoGoal && !node.must_yield() &&
+          reinterpret_cast<Word>(node.heap_top) <= node.heap_limit) [[likely]] {
+        C& consumer = static_cast<C&>(Resource::of(handle));
+        const Term opener = Term::from_bits(opener_bits);
+        if (consumer.try_simple(stream.head())) [[likely]] {
+          ++node.reductions;
+          stream = stream.tail();
+          if (is_plain(stream)) [[likely]]
+            return wait_on_plain(node, consumer.must_be_closed(), take_words(node), handle, stream, opener,
+                                 stream);
+          stream_bits = stream.bits();
+        } else if (const Term input = consumer.first_input(stream.head()); is_plain(input)) {
+          return wait_on_plain(node, true, take_words(node), handle, stream, opener, input);
+        }
       }
     }
     read(registers, handle_bits, stream_bits, opener_bits);
   }
 
-  [[gnu::noinline]] static void read(abi::Registers* registers, Word handle_bits, Word stream_bits,
-                                     Word opener_bits) {
+  /// As compiled code allocates, having looked at the heap's limit.
+  static Term* take_words(Node& node) {
+    return reinterpret_cast<Term*>(std::exchange(node.heap_top, node.heap_top + kGoalWords));
+  }
+
+  [[gnu::noinline, gnu::flatten]] static void read(abi::Registers* registers, Word handle_bits,
+                                                   Word stream_bits, Word opener_bits) {
     Node& node = Node::of(registers);
     const Term handle = Term::from_bits(handle_bits);
     const Term opener = Term::from_bits(opener_bits);

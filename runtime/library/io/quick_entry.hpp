@@ -10,8 +10,7 @@ namespace kl1::io {
 
 /// Whether the goal may run now, allocate so many words and bind `result`, with no chance of an error.
 [[gnu::always_inline]] inline bool may_answer_quickly(Node& node, Term result, std::size_t words) {
-  return (is_plain(result) || (result.is_variable() && !is_generated(result))) && !node.must_yield() &&
-         node.heap().has_room(words);
+  return (is_plain(result) || can_take_any(result)) && !node.must_yield() && node.heap().has_room(words);
 }
 
 /// Ends the goal.

@@ -164,6 +164,11 @@ TEST_F(Streams, ReportAClosedPipe) {
               HasSubstr("cannot write to pipe: Broken pipe"));
 }
 
+TEST_F(Streams, RefuseToUnwrapCyclicTerms) {
+  for (const std::string cycle : {"X = list([X|X])", "X = functor(f(unknown(X)))", "X = functor(f(bad, X))"})
+    EXPECT_THAT(result_of("ok, [" + cycle + ", variable:unwrap(X, _)]"), HasSubstr("the term is cyclic"));
+}
+
 TEST_F(Streams, RefuseCyclicTerms) {
   for (const std::string cycle : {"X = [a|X]", "X = f(g([1,2,3,4,5]), {X}, b)", "X = X + 1"}) {
     EXPECT_THAT(result_of("ok, [" + cycle + ", klicio:klicio([string_output(normal([putt(X)]), _)])]"),

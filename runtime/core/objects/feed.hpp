@@ -46,31 +46,33 @@ class Feed {
   static constexpr bool kHasShortCuts = requires(C& consumer) { consumer.first_input(Term()); };
   static constexpr std::size_t kGoalWords = abi::kGoalHeaderWords + kFeedArity;
 
-  /// Mostly one simple message has come, with a new tail. That needs no loop and no call.
-  [[gnu::flatten]] static void resume(abi::Registers* registers, Word handle_bits, Word stream_bits,
-                                      Word opener_bits, Word /*unused*/, Word /*unused*/) {
+  /// Mostly one simple message has come, with a new tail. The steps for that are functions that end by
+  /// calling the next, so that none has registers to save.
+  static void resume(abi::Registers* registers, Word handle, Word stream_bits, Word opener, Word /*unused*/,
+                     Word /*unused*/) {
     if constexpr (kHasShortCuts) {
-      Node& node = Node::of(registers);
-      const Term handle = Term::from_bits(handle_bits);
-      Term stream = Term::from_bits(stream_bits);
-      if (stream.is_variable()) stream = Term::from_bits(stream.cells()->bits());
+      const Node& node = Node::of(registers);
+      const Term stream = Term::from_bits(stream_bits).deref();
       if (stream.is_list() && node.woken == abi::kNoGoal && !node.must_yield() &&
-          reinterpret_cast<Word>(node.heap_top) <= node.heap_limit) [[likely]] {
-        C& consumer = static_cast<C&>(Resource::of(handle));
-        const Term opener = Term::from_bits(opener_bits);
-        if (consumer.try_simple(stream.head())) [[likely]] {
-          ++node.reductions;
-          stream = stream.tail();
-          if (is_plain(stream)) [[likely]]
-            return wait_on_plain(node, consumer.must_be_closed(), take_words(node), handle, stream, opener,
-                                 stream);
-          stream_bits = stream.bits();
-        } else if (const Term input = consumer.first_input(stream.head()); is_plain(input)) {
-          return wait_on_plain(node, true, take_words(node), handle, stream, opener, input);
-        }
-      }
+          reinterpret_cast<Word>(node.heap_top) <= node.heap_limit) [[likely]]
+        return take_simple(Node::of(registers), Term::from_bits(handle), stream, Term::from_bits(opener));
     }
-    read(registers, handle_bits, stream_bits, opener_bits);
+    read(registers, handle, stream_bits, opener);
+  }
+
+  [[gnu::noinline, gnu::flatten]] static void take_simple(Node& node, Term handle, Term stream, Term opener) {
+    C& consumer = static_cast<C&>(Resource::of(handle));
+    if (!consumer.try_simple(stream.head())) return await_input(node, handle, stream, opener);
+    ++node.reductions;
+    const Term tail = stream.tail();
+    if (!is_plain(tail)) return read(&node, handle.bits(), tail.bits(), opener.bits());
+    wait_on_plain(node, consumer.must_be_closed(), take_words(node), handle, tail, opener, tail);
+  }
+
+  [[gnu::noinline, gnu::flatten]] static void await_input(Node& node, Term handle, Term stream, Term opener) {
+    const Term input = static_cast<C&>(Resource::of(handle)).first_input(stream.head());
+    if (!is_plain(input)) return read(&node, handle.bits(), stream.bits(), opener.bits());
+    wait_on_plain(node, true, take_words(node), handle, stream, opener, input);
   }
 
   /// As compiled code allocates, having looked at the heap's limit.

@@ -18,7 +18,7 @@ constexpr bool is_layout(int c) { return c == ' ' || (c >= '\t' && c <= '\r') ||
 /// The characters of atoms such as `=..`. They are in a table, since searching a string would be a call.
 inline constexpr std::array<bool, 0x80> kSymbols = [] {
   std::array<bool, 0x80> symbols{};
-  for (const char c : std::string_view("~+-*/\\^<>=`:.?@#$&")) symbols[static_cast<std::size_t>(c)] = true;
+  for (const char c : std::string_view("~+-*/\\^<>=`:.?@#$&")) symbols[static_cast<unsigned char>(c)] = true;
   return symbols;
 }();
 

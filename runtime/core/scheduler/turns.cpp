@@ -18,7 +18,7 @@ namespace kl1 {
 namespace {
 
 /// How deep native calls may go before they are turned into goal records: half of what is left of this
-/// thread's stack, within limits.
+/// thread's stack, within limits. It is whole megabytes, so that it is the same in every run.
 Word stack_budget() {
   constexpr Word kLeast = Word{1} << 20;
   constexpr Word kMost = 4 * kLeast;
@@ -32,7 +32,7 @@ Word stack_budget() {
     return reinterpret_cast<Word>(start);
   }();
   const Word here = abi::stack_pointer();
-  return std::clamp(here > lowest ? (here - lowest) / 2 : 0, kLeast, kMost);
+  return std::clamp(here > lowest ? (here - lowest) / 2 / kLeast * kLeast : 0, kLeast, kMost);
 }
 
 /// The reductions that a turn gets whatever comes, so that a flood of messages cannot starve the goals.

@@ -35,9 +35,6 @@ class Events : public Service {
   void when_ready(int descriptor, Readiness readiness, Action action);
   void when_due(Clock::time_point time, Action action);
 
-  /// Whether an action's time has come, and the action is yet to be called.
-  [[nodiscard]] bool has_overdue() const { return !timers_.empty() && timers_.begin()->first <= node_.now(); }
-
   /// A wait that ends when the descriptor is ready. The run goes on until then.
   Progress await(int descriptor, Readiness readiness);
   /// A short wait, for what can only be tried again.

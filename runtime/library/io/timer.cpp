@@ -103,12 +103,6 @@ class Timers : public Service {
  public:
   explicit Timers(Node& node) : node_(node), events_(node.service<Events>()), terms_(node.heap()) {}
 
-  /// Whether a timer that is due already may be answered at once. It must not overtake an earlier one, and in
-  /// a simulation a program that polls with it must let the virtual clock move.
-  [[nodiscard]] bool may_answer_at_once() const {
-    return !node_.options().simulation_seed && !events_.has_overdue();
-  }
-
   void bind_after(Time interval, Term variable) {
     events_.when_due(node_.now() + within_reach(interval), [this, timer = add(variable)] { end(timer); });
   }
@@ -183,10 +177,7 @@ Progress compare_times(Call& call) {
 }
 
 Progress instantiate(Call& call, Time interval) {
-  Timers& timers = timers_of(call);
-  if (interval <= 0us && call[1].is_variable() && timers.may_answer_at_once())
-    return call.answer(1, Term::nil());
-  timers.bind_after(interval, call[1]);
+  timers_of(call).bind_after(interval, call[1]);
   return Progress::done();
 }
 

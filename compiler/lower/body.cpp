@@ -11,6 +11,7 @@
 #include "lower/computation.hpp"
 #include "lower/matching.hpp"
 #include "lower/scope.hpp"
+#include "lower/unification.hpp"
 #include "passes/computations.hpp"
 
 namespace kl1::lower {
@@ -250,53 +251,6 @@ Operand lower_call(TermBuilder& builder, const Version& callee, const std::vecto
   }
   operands.erase(operands.begin() + (result - callee.convention.begin()));
   return builder.compute(Op::Call, std::move(operands), function);
-}
-
-void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand site, bool runs_woken) {
-  if (left.type != Type::Any && right.type == Type::Any) std::swap(left, right);
-  const Operand variable = builder.term(left);
-  const Operand value = builder.term(right);
-  const BlockId slow = builder.block("slow");
-  const BlockId done = builder.block();
-  const bool binds_inline = left.type == Type::Any && !builder.is_compact();
-  if (binds_inline) {
-    if (right.type == Type::Any) {
-      const BlockId from = builder.current();
-      const BlockId bound = builder.block();
-      builder.enter(bound);
-      builder.branch(equal(variable, value), done, slow);
-      builder.enter(from);
-      builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), bound);
-    } else {
-      builder.leave_unless(builder.has_tag(variable, abi::kVariableTag), slow);
-    }
-    builder.leave_unless(equal(builder.load(variable, abi::kVariableTag, 0), variable), slow, Odds::Even);
-    if (right.type == Type::Any) {
-      // Another variable might lead back to this one, unless it is unbound. The newer then refers to the
-      // older, so that passing one along does not make a chain.
-      const BlockId binds = builder.block();
-      builder.leave_unless(builder.has_tag(value, abi::kVariableTag), binds, Odds::Even);
-      builder.leave_unless(equal(builder.load(value, abi::kVariableTag, 0), value), slow);
-      builder.leave_if(below(value, variable), binds);
-      builder.store(value, abi::kVariableTag, 0, variable);
-      builder.jump(done);
-      builder.enter(binds);
-    }
-    builder.store(variable, abi::kVariableTag, 0, value);
-  }
-  builder.jump(binds_inline ? done : slow);
-  builder.enter(slow);
-  builder.call_helper(runs_woken ? "unify_and_run" : "unify", {variable, value, site});
-  builder.jump(done);
-  builder.enter(done);
-}
-
-void lower_run_woken(TermBuilder& builder) {
-  const BlockId done = builder.block();
-  builder.leave_if(equal(builder.read(ir::Register::Woken), number(abi::kNoGoal)), done, Odds::Likely);
-  builder.call_helper("run_woken", {});
-  builder.jump(done);
-  builder.enter(done);
 }
 
 }  // namespace kl1::lower

@@ -36,8 +36,4 @@ Effects lower_body(TermBuilder& builder, const Frame& frame, const front::Clause
 /// Calls a version with an operand for each of the predicate's arguments, and gives its result if it has one.
 Operand lower_call(TermBuilder& builder, const Version& callee, const std::vector<Operand>& arguments);
 
-/// Unifies two terms. If `runs_woken`, the goals that are woken, now or before, then run.
-void lower_unification(TermBuilder& builder, Datum left, Datum right, Operand site, bool runs_woken);
-void lower_run_woken(TermBuilder& builder);
-
 }  // namespace kl1::lower

@@ -5,6 +5,7 @@
 #include <climits>
 
 #include "lower/access.hpp"
+#include "lower/unification.hpp"
 #include "passes/computations.hpp"
 
 namespace kl1::lower {

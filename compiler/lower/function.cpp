@@ -11,6 +11,7 @@
 
 #include "lower/body.hpp"
 #include "lower/decisions.hpp"
+#include "lower/unification.hpp"
 #include "lower/unit.hpp"
 
 namespace kl1::lower {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "lower/unification.hpp"
+
 namespace kl1::lower {
 namespace {
 

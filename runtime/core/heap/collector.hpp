@@ -27,7 +27,7 @@ class Collector final : public Tracer {
       : heap_(heap),
         cursor_{heap.spare_survivors_.start, Full ? heap.spare_old_.start : heap.old_.top,
                 heap.scan_stack_.data()},
-        young_to_end_(cursor_.young + (plan.tenure == Tenure::Promote ? 0 : heap.policy_->nursery())),
+        young_to_end_(cursor_.young + heap.policy_->survivor_room(plan.tenure)),
         nursery_(address(heap.nursery_)),
         nursery_bytes_(address(heap.registers_.heap_top) - nursery_),
         old_from_(address(heap.old_.start)),

@@ -82,7 +82,7 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   largest_words_ = options.largest != 0 ? options.largest : physical_words() / 3;
   const std::size_t survivor_words =
       whole_huge_pages(HeapPolicy::largest_nursery(options) + abi::kRegisterArguments) + kHugePageWords;
-  const std::size_t least_space = kSmallestSpace + 4 * survivor_words;
+  const std::size_t least_space = kSmallestSpace + 2 * survivor_words;
 
   space_words_ = std::min(3 * std::min(largest_words_, kAddressSpaceWords), kAddressSpaceWords / 3 / heaps);
   void* memory = MAP_FAILED;

@@ -49,7 +49,7 @@ class HeapPolicy {
   }
   /// The most that the nursery, and so a survivor space, will hold.
   static std::size_t largest_nursery(const HeapOptions& options) {
-    return std::max(first_nursery(options), kGrownNursery);
+    return std::max(first_nursery(options), kLargestNursery);
   }
 
   [[nodiscard]] std::size_t nursery() const { return nursery_; }
@@ -77,6 +77,14 @@ class HeapPolicy {
     return is_stressed_ ? std::min<std::size_t>(~collections_ & (collections_ - 1), nursery_) : nursery_;
   }
 
+  /// How much may stay young in a collection. When more survives, most of it will last, and is not worth
+  /// ageing.
+  [[nodiscard]] std::size_t survivor_room(Tenure tenure) const {
+    if (tenure == Tenure::Promote) return 0;
+    return tenure == Tenure::Keep ? nursery_
+                                  : std::min(nursery_, std::max(kMiddleNursery, smallest_nursery_));
+  }
+
   /// How far past its allowance the nursery may grow while a collection would be inconvenient.
   [[nodiscard]] std::size_t grace() const { return is_stressed_ ? 0 : std::min(nursery_, kFirstNursery); }
 
@@ -101,6 +109,13 @@ class HeapPolicy {
   /// young, even if they stand still, since an old tail would keep all that follows it alive.
   void expect_streams() { streams_until_ = collections_ + kStreamCollections; }
 
+  /// Says how many old goals a full collection found to have been woken. Each cost a copy, a place in the
+  /// node's log and a barrier, so the nursery may grow to hold that many.
+  void note_woken_old(std::size_t goals) {
+    constexpr std::size_t kUsualGoalWords = 7;
+    woken_old_ = goals * kUsualGoalWords;
+  }
+
   /// Whether the verifier may run before this collection. It is paid for out of the work done since it last
   /// ran, so that a large heap that is collected often does not take quadratic time.
   bool can_afford_verifying(std::size_t allocated) {
@@ -117,9 +132,9 @@ class HeapPolicy {
     } else {
       const std::size_t copied = census.young + census.old - census.old_before;
       if (plan.tenure != Tenure::Keep) copied_with_old_ = std::max(copied_with_old_, copied);
-      resize_nursery(copied, census.old);
+      resize_nursery(copied, census.old - census.old_before, census.old);
       if (promotions_left_ > 0) promotions_left_ = copied > nursery_ / 4 ? promotions_left_ - 1 : 0;
-      const bool lasts = plan.tenure == Tenure::Age && census.aged > nursery_ / 4 &&
+      const bool lasts = plan.tenure == Tenure::Age && census.aged > survivor_room(Tenure::Age) / 4 &&
                          (census.old - census.old_before) * 4 > census.aged * 3;
       if (lasts) promotions_left_ = kPromotionsInRow;
     }
@@ -131,6 +146,7 @@ class HeapPolicy {
   static constexpr std::size_t kFirstNursery = 2 * kMegabyteWords - kMegabyteWords / 16;
   static constexpr std::size_t kMiddleNursery = 4 * kMegabyteWords;
   static constexpr std::size_t kGrownNursery = 16 * kMegabyteWords;
+  static constexpr std::size_t kLargestNursery = 32 * kMegabyteWords;
   static constexpr std::size_t kFirstFullThreshold = 4 * kMegabyteWords;
   static constexpr std::size_t kModestOld = 24 * kMegabyteWords;
   static constexpr std::size_t kGenerousGrowth = 10;
@@ -141,12 +157,19 @@ class HeapPolicy {
   [[nodiscard]] std::size_t reprieve() const { return collections_ < streams_until_ ? nursery_ / 16 : 0; }
 
   /// A small nursery is best only while little survives it.
-  void resize_nursery(std::size_t copied, std::size_t old) {
+  void resize_nursery(std::size_t copied, std::size_t promoted, std::size_t old) {
     constexpr std::size_t kGrowAbove = 64;
-    constexpr std::size_t kShrinkBelow = 1024;
     constexpr std::size_t kMuchAbove = 12;
-    const std::size_t least = copied * kMuchAbove > nursery_ ? 2 * kMiddleNursery : kMiddleNursery;
-    const std::size_t most = std::min(std::clamp(old / 16, least, kGrownNursery), largest_ / 4);
+    constexpr std::size_t kShrinkBelow = 1024;
+    // Data of middling life survives once and is never promoted. A larger nursery lets it die there instead.
+    constexpr int kConvincingRun = 24;
+    const bool is_middling = copied * kMuchAbove > nursery_ && promoted * kMuchAbove < copied;
+    middling_run_ = std::max(0, middling_run_ % kConvincingRun + (is_middling             ? 1
+                                                                  : promoted * 2 > copied ? -kConvincingRun
+                                                                                          : 0));
+    const std::size_t for_data =
+        middling_run_ == kConvincingRun ? kGrownNursery : std::clamp(old / 16, kMiddleNursery, kGrownNursery);
+    const std::size_t most = std::min({std::max(for_data, woken_old_), kLargestNursery, largest_ / 4});
     if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
     if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
   }
@@ -174,7 +197,10 @@ class HeapPolicy {
   std::uint64_t streams_until_ = 0;
   int promotions_left_ = 0;
   int keeps_left_ = 0;
+  int middling_run_ =
+      0;  ///< Collections that have found data of middling life since one promoted most of it.
   std::size_t copied_with_old_ = 0;  ///< The most that a minor collection has copied since the last full one.
+  std::size_t woken_old_ = 0;
   std::size_t worth_keeping_ = 0;
   std::size_t verifier_debt_ = 0;
 };

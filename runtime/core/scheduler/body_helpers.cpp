@@ -46,7 +46,7 @@ namespace {
 }
 
 template <bool IsRelative>
-void prioritise(Node& node, Term amount, Term goal, Word site) {
+[[gnu::noinline]] void prioritise(Node& node, Term amount, Term goal, Word site) {
   amount = amount.deref();
   if (!amount.is_integer()) return prioritise_later(node, amount, goal, site);
   Goal::of(goal)->priority = priority_for(node, IsRelative, amount.as_integer());
@@ -69,16 +69,20 @@ void prioritise(Node& node, Term amount, Term goal, Word site) {
   return goal;
 }
 
-[[gnu::noinline]] void Wakeups::unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
+[[gnu::noinline]] void Wakeups::unify_watched_and_run(Node& node, Term left, Term right, Word site) {
   const Term variable = left.deref();
   const Term value = right.deref();
-  if (!try_bind(variable, value)) {
-    if (variable.is_variable() && !value.is_variable() && node.woken == abi::kNoGoal &&
-        !node.is_out_of_stack()) {
-      if (Goal* const goal = take_only_waiter(node, variable, value)) return node.invoke(*goal);
-    }
-    unify_or_fail(node, left, right, site);
+  if (variable.is_variable() && !value.is_variable() && node.woken == abi::kNoGoal &&
+      !node.is_out_of_stack()) {
+    if (Goal* const goal = take_only_waiter(node, variable, value)) return node.invoke(*goal);
   }
+  unify_or_fail(node, left, right, site);
+  if (node.woken != abi::kNoGoal) node.run_woken();
+}
+
+/// Its calls are all jumps, so it needs no frame.
+[[gnu::noinline]] void Wakeups::unify_slowly_and_run(Node& node, Term left, Term right, Word site) {
+  if (!try_bind(left.deref(), right.deref())) return unify_watched_and_run(node, left, right, site);
   if (node.woken != abi::kNoGoal) node.run_woken();
 }
 
@@ -150,9 +154,14 @@ void kl1_suspend(Registers* registers, Word goal, Word awaited) {
 }
 
 void kl1_prioritise(Registers* registers, Word priority, Word goal, Word site) {
+  if (kl1::Wakeups::try_to_queue(Node::of(registers), Term::from_bits(priority), Term::from_bits(goal)))
+    return;
   kl1::prioritise<false>(Node::of(registers), Term::from_bits(priority), Term::from_bits(goal), site);
 }
 
 void kl1_deprioritise(Registers* registers, Word amount, Word goal, Word site) {
+  if (kl1::Wakeups::try_to_queue(Node::of(registers), Term::from_bits(registers->priority - amount),
+                                 Term::from_bits(goal)))
+    return;
   kl1::prioritise<true>(Node::of(registers), Term::from_bits(amount), Term::from_bits(goal), site);
 }

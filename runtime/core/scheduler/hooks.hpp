@@ -5,6 +5,8 @@
 // is one, stays at the head.
 #pragma once
 
+#include <cstring>
+
 #include "checking/invariant.hpp"
 #include "kl1/node.hpp"
 
@@ -70,11 +72,13 @@ inline void Node::mark_suspended(Goal& goal) {
 [[gnu::always_inline]] inline void invoke_predicate(abi::Registers& registers, const Predicate& predicate,
                                                     const Term* arguments) {
   registers.callee = &predicate;
-  for (std::size_t index = abi::kRegisterArguments; index < predicate.arity; ++index) {
-    registers.spilled[index] = arguments[index].bits();
+  // Reading past a short record is harmless, and cheaper than choosing by arity.
+  constexpr std::size_t kAtOnce = 5;
+  static_assert((abi::kMaxArity - abi::kRegisterArguments) % kAtOnce == 0);
+  for (std::size_t index = abi::kRegisterArguments; index < predicate.arity; index += kAtOnce) {
+    std::memcpy(&registers.spilled[index], &arguments[index], kAtOnce * abi::kWordBytes);
     asm("" : "+r"(index));  // Keeps the loop from becoming a call, which would cost every path a frame.
   }
-  // Reading past a short record is harmless, and cheaper than choosing by arity.
   predicate.code(&registers, arguments[0].bits(), arguments[1].bits(), arguments[2].bits(),
                  arguments[3].bits(), arguments[4].bits());
 }

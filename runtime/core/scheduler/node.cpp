@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/heap/policy.hpp"
 #include "core/objects/sequence_classes.hpp"
 #include "core/scheduler/commons.hpp"
 #include "core/scheduler/hooks.hpp"
@@ -168,11 +169,17 @@ void Node::collect_garbage() {
       old_suspended_.clear();
     }
     auto kept = young_suspended_.begin();
-    for (Term goal : young_suspended_) {
+    for (auto next = kept; next != young_suspended_.end(); ++next) {
+      constexpr std::ptrdiff_t kLookAhead = 12;
+      if (young_suspended_.end() - next > kLookAhead)
+        __builtin_prefetch(&Goal::of(next[kLookAhead])->priority);
+      Term goal = *next;
       if (!Goal::of(goal)->is_suspended()) continue;
       tracer.trace(goal);
       *kept++ = goal;
     }
+    if (tracer.is_full())
+      heap_.policy().note_woken_old(static_cast<std::size_t>(young_suspended_.end() - kept));
     young_suspended_.erase(kept, young_suspended_.end());
   });
   auto kept = young_suspended_.begin();

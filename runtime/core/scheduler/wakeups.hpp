@@ -74,6 +74,18 @@ class Wakeups {
     suspend_record(node, words, predicate, variable);
   }
 
+  /// Queues a new goal, if its priority is the next that has goals below the current one.
+  static bool try_to_queue(Node& node, Term priority, Term goal) {
+    detail::PriorityQueues& queues = node.other_ready_;
+    if (queues.empty() || Term::integer(queues.highest_priority()) != priority ||
+        priority.bits() >= node.priority)
+      return false;
+    Term& stack = queues.stack_of(queues.highest_priority());
+    Goal::of(goal)->priority = priority;
+    Goal::of(goal)->link = std::exchange(stack, goal);
+    return true;
+  }
+
   static void prioritise(Node& node, Goal& goal) {
     if (goal.priority.bits() != node.priority) return node.enqueue(goal);
     // A body queues its goals last first.
@@ -90,6 +102,7 @@ class Wakeups {
     node.mark_suspended(goal);
   }
   static void unify_slowly_and_run(Node& node, Term left, Term right, Word site);
+  static void unify_watched_and_run(Node& node, Term left, Term right, Word site);
   static Goal* take_only_waiter(Node& node, Term variable, Term value);
   static void suspend_slowly(Node& node, Goal& goal, Term awaited);
 };

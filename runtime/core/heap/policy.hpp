@@ -142,6 +142,12 @@ class HeapPolicy {
   }
 
  private:
+  struct Run {
+    std::size_t collections = 0;
+    std::size_t copied = 0;
+    std::size_t promoted = 0;
+  };
+
   /// One huge page, with room for a clause to run past the limit.
   static constexpr std::size_t kFirstNursery = 2 * kMegabyteWords - kMegabyteWords / 16;
   static constexpr std::size_t kMiddleNursery = 4 * kMegabyteWords;
@@ -156,19 +162,24 @@ class HeapPolicy {
 
   [[nodiscard]] std::size_t reprieve() const { return collections_ < streams_until_ ? nursery_ / 16 : 0; }
 
+  /// Data of middling life survives one collection and is seldom promoted. A larger nursery lets it die there
+  /// instead. This judges only after each run of collections, so that a short phase does not count.
+  bool has_middling_data(std::size_t copied, std::size_t promoted) {
+    constexpr std::size_t kRun = 24;
+    constexpr std::size_t kMuchAbove = 12;
+    run_ = {run_.collections + 1, run_.copied + copied, run_.promoted + promoted};
+    if (run_.collections < kRun) return false;
+    const Run run = std::exchange(run_, {});
+    return run.copied * kMuchAbove > kRun * nursery_ && run.promoted * 4 < run.copied;
+  }
+
   /// A small nursery is best only while little survives it.
   void resize_nursery(std::size_t copied, std::size_t promoted, std::size_t old) {
     constexpr std::size_t kGrowAbove = 64;
-    constexpr std::size_t kMuchAbove = 12;
     constexpr std::size_t kShrinkBelow = 1024;
-    // Data of middling life survives once and is never promoted. A larger nursery lets it die there instead.
-    constexpr int kConvincingRun = 24;
-    const bool is_middling = copied * kMuchAbove > nursery_ && promoted * kMuchAbove < copied;
-    middling_run_ = std::max(0, middling_run_ % kConvincingRun + (is_middling             ? 1
-                                                                  : promoted * 2 > copied ? -kConvincingRun
-                                                                                          : 0));
-    const std::size_t for_data =
-        middling_run_ == kConvincingRun ? kGrownNursery : std::clamp(old / 16, kMiddleNursery, kGrownNursery);
+    const std::size_t for_data = has_middling_data(copied, promoted)
+                                     ? kGrownNursery
+                                     : std::clamp(old / 16, kMiddleNursery, kGrownNursery);
     const std::size_t most = std::min({std::max(for_data, woken_old_), kLargestNursery, largest_ / 4});
     if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
     if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
@@ -197,8 +208,8 @@ class HeapPolicy {
   std::uint64_t streams_until_ = 0;
   int promotions_left_ = 0;
   int keeps_left_ = 0;
-  int middling_run_ =
-      0;  ///< Collections that have found data of middling life since one promoted most of it.
+  Run run_;
+  0;  ///< Collections that have found data of middling life since one promoted most of it.
   std::size_t copied_with_old_ = 0;  ///< The most that a minor collection has copied since the last full one.
   std::size_t woken_old_ = 0;
   std::size_t worth_keeping_ = 0;

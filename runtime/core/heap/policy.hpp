@@ -209,7 +209,6 @@ class HeapPolicy {
   int promotions_left_ = 0;
   int keeps_left_ = 0;
   Run run_;
-  0;  ///< Collections that have found data of middling life since one promoted most of it.
   std::size_t copied_with_old_ = 0;  ///< The most that a minor collection has copied since the last full one.
   std::size_t woken_old_ = 0;
   std::size_t worth_keeping_ = 0;

@@ -79,6 +79,10 @@ Atom Atom::named(std::string_view name) {
   return Atom(bits);
 }
 
+bool precedes_by_whole_name(Atom left, Atom right) {
+  return !Term(right).is_nil() && (Term(left).is_nil() || left.name() < right.name());
+}
+
 bool Atom::exists(Word bits) {
   const std::size_t number = Atom(bits).number();
   if (number <= Atom(abi::kTupleName).number()) return bits == abi::kNil;

@@ -29,13 +29,14 @@ inline AtomEntry& atom_entry(std::size_t number) {
   return (*later_atom_chunks[number / kAtomsInChunk])[number % kAtomsInChunk];
 }
 
+[[gnu::cold]] bool precedes_by_whole_name(Atom left, Atom right);
+
 /// The standard order: by name, with `[]` first.
 [[gnu::always_inline]] inline bool precedes(Atom left, Atom right) {
   const AtomEntry& ours = atom_entry(left.number());
   const AtomEntry& theirs = atom_entry(right.number());
-  if (ours.order_key != theirs.order_key) [[likely]]
-    return ours.order_key < theirs.order_key;
-  return !Term(right).is_nil() && (Term(left).is_nil() || ours.name < theirs.name);
+  return ours.order_key != theirs.order_key ? ours.order_key < theirs.order_key
+                                            : precedes_by_whole_name(left, right);
 }
 
 /// For code that packs an atom into fewer bits than a word. Nothing if this process has no such atom. The

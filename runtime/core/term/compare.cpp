@@ -294,22 +294,58 @@ bool is_cyclic(Heap& heap, Term term) {
 
 }  // namespace kl1
 
-using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
+namespace kl1 {
+namespace {
 
-[[gnu::flatten]] Word kl1_match(abi::Registers* registers, Word left, Word right) {
+/// Most keys are atomic, or one functor of atomic terms. For those, this leaves the pair that decides, and
+/// gives true.
+[[gnu::always_inline]] inline bool skip_equal_arguments(Term& left, Term& right) {
+  if (left.is_atomic() && right.is_atomic()) return true;
+  if (!left.has_functor() || !right.is(left.functor())) return false;
+  Term ours;
+  Term theirs;
+  for (std::size_t index = 0; index < left.functor().arity() && ours == theirs; ++index) {
+    ours = left.argument(index);
+    theirs = right.argument(index);
+    if (!ours.is_atomic() || !theirs.is_atomic()) return false;
+  }
+  left = ours;
+  right = theirs;
+  return true;
+}
+
+[[gnu::noinline, gnu::flatten]] Word match_as_guard(Heap& heap, Term left, Term right) {
   bool same = false;
-  const Progress progress =
-      match(Node::of(registers).heap(), Term::from_bits(left), Term::from_bits(right), same);
+  const Progress progress = match(heap, left, right, same);
   return guard_result(progress, Term::from_bits(same ? 0 : abi::kGuardFailed));
 }
 
-[[gnu::flatten]] Word kl1_compare(abi::Registers* registers, Word left, Word right) {
-  if (Term::from_bits(left | right).is_atomic())
-    return Term::integer(order_atomic(Term::from_bits(left), Term::from_bits(right))).bits();
+[[gnu::noinline, gnu::flatten]] Word compare_as_guard(Heap& heap, Term left, Term right) {
   std::int64_t order = 0;
-  const Progress progress =
-      compare(Node::of(registers).heap(), Term::from_bits(left), Term::from_bits(right), order);
+  const Progress progress = compare(heap, left, right, order);
   return guard_result(progress, Term::integer(order));
+}
+
+}  // namespace
+}  // namespace kl1
+
+using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have C linkage
+
+Word kl1_match(abi::Registers* registers, Word left_bits, Word right_bits) {
+  Term left = Term::from_bits(left_bits).deref();
+  Term right = Term::from_bits(right_bits).deref();
+  if (skip_equal_arguments(left, right)) return left == right ? 0 : abi::kGuardFailed;
+  if (left.tag() != right.tag() && !left.is_variable() && !right.is_variable() && !left.is_object() &&
+      !right.is_object())
+    return abi::kGuardFailed;
+  return match_as_guard(Node::of(registers).heap(), left, right);
+}
+
+Word kl1_compare(abi::Registers* registers, Word left_bits, Word right_bits) {
+  Term left = Term::from_bits(left_bits).deref();
+  Term right = Term::from_bits(right_bits).deref();
+  if (skip_equal_arguments(left, right)) return Term::integer(order_atomic(left, right)).bits();
+  return compare_as_guard(Node::of(registers).heap(), left, right);
 }
 
 Word kl1_hash(abi::Registers* registers, Word term) {

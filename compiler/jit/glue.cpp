@@ -28,10 +28,11 @@ void register_at_start(llvm::Module& module, llvm::GlobalVariable& descriptor) {
 
 /// Without a `target`, it calls the node's callee.
 llvm::Function* add_preserving(llvm::Module& module, const std::string& name, llvm::FunctionType* type,
-                               llvm::Value* target) {
+                               llvm::Value* target,
+                               llvm::CallingConv::ID convention = llvm::CallingConv::PreserveMost) {
   if (llvm::Function* const known = module.getFunction(name)) return known;
   llvm::Function* const made = llvm::Function::Create(type, llvm::GlobalValue::InternalLinkage, name, module);
-  made->setCallingConv(llvm::CallingConv::PreserveMost);
+  made->setCallingConv(convention);
   made->setUWTableKind(llvm::UWTableKind::Sync);
   made->addFnAttr(llvm::Attribute::NoInline);
   llvm::IRBuilder<> body(llvm::BasicBlock::Create(module.getContext(), "", made));
@@ -42,7 +43,9 @@ llvm::Function* add_preserving(llvm::Module& module, const std::string& name, ll
   }
   std::vector<llvm::Value*> arguments;
   for (llvm::Argument& argument : made->args()) arguments.push_back(&argument);
-  llvm::Value* const result = body.CreateCall(type, target, arguments);
+  llvm::CallInst* const result = body.CreateCall(type, target, arguments);
+  if (const auto* known = llvm::dyn_cast<llvm::Function>(target))
+    result->setCallingConv(known->getCallingConv());
   body.CreateRet(type->getReturnType()->isVoidTy() ? nullptr : result);
   return made;
 }
@@ -73,6 +76,11 @@ llvm::FunctionCallee preserving_call(llvm::Module& module, llvm::FunctionCallee 
 
 llvm::FunctionCallee preserving_call_of_callee(llvm::Module& module, llvm::FunctionType* type) {
   return add_preserving(module, "kl1_callee_preserving", type, nullptr);
+}
+
+llvm::FunctionCallee conventional_call(llvm::Module& module, llvm::Function& callee) {
+  return add_preserving(module, callee.getName().str() + "_entered", callee.getFunctionType(), &callee,
+                        llvm::CallingConv::C);
 }
 
 }  // namespace kl1::jit

@@ -18,4 +18,7 @@ llvm::FunctionCallee preserving_call(llvm::Module& module, llvm::FunctionCallee 
 /// The same for the code of the node's callee.
 llvm::FunctionCallee preserving_call_of_callee(llvm::Module& module, llvm::FunctionType* type);
 
+/// A function that calls one which saves no registers, and saves those that C's convention asks for.
+llvm::FunctionCallee conventional_call(llvm::Module& module, llvm::Function& callee);
+
 }  // namespace kl1::jit

@@ -138,6 +138,7 @@ class Translator {
     for (unsigned index = 0; index < function.parameters; ++index) assign(index, target.getArg(index + 1));
     for (std::size_t index = 0; index < function.blocks.size(); ++index) {
       code_.SetInsertPoint(blocks_[index]);
+      is_special_path_ = !is_plain_ && function.blocks[index].role == ir::kSpecialRole;
       is_detour_ = !is_plain_ && is_x86_ && function.blocks[index].is_detour();
       for (const ir::Instruction& instruction : function.blocks[index].instructions) {
         set_line(instruction.line, target);
@@ -237,6 +238,14 @@ class Translator {
                 {in.begin() + 1, in.end()});
   }
 
+  Value* call_function(std::size_t index, const std::vector<Value*>& in) {
+    llvm::Function* const callee = declared(index);
+    // Otherwise a process that never takes this path would save every register each time it woke.
+    const bool is_apart = is_special_path_ && callee->getCallingConv() == llvm::CallingConv::PreserveNone &&
+                          !unit_.functions[index].prefers_inlining;
+    return call(is_apart ? conventional_call(module_, *callee) : callee, in);
+  }
+
   Value* call_helper(const ir::Helper& helper, const std::vector<Value*>& in) {
     const llvm::FunctionCallee callee = module_.getOrInsertFunction(
         "kl1_" + std::string(helper.name), type_taking_words(helper.arguments, helper.has_result));
@@ -309,7 +318,7 @@ class Translator {
       case Op::Reserve: return code_.CreatePtrToInt(code_.CreateAlloca(word_, code_.getInt64(index)), word_);
       case Op::ReadSpilled: return load(word_, spilled(index), registers_);
       case Op::Spill: return store(in[0], spilled(index), registers_);
-      case Op::Call: return call(declared(index), in);
+      case Op::Call: return call_function(index, in);
       case Op::CallHelper: return call_helper(ir::kHelpers[index], in);
       case Op::CallPredicate: break;
     }
@@ -358,6 +367,7 @@ class Translator {
   std::vector<std::size_t> to_define_;
   bool is_plain_ = false;  ///< Nothing will read hints for the optimiser, and they cost time.
   bool is_detour_ = false;
+  bool is_special_path_ = false;
   bool is_x86_ = llvm::Triple(module_.getTargetTriple()).isX86();
   Value* node_ = nullptr;
   std::vector<llvm::BasicBlock*> blocks_;

@@ -237,12 +237,15 @@ void DecisionLowering::lower_switch(const Decision& decision) {
   test_shapes(word, cases, decision);
   if (builder_.version().whole != nullptr)
     return builder_.branch(builder_.has_tag(word, abi::kVariableTag), stop_, block_for(decision.no));
-  builder_.dereference(word, note(decision, word), block_for(decision.no));
   // Testing again, rather than looping, lets the usual path run straight through.
   constexpr std::size_t kMostRepeatedCases = 3;
-  if (builder_.is_compact() || decision.cases.size() > kMostRepeatedCases) return builder_.jump(retry);
-  test_shapes(word, cases, decision);
-  builder_.jump(block_for(decision.no));
+  const BlockId unbound = note(decision, word);
+  if (builder_.is_compact() || decision.cases.size() > kMostRepeatedCases) {
+    builder_.dereference(word, unbound, block_for(decision.no));
+    return builder_.jump(retry);
+  }
+  builder_.retest_through_variables(word, unbound, block_for(decision.no),
+                                    [&] { test_shapes(word, cases, decision); });
 }
 
 void DecisionLowering::test_shapes(Operand word, const Cases& cases, const Decision& decision) {

@@ -150,6 +150,9 @@ class FunctionLowering {
     for (std::size_t index = 0; index < arguments.size(); ++index) {
       if (special.convention[index] == Passing::Hole) arguments[index] = builder_.allocate(1);
     }
+    const BlockId call = builder_.block(ir::kSpecialRole);
+    builder_.jump(call);
+    builder_.enter(call);
     const Operand result = lower_call(builder_, special, arguments);
     for (std::size_t index = 0; index < arguments.size(); ++index) {
       if (special.convention[index] < Passing::Result) continue;

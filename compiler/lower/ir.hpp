@@ -147,6 +147,8 @@ struct Terminator {
 };
 
 inline constexpr std::string_view kNoRole = "b";
+/// Of the block where a general version calls a special one of its own predicate.
+inline constexpr std::string_view kSpecialRole = "special";
 
 struct Block {
   std::vector<Instruction> instructions;

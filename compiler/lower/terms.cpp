@@ -164,6 +164,22 @@ void TermBuilder::dereference(Operand word, BlockId unbound, BlockId bound) {
   if (!is_compact()) leave_if(has_tag(word, abi::kVariableTag), follow, Odds::Unlikely);
 }
 
+void TermBuilder::retest_through_variables(Operand word, BlockId unbound, BlockId failed,
+                                           const std::function<void()>& test) {
+  const BlockId follow = block("deref");
+  branch(has_tag(word, abi::kVariableTag), follow, failed, Odds::Likely);
+  enter(follow);
+  const Operand variable = copy(word);
+  const Operand content = load(variable, abi::kVariableTag, 0);
+  leave_if(equal(content, variable), unbound);
+  move(word, content);
+  test();
+  leave_if(has_tag(word, abi::kVariableTag), follow, Odds::Unlikely);
+  leave_unless(has_tag(word, abi::kGoalTag), failed, Odds::Even);
+  move(word, variable);
+  jump(unbound);
+}
+
 Operand TermBuilder::require_bound(Operand term, BlockId otherwise) {
   const Operand word = copy(term);
   const BlockId retry = block();
@@ -195,11 +211,12 @@ Operand TermBuilder::require_number(const Datum& datum, Number type,
   jump(retry);
   enter(retry);
   leave_if(is_number(), ready, Odds::Likely);
-  dereference(datum.operand, otherwise(), otherwise());
   if (is_compact()) {
+    dereference(datum.operand, otherwise(), otherwise());
     jump(retry);
   } else {
-    branch(is_number(), ready, otherwise(), Odds::Likely);
+    retest_through_variables(datum.operand, otherwise(), otherwise(),
+                             [&] { leave_if(is_number(), ready, Odds::Likely); });
   }
   enter(ready);
   return wants_integer ? datum.operand : machine_float(datum);

@@ -78,6 +78,10 @@ class TermBuilder : public Builder {
   Condition is_integer(Operand word);
   /// Dereferences the local `word` and goes on. Goes to `bound` if it was no variable in the first place.
   void dereference(Operand word, BlockId unbound, BlockId bound);
+  /// For a local `word` that has failed some tests. While it is a bound variable, replaces it by its content
+  /// and repeats them with `test`, which goes on if they fail.
+  void retest_through_variables(Operand word, BlockId unbound, BlockId failed,
+                                const std::function<void()>& test);
   /// Goes on only if the term is bound, and gives its value in a new local.
   Operand require_bound(Operand term, BlockId otherwise);
   /// Goes on only if the datum, once dereferenced, is a number of the type. Gives the machine value.

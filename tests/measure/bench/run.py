@@ -1,4 +1,4 @@
-"""Times the benchmark programs, the sweep and the pool's jobs, and prints Markdown tables."""
+"""Times the benchmark programs, the sweep, the compiler and the pool's jobs, and prints Markdown tables."""
 
 import argparse
 from pathlib import Path
@@ -10,9 +10,11 @@ from measure.bench.compare import Comparisons
 from measure.bench.groups import Group, groups
 from measure.bench.kernels import build_table, measure, measure_builds, table
 from measure.bench.sweep import race
+from measure.compiling import run as compiling
 
 SWEEP = "sweep"
 OUTSIDE = "outside"
+COMPILING = "compiling"
 
 
 def report_group(group: Group, names: list[str], kl1c: Path, klic: Path | None, runs: int) -> None:
@@ -28,7 +30,7 @@ def report_group(group: Group, names: list[str], kl1c: Path, klic: Path | None, 
 
 
 def main() -> None:
-    everything = [*(group.name for group in groups()), SWEEP, *pool_jobs.NAMES]
+    everything = [*(group.name for group in groups()), SWEEP, COMPILING, *pool_jobs.NAMES]
     known = [*everything, OUTSIDE, *(source.stem for group in groups() for source in group.sources)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=executable, required=True)
@@ -56,6 +58,9 @@ def main() -> None:
     if SWEEP in names:
         print(f"## {SWEEP}\n", flush=True)
         race.report(kl1c, klic, runs)
+    if COMPILING in names:
+        print(f"## {COMPILING}\n", flush=True)
+        compiling.report(kl1c)
     pool_jobs.report(names, kl1c, runs)
 
 

@@ -4,6 +4,7 @@ import argparse
 import shutil
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from harness.sandbox import Sandbox, sandbox
@@ -32,6 +33,25 @@ def measure(box: Sandbox, kl1c: Path, way: str, program: Program, seconds: int) 
     return f"{elapsed:.2f} s, {int(peak.read_text()) / 1024:.0f} MB"
 
 
+def report(
+    kl1c: Path,
+    scales: Sequence[int] = (1, 10),
+    ways: Sequence[str] = tuple(WAYS),
+    only: Sequence[str] = ("",),
+    seconds: int = MOST_SECONDS,
+) -> None:
+    print("| Case | Size | " + " | ".join(f"`kl1c {way}`" for way in ways) + " |")
+    print("|---|--:|" + "--:|" * len(ways))
+    for case in (case for case in CASES if any(word in case.name for word in only)):
+        for scale in scales:
+            size = min(case.size * scale, case.most or sys.maxsize)
+            program = case.make(size)
+            with sandbox() as box:
+                (box.work / "case.kl1").write_text(program.source)
+                cells = [measure(box, kl1c, way, program, seconds) for way in ways]
+            print(f"| {case.name} | {size:,} | {' | '.join(cells)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=Path, required=True)
@@ -40,18 +60,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=int, default=MOST_SECONDS, help="when to give up on a command")
     parser.add_argument("--only", nargs="+", default=[""], help="words in the names of the cases wanted")
     options = parser.parse_args()
-    kl1c, ways = options.kl1c.resolve(), options.ways.split(",")
-
-    print("| Case | Size | " + " | ".join(f"`kl1c {way}`" for way in ways) + " |")
-    print("|---|--:|" + "--:|" * len(ways))
-    for case in (case for case in CASES if any(word in case.name for word in options.only)):
-        for scale in options.scales:
-            size = min(case.size * scale, case.most or sys.maxsize)
-            program = case.make(size)
-            with sandbox() as box:
-                (box.work / "case.kl1").write_text(program.source)
-                cells = [measure(box, kl1c, way, program, options.seconds) for way in ways]
-            print(f"| {case.name} | {size:,} | {' | '.join(cells)} |", flush=True)
+    report(options.kl1c.resolve(), options.scales, options.ways.split(","), options.only, options.seconds)
 
 
 if __name__ == "__main__":

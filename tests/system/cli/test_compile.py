@@ -1,6 +1,8 @@
 """Building executables: output names, KLIC's flags, awkward paths."""
 
-from harness.sandbox import Result
+import unittest
+
+from harness.sandbox import HAS_JIT, Result
 from system.cli.case import HELLO, HELLO_RESULT, CommandLineTest
 
 
@@ -22,6 +24,21 @@ class Compile(CommandLineTest):
         result = self.kl1c("-v", "-o", "greeter", self.write("hello.kl1", HELLO))
         self.assertEqual((result.status, result.stdout), (0, ""))
         self.assertIn("greeter", result.stderr)
+
+    @unittest.skipUnless(HAS_JIT, "needs LLVM")
+    def test_only_the_cxx_back_end_runs_the_compiler_on_kl1(self) -> None:
+        self.write("hello.kl1", HELLO)
+        for flags, uses_cxx in ([], False), (["--backend=llvm"], False), (["--backend=c++"], True):
+            with self.subTest(flags):
+                self.assertEqual(".cpp" in self.kl1c("-v", *flags, "hello.kl1").stderr, uses_cxx)
+                self.assertEqual(self.box.run(["./a.out"]), HELLO_RESULT)
+                self.assertEqual(self.kl1c("run", *flags, "hello.kl1"), HELLO_RESULT)
+
+    def test_an_unknown_back_end_is_refused(self) -> None:
+        self.assertEqual(
+            self.kl1c("--backend=gcc", self.write("hello.kl1", HELLO)),
+            Result(2, "", "kl1c: error: the option --backend takes =llvm or =c++\n"),
+        )
 
     def test_translation_alone_writes_cxx_that_links(self) -> None:
         self.build("-C", self.write("hello.kl1", HELLO))

@@ -52,7 +52,8 @@ class Agreement(unittest.TestCase):
             (box.work / "random.kl1").write_text(generate(seed))
             plain = box.run([kl1c, "run", "-O0", "random.kl1"])
             self.assertIn(plain.status, (DONE, DEADLOCK), f"{origin}\n{plain.stderr}")
-            self.assertEqual(box.run([kl1c, "--backend=c++", "-w", "-o", "random", "random.kl1"]), Result(0), origin)
+            built = box.run([kl1c, "--backend=c++", "-w", "-o", "random", "random.kl1"])
+            self.assertEqual(built, Result(0), origin)
             for command in commands:
                 if found := differences(outcome(plain), outcome(box.run(command))):
                     self.fail("\n".join([origin, f"$ {shlex.join(command)}", *found]))

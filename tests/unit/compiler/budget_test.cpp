@@ -63,8 +63,9 @@ more_rows(N) :- rows(N).
 start :- rows(9), title.
 title.
 )");
-  std::vector<std::size_t> depths;
-  for (std::size_t index = 0; index < 6; ++index) depths.push_back(compiled.analysis(index).loop_depth);
+  std::vector<std::size_t> depths(6);
+  for (std::size_t index = 0; index < depths.size(); ++index)
+    depths[index] = compiled.analysis(index).loop_depth;
   EXPECT_EQ(depths, (std::vector<std::size_t>{3, 3, 2, 2, 1, 1}));
 }
 

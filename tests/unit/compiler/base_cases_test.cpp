@@ -39,8 +39,8 @@ b8:
   jump stop5
 )");
   EXPECT_EQ(compiled.ir_lines("m:size/2, special (term, result)", "call "), R"(
-  w12 = call kl1_m_size_2_v2(w10)
   w13 = call kl1_m_size_2_v2(w11)
+  w14 = call kl1_m_size_2_v2(w12)
 )");
 }
 

@@ -62,19 +62,19 @@ append([H|X], Y, Z) :- Z = [H|T], append(X, Y, T).
 )");
   EXPECT_EQ(compiled.ir_blocks("m:append/3, special (term, term, hole)", "body"), R"(
 body6:
-  w10 = load [a0-2]
-  w11 = load [a0+6]
-  w12 = allocate 2
-  store [w12], w10
-  w13 = add w12, 2
-  store [a2], w13
-  w14 = add w12, 8
-  w15 = move w11
-  w16 = move a1
-  w17 = move w14
-  a0 = move w15
-  a1 = move w16
-  a2 = move w17
+  w11 = load [a0-2]
+  w12 = load [a0+6]
+  w13 = allocate 2
+  store [w13], w11
+  w14 = add w13, 2
+  store [a2], w14
+  w15 = add w13, 8
+  w16 = move w12
+  w17 = move a1
+  w18 = move w15
+  a0 = move w16
+  a1 = move w17
+  a2 = move w18
   jump select1
 body11:
   store [a2], a1

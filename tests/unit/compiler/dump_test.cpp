@@ -36,8 +36,8 @@ clause 1: A0 is atom '\033[0m'
   branch a0 == <atom '\033[0m'> -> commit3, else b11
   store [a1-1], <string "\"\n">
   call_helper unify_and_run(a1, <string "\"\n">, <predicate builtin:(=)/2 at 2:25>)
-  store [w14], <predicate m:'a\nb'/2>
-  branch a0 == <atom '\033[0m'> -> commit3, else stop10
+  store [w15], <predicate m:'a\nb'/2>
+  branch a0 == <atom '\033[0m'> -> commit3, else b16
 )");
 }
 

@@ -29,7 +29,7 @@ WITH_KLIC := $(if $(KLIC),--klic "$(KLIC)")
 # Some of the names in that folder are links to the others.
 LICENCES = $(sort $(shell find /usr/share/common-licenses -type f))
 
-.PHONY: all run test bench compare papers prover outside-tests klic-tests install package check-release lint fuzz clean
+.PHONY: all run test bench compare soak papers prover outside-tests klic-tests install package check-release lint fuzz clean
 .NOTPARALLEL:
 
 all:
@@ -56,6 +56,10 @@ compare: all
 	@scripts/install-packages bench peers
 	@PYTHONPATH=tests python3 -m measure.bench.compare --kl1c $(KL1C) $(WITH_KLIC) \
 	  $(if $(OUTSIDE),--outside "$(OUTSIDE)") $(TABLES)
+
+soak: all
+	@scripts/install-packages test
+	@PYTHONPATH=tests python3 -m measure.soak.run --kl1c $(KL1C) $(if $(MINUTES),--minutes "$(MINUTES)")
 
 papers: all
 	@scripts/install-packages bench papers

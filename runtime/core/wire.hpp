@@ -15,7 +15,7 @@ namespace kl1::wire {
 [[noreturn]] inline void malformed() { throw Fault("a message from another node is malformed"); }
 
 /// Changes with the form of any message.
-inline constexpr Word kFormat = 4;
+inline constexpr Word kFormat = 5;
 
 /// A class travels as the hash of its name.
 Word from_class(const ObjectClass& object_class);
@@ -63,11 +63,16 @@ class Reader {
     if (value > kMost || value < -kMost) malformed();
     return value;
   }
+  /// The length of what follows, each item of which takes a word at least.
+  std::size_t count() {
+    const std::size_t items = word();
+    if (items > remaining()) malformed();
+    return items;
+  }
   std::span<const Word> rest() { return {std::exchange(next_, end_), end_}; }
   /// What append_message wrote.
   std::span<const Word> message() {
-    const std::size_t size = word();
-    if (size > remaining()) malformed();
+    const std::size_t size = count();
     return {std::exchange(next_, next_ + size), size};
   }
   /// What append_bytes wrote. Valid as long as the message is.

@@ -1,24 +1,26 @@
-// Entries are numbered by their place in a vector, and a freed number is used again.
 #include "network/export_table.hpp"
+
+#include <algorithm>
 
 #include "core/wire.hpp"
 
 namespace kl1 {
 
-ExportId ExportTable::add(Term term) {
-  const Entry entry{.term = terms_.hold(term), .weight = kFullWeight};
+ExportId ExportTable::add(Term term, bool is_cut) {
   if (free_.empty()) {
-    entries_.push_back(entry);
-    return ExportId{entries_.size() - 1};
+    if (entries_.size() == kPlaces) throw Fault("other nodes refer to too many terms of this one");
+    free_.push_back(2 * entries_.size());
+    entries_.emplace_back();
   }
-  const ExportId id = free_.back();
+  const ExportId id{free_.back() + (is_cut ? 1 : 0)};
   free_.pop_back();
-  entries_[static_cast<std::size_t>(id)] = entry;
+  entries_[place_of(id)] = {.id = id, .term = terms_.hold(term), .weight = kFullWeight};
+  ++size_;
   return id;
 }
 
 bool ExportTable::adjust(ExportId id, std::uint64_t generation, std::int64_t weight) {
-  Entry& entry = entries_[checked_index(id)];
+  Entry& entry = use(id);
   if (generation == 0) {
     entry.weight += weight;
   } else {
@@ -32,14 +34,42 @@ bool ExportTable::adjust(ExportId id, std::uint64_t generation, std::int64_t wei
   }
   if (!entry.is_free()) return false;
   terms_.take(entry.term);
-  free_.push_back(id);
+  --size_;
+  if (entry.stage == Stage::Severed) --severed_;
+  // A place that has had all its ids is not used again.
+  const Word next = static_cast<Word>(id) / 2 * 2 + kNextUse;
+  if (std::in_range<std::int64_t>(next)) free_.push_back(next);
   return true;
 }
 
-std::size_t ExportTable::checked_index(ExportId id) const {
-  const auto index = static_cast<std::size_t>(id);
-  if (index >= entries_.size() || entries_[index].is_free()) wire::malformed();
-  return index;
+void ExportTable::advance(ExportId id, Stage stage) {
+  if (contains(id)) use(id).stage = std::max(entry(id).stage, stage);
+}
+
+std::vector<std::pair<std::uint64_t, std::int64_t>> ExportTable::audit(ExportId id) {
+  Entry& audited = use(id);
+  audited.is_unused = true;
+  std::vector<std::pair<std::uint64_t, std::int64_t>> weights;
+  if (audited.weight != 0) weights.emplace_back(0, audited.weight);
+  for (auto later = later_weights_.lower_bound({id, 0});
+       later != later_weights_.end() && later->first.first == id; ++later)
+    weights.emplace_back(later->first.second, later->second);
+  return weights;
+}
+
+void ExportTable::sever(ExportId id) {
+  if (!contains(id) || entry(id).stage == Stage::Severed) return;
+  Entry& severed = use(id);
+  terms_.take(severed.term);
+  severed.stage = Stage::Severed;
+  ++severed_;
+}
+
+ExportTable::Entry& ExportTable::use(ExportId id) {
+  if (!contains(id)) wire::malformed();
+  Entry& used = entries_[place_of(id)];
+  used.is_unused = false;
+  return used;
 }
 
 }  // namespace kl1

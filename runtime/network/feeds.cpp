@@ -1,8 +1,10 @@
 #include "network/feeds.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/scheduler/hooks.hpp"
+#include "core/term/walk.hpp"
 #include "network/network.hpp"
 
 namespace kl1 {
@@ -16,15 +18,30 @@ constexpr abi::Count kLongestDelay = 200;
 
 Term as_term(Ticket ticket) { return Term::integer(static_cast<std::int64_t>(ticket)); }
 
+/// Roughly the words that a term takes, or `most` if it has more.
+std::size_t words_in(Heap& heap, Term term, std::size_t most) {
+  Walk walk;
+  std::size_t words = 0;
+  do {
+    const std::span<const Term> parts = parts_of(heap, term);
+    walk.enter(parts);
+    words += parts.size();
+    if (term.is_object())
+      words += wire::words_for_bytes(term.object_class().contents(heap, term).bytes.size());
+  } while (words < most && walk.next(term));
+  return std::min(words, most);
+}
+
 }  // namespace
 
 void Feeds::receive_read(IncomingMessage& message) {
-  const Term term = network_.variables().exports().get(ExportId{message.word()});
+  const ExportId id{message.word()};
+  const Term term = network_.variables().exports().get(id);
   const Word ticket = message.word();
   if (ticket > Term::kMaxInteger || ticket % node_.node_count() != static_cast<Word>(message.sender()))
     wire::malformed();
-  const auto [entry, is_new] =
-      feeds_.try_emplace(Ticket{ticket}, Feed{.reader = message.sender(), .rest = terms_.hold(term)});
+  const auto [entry, is_new] = feeds_.try_emplace(
+      Ticket{ticket}, Feed{.reader = message.sender(), .rest_id = id, .rest = terms_.hold(term)});
   if (!is_new) wire::malformed();
   serve(entry);
 }
@@ -43,8 +60,9 @@ void Feeds::receive_credit(IncomingMessage& message) {
   Feed& feed = entry.value();
   feed.credit += words;
 
-  has_progressed_ |= feed.is_overrun;
-  if (feed.state != State::Starved) return;
+  has_progressed_ |= feed.is_overrun && words > 0;
+  if (feed.state == State::Waiting && feed.credit <= 0) return starve(entry);
+  if (feed.state != State::Starved || feed.credit <= 0) return;
   std::erase(watched_, entry->first);
   serve(entry);
 }
@@ -52,16 +70,18 @@ void Feeds::receive_credit(IncomingMessage& message) {
 void Feeds::receive_cancel(IncomingMessage& message) {
   const auto entry = find(message, message.word());
   if (entry == feeds_.end()) return;
-  if (const Term rest = terms_.get(entry->second.rest).deref(); rest.is_variable()) {
-    unhook(node_.heap(), rest, [&](Goal& goal) {
-      return goal.predicate == &wake_predicate() && goal.arguments()[0] == as_term(entry->first);
-    });
-  }
   std::erase(watched_, entry->first);
   close(entry);
 }
 
+/// Other nodes may have many reads of one variable, so the goal is not searched for in the variable's chain.
+void Feeds::unhook(Feed& feed) {
+  const Term hook = terms_.take(feed.hook);
+  if (hook.is_goal() && Goal::of(hook)->is_suspended()) abandon(*Goal::of(hook));
+}
+
 void Feeds::close(Entry entry) {
+  unhook(entry.value());
   terms_.take(entry.value().rest);
   terms_.take(entry.value().frontier);
   feeds_.erase(entry);
@@ -108,6 +128,7 @@ void Feeds::serve_after_turn(Entry entry, abi::Count most_reductions) {
 void Feeds::serve(Entry entry) {
   const Ticket ticket = entry->first;
   Feed& feed = entry.value();
+  unhook(feed);
   for (bool has_sent = false; feed.credit > 0; has_sent = true) {
     const Term value = terms_.get(feed.rest).deref();
     if (!value.is_variable()) {
@@ -117,11 +138,12 @@ void Feeds::serve(Entry entry) {
       return serve_after_turn(entry, Network::kBatchReductions);
     } else {
       feed.state = State::Waiting;
-      return node_.suspend(node_.make_goal(wake_predicate(), {as_term(ticket)}), value);
+      Goal& hook = node_.make_goal(wake_predicate(), {as_term(ticket)});
+      feed.hook = terms_.hold(hook.term());
+      return node_.suspend(hook, value);
     }
   }
-  feed.state = State::Starved;
-  watch(ticket);
+  starve(entry);
 }
 
 /// Whether more is to follow.
@@ -130,56 +152,93 @@ bool Feeds::send(Ticket ticket, Feed& feed, Term value) {
   network_.variables().check_can_travel(value, feed.reader);
   OutgoingMessage message = network_.compose(feed.reader, MessageKind::Answer);
   message.word(static_cast<Word>(ticket)).word(0).term(value, node_.options().transfer);
-  const std::optional<TermEncoder::Cut>& cut = network_.encoder().last_cut();
+  const std::optional<TermEncoder::Cut> cut = network_.encoder().last_cut();
   // Pushing would ask a generator, or a third node, for what the reader may never want.
   const bool goes_on = cut && !(cut->rest.is_variable() && Node::generator_of(cut->rest) != nullptr) &&
                        !is_bound_to_node(cut->rest);
-  if (goes_on) message.written()[kTailWord] = static_cast<Word>(cut->reference.id) + 1;
+  ExportTable& exports = network_.variables().exports();
+  exports.advance(feed.rest_id, ExportTable::Stage::Served);
+  if (goes_on) {
+    feed.rest_id = cut->reference.id;
+    exports.advance(feed.rest_id, ExportTable::Stage::Streaming);
+    message.written()[kTailWord] = static_cast<Word>(feed.rest_id) + 1;
+  }
+  const bool has_more_values = network_.variables().unfolding().complete(message);
   message.send();
-  if (!goes_on) return false;
+  if (!goes_on || (has_more_values && exports.stage(feed.rest_id) != ExportTable::Stage::Streaming))
+    return false;
 
   feed.credit -= std::ssize(message.written()) - static_cast<std::int64_t>(kTailWord) - 1;
   terms_.replace(feed.rest, cut->rest);
-  feed.unread = std::max<std::int64_t>(feed.unread - static_cast<std::int64_t>(cut->cells_before), 0);
-  if (feed.unread == 0) terms_.take(feed.frontier);
-  if (feed.unread <= kWindow / 2) feed.is_overrun = false;
+  count_as_read(feed, static_cast<std::int64_t>(cut->cells_before));
   return true;
 }
 
-void Feeds::watch(Ticket ticket) {
+void Feeds::count_as_read(Feed& feed, std::int64_t cells) {
+  if (cells >= feed.unread_cells) {
+    feed.unread = feed.unread_cells = 0;
+    terms_.take(feed.frontier);
+  } else {
+    // Which of the cells were the large ones is not recorded.
+    feed.unread -=
+        std::llround(static_cast<double>(feed.unread * cells) / static_cast<double>(feed.unread_cells));
+    feed.unread_cells -= cells;
+  }
+  if (feed.unread <= kWindow / 2) feed.is_overrun = false;
+}
+
+void Feeds::starve(Entry entry) {
+  Feed& feed = entry.value();
+  unhook(feed);
+  feed.state = State::Starved;
   if (watched_.size() == kMostWatched)
     watched_.erase(
         std::ranges::min_element(watched_, {}, [this](Ticket other) { return feeds_.at(other).unread; }));
-  watched_.push_back(ticket);
-  // What was made before now says nothing of whether the stream is still growing.
-  if (Feed& feed = feeds_.at(ticket); feed.unread == 0) advance_frontier(feed);
+  watched_.push_back(entry->first);
+  // What was made before now says nothing of whether the stream is still growing. A long list is counted
+  // later, since the read may end first.
+  if (feed.unread_cells == 0) feed.is_counted = terms_.get(feed.rest).deref().is_variable();
 }
 
 bool Feeds::measure_watched() {
-  if (node_.reductions - measured_at_ < Network::kBatchReductions) return false;
-  measured_at_ = node_.reductions;
+  constexpr std::int64_t kCellsPerReduction = 4;
+  if (node_.reductions < next_measure_) return false;
+  next_measure_ = node_.reductions + Network::kBatchReductions;
+  // Elements may share old data, but the streams cannot have grown by more than was allocated.
+  const std::uint64_t allocated = node_.heap().allocated_words();
+  const std::size_t most_words = allocated - std::exchange(allocated_when_measured_, allocated);
   bool has_grown = false;
   for (const Ticket ticket : watched_) {
     Feed& feed = feeds_.at(ticket);
-    if (advance_frontier(feed) > 0 && feed.unread > feed.lead.allowed) has_grown = feed.is_overrun = true;
+    const bool goes_on = advance_frontier(feed, most_words);
+    if (!std::exchange(feed.is_counted, true)) {
+      // Many short reads of one long list must not each cost its length.
+      next_measure_ += static_cast<abi::Count>(feed.unread_cells / kCellsPerReduction);
+    } else if (goes_on && feed.unread > feed.lead.allowed) {
+      has_grown = feed.is_overrun = true;
+    }
   }
   return has_grown;
 }
 
-/// Gives the number of cells passed.
-std::int64_t Feeds::advance_frontier(Feed& feed) {
-  Term tail = terms_.get(feed.unread == 0 ? feed.rest : feed.frontier).deref();
-  if (!tail.is_list()) return 0;
-  // Brent's method, since a list may be cyclic.
+/// Whether the list has grown, and may grow more.
+bool Feeds::advance_frontier(Feed& feed, std::size_t most_words) {
+  Term tail = terms_.get(feed.unread_cells == 0 ? feed.rest : feed.frontier).deref();
+  if (!tail.is_list()) return false;
   std::int64_t cells = 0;
+  std::size_t words = 0;
+  // Brent's method, since a list may be cyclic.
   for (Term milestone; tail.is_list() && tail != milestone;) {
     if ((cells & (cells - 1)) == 0) milestone = tail;
+    if (const Term element = tail.head().deref(); !element.is_atomic() && words < most_words)
+      words += words_in(node_.heap(), element, most_words - words);
     tail = tail.tail().deref();
     ++cells;
   }
   terms_.replace(feed.frontier, tail.is_variable() ? tail : Term::nil());
-  feed.unread += cells;
-  return tail.is_variable() ? cells : 0;
+  feed.unread_cells += cells;
+  feed.unread += load_of(cells, words);
+  return tail.is_variable();
 }
 
 std::chrono::nanoseconds Feeds::patience() const {

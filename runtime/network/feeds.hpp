@@ -21,7 +21,9 @@ enum class Ticket : Word { None };
 
 class Feeds {
  public:
-  Feeds(Node& node, Network& network) : node_(node), network_(network), terms_(node.heap()) {}
+  Feeds(Node& node, Network& network) : node_(node), network_(network), terms_(node.heap()) {
+    terms_.mark_remote();
+  }
 
   void receive_read(IncomingMessage& message);
   void receive_credit(IncomingMessage& message);
@@ -39,8 +41,16 @@ class Feeds {
   /// Lets those streams get twice as far ahead, and asks their readers whether they still hold them.
   void relent();
 
+  /// Calls `visit` with the ticket and the variable of each feed that waits for a value.
+  template <class Visit>
+  void for_each_waiting(const Visit& visit) const {
+    for (const auto& [ticket, feed] : feeds_) {
+      if (feed.state == State::Waiting) visit(ticket, terms_.get(feed.rest).deref());
+    }
+  }
+
  private:
-  /// The unread cells that a stream may have before its producer is held back.
+  /// The unread load that a stream may have before its producer is held back.
   static constexpr std::int64_t kWindow = 32768;
 
   enum class State : std::uint8_t {
@@ -52,10 +62,14 @@ class Feeds {
     NodeId reader{};
     State state = State::Waiting;
     bool is_overrun = false;
+    bool is_counted = false;  ///< Whether it has been measured since it began to starve.
     std::int64_t credit = 1;
+    ExportId rest_id{};
     Held rest;
-    Held frontier;            ///< The tail up to which cells have been counted.
-    std::int64_t unread = 0;  ///< The cells from `rest` to there.
+    Held hook;                      ///< The goal that waits.
+    Held frontier;                  ///< The tail up to which cells have been counted.
+    std::int64_t unread_cells = 0;  ///< From `rest` to there.
+    std::int64_t unread = 0;        ///< Their load, as load_of() gives it.
     Lead lead{kWindow};
   };
   using Entry = tsl::robin_map<Ticket, Feed>::iterator;
@@ -65,10 +79,12 @@ class Feeds {
   void serve(Entry entry);
   void serve_after_turn(Entry entry, abi::Count most_reductions);
   bool send(Ticket ticket, Feed& feed, Term value);
-  void watch(Ticket ticket);
+  void count_as_read(Feed& feed, std::int64_t cells);
+  void starve(Entry entry);
+  void unhook(Feed& feed);
   void close(Entry entry);
   bool measure_watched();
-  std::int64_t advance_frontier(Feed& feed);
+  bool advance_frontier(Feed& feed, std::size_t most_words);
 
   Node& node_;
   Network& network_;
@@ -77,7 +93,8 @@ class Feeds {
   std::vector<Ticket> due_;
   std::vector<Ticket> being_pushed_;
   std::vector<Ticket> watched_;  ///< Some of the starved.
-  abi::Count measured_at_ = 0;
+  abi::Count next_measure_ = 0;
+  std::uint64_t allocated_when_measured_ = 0;
   bool has_progressed_ = false;
 };
 

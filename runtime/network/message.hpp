@@ -16,27 +16,29 @@ class Network;
 
 /// A message's first word is one of these, or their count plus the place of a Protocol in the library.
 enum class MessageKind : std::uint8_t {
-  Goal,    ///< Whether a receipt is wanted; a goal.
+  Goal,    ///< A goal; the load for which a receipt is wanted, or 0.
   Gift,    ///< Goals for an idle node.
   Read,    ///< Export, ticket. Asks for the value, once there is one.
   Answer,  ///< Ticket, and the export of a tail whose value will follow unasked, plus 1, or 0; the value.
-  Credit,  ///< Ticket, and how many more words of a stream may come.
-  Unify,   ///< Export; the term to unify it with.
+           ///< Perhaps more values: see unfolding.hpp.
+  Credit,  ///< Ticket, and how many more words of a stream may come, or fewer if negative.
+  Unify,   ///< Export; the term to unify it with. Perhaps more values, as for Answer.
   // The rest can give an idle node no goal, so the end of the run does not wait for them.
   Cancel,   ///< Ticket. The value is no longer wanted.
   Weights,  ///< Triples of export, generation, and weight minted (positive) or returned (negative).
   Collect,  ///< Asks the receiver to find the references that it has dropped.
-  Receipt,  ///< The goals up to one that wanted this have been run.
+  Receipt,  ///< That load: the goals up to the one that wanted this have been run.
   Want,     ///< An idle node, how many goals it would like, and how often this has been passed on.
   Names,    ///< See names.hpp.
   Token,    ///< In transit, disturbed. See termination.hpp.
+  Reclaim,  ///< See reclaimer.hpp.
 };
 
 inline constexpr auto kMessageKindNames =
     std::to_array<std::string_view>({"goal", "gift", "read", "answer", "credit", "unify", "cancel", "weights",
-                                     "collect", "receipt", "want", "names", "token"});
+                                     "collect", "receipt", "want", "names", "token", "reclaim"});
 inline constexpr Word kMessageKinds = kMessageKindNames.size();
-static_assert(static_cast<Word>(MessageKind::Token) + 1 == kMessageKinds);
+static_assert(static_cast<Word>(MessageKind::Reclaim) + 1 == kMessageKinds);
 
 /// A message being written. Finish one before starting the next.
 class OutgoingMessage {
@@ -58,6 +60,7 @@ class OutgoingMessage {
   OutgoingMessage& term(Term term, Transfer transfer) { return terms({&term, 1}, transfer); }
   /// The predicate, the priority and the arguments.
   OutgoingMessage& goal(Goal& goal);
+  [[nodiscard]] NodeId receiver() const { return to_; }
   /// What has been written, from the kind on.
   [[nodiscard]] std::span<Word> written() const { return words_; }
   /// Null if the receiver is in this process.

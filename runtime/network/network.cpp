@@ -9,6 +9,7 @@
 #include "core/scheduler/inspector.hpp"
 #include "core/scheduler/recorder.hpp"
 #include "core/scheduler/turns.hpp"
+#include "network/proxy.hpp"
 
 namespace kl1 {
 
@@ -62,6 +63,7 @@ Network::Network(Node& node, std::unique_ptr<Transport> transport)
       spawner_(node, *this),
       balancer_(node, *this),
       throttle_(node),
+      reclaimer_(node, *this),
       encoder_(node.heap(), variables_),
       decoder_(node.heap(), variables_),
       termination_(node.id() == NodeId{0}),
@@ -132,21 +134,23 @@ void Network::flush() {
 
 void Network::poll() {
   is_batching_ = true;
+  reclaimer_.review_heap();
   // Goals that the coming messages wake are not held, since other nodes may be waiting for them.
   const bool has_stream_grown = feeds_.measure_backlogs();
   if (spawner_.take_growth() || has_stream_grown) throttle_.hold();
   spawner_.start_own_goals();
   transport_->receive(deliver_);
+  variables_.postponed().finish_ready();
   feeds_.push();
   if (throttle_.is_holding()) update_throttle();
-  if (node_.heap().full_collections() != full_collections_seen_) review_collection();
+  reclaimer_.poll();
   balancer_.share();
   variables_.report_dropped();
   flush();
 }
 
 void Network::on_idle() {
-  if (!throttle_.is_holding()) balancer_.ask();
+  if (!expects_events()) balancer_.ask();
   flush();
 }
 
@@ -165,21 +169,6 @@ Node::Time Network::hold_deadline() const {
   return throttle_.deadline(std::max(feeds_.patience(), spawner_.patience()));
 }
 
-/// What this node exports may be garbage that an idle node has yet to notice. So each time its live data
-/// doubles, it asks the others to look.
-void Network::review_collection() {
-  constexpr std::size_t kWorthAskingWords = std::size_t{2} << 20;
-  const Heap& heap = node_.heap();
-  full_collections_seen_ = heap.full_collections();
-  variables_.weaken_unawaited();
-  live_words_when_asked_ = std::min(live_words_when_asked_, heap.live_words());
-  const std::size_t threshold =
-      std::max(2 * live_words_when_asked_, std::min(kWorthAskingWords, heap.largest_words() / 8));
-  if (heap.live_words() < threshold || variables_.exports().size() == 0) return;
-  live_words_when_asked_ = heap.live_words();
-  ask_others_to_collect();
-}
-
 void Network::ask_others_to_collect() {
   for (std::uint32_t other = 0; other < node_.node_count(); ++other) {
     if (NodeId{other} != node_.id()) post(NodeId{other}, MessageKind::Collect, {});
@@ -190,23 +179,31 @@ void Network::before_sleep(Alarms& alarms) {
   is_batching_ = true;
   variables_.weights().send();
   if (throttle_.is_holding()) alarms.wake_by(hold_deadline());
-  if (throttle_.is_holding() || !node_.expects_events()) let_go_of_unwanted_values(alarms);
-  if (!node_.expects_events()) pass_on_token();
+  let_go_of_unwanted_values(alarms);
+  if (termination_.has_token() && !node_.expects_events()) pass_on_token();
   flush();
   transport_->before_sleep(alarms);
 }
 
 /// A node that has been idle for long is not merely slow to read a stream: it waits for something else,
-/// which may need the producer to go on.
+/// which may need the producer to go on. And a read that no goal waits for must not make a timer of its owner
+/// look needed.
 void Network::let_go_of_unwanted_values(Alarms& alarms) {
   using namespace std::chrono_literals;
+  if (std::exchange(reductions_when_idle_, node_.reductions) != node_.reductions) let_go_at_.reset();
   const std::size_t requests = variables_.open_requests();
   if (requests == 0 || let_go_at_ == Node::Time::max()) return;
   if (!let_go_at_) let_go_at_ = node_.now() + 20ms + 1us * requests;
   if (node_.now() < *let_go_at_) return alarms.wake_by(*let_go_at_);
-  // The middle of a pipeline must keep its input held back, but two nodes must not wait for each other.
-  variables_.cancel_unawaited(
-      [this](NodeId owner) { return !throttle_.is_holding() || feeds_.is_waiting_for(owner); });
+  if (throttle_.is_holding()) {
+    // The middle of a pipeline must keep its input held back, but two nodes must not wait for each other.
+    variables_.cancel_unawaited(
+        [this](const Proxy& proxy) { return feeds_.is_waiting_for(proxy.reference.owner); });
+  } else if (node_.expects_events()) {
+    variables_.pause_unawaited();
+  } else {
+    variables_.cancel_unawaited([](const Proxy& /*proxy*/) { return true; });
+  }
   let_go_at_ = Node::Time::max();
 }
 
@@ -220,7 +217,7 @@ void Network::pass_on_token() {
 }
 
 void Network::drop_garbage() {
-  variables_.cancel_unawaited([](NodeId /*owner*/) { return true; });
+  variables_.cancel_unawaited([](const Proxy& /*proxy*/) { return true; });
   node_.heap().request_full_collection();
   Turns(node_).collect();
 }
@@ -238,8 +235,12 @@ void Network::receive(IncomingMessage& message) {
   if (may_bring_goals(kind)) {
     termination_.count_received();
     node_.note_activity();
-    let_go_at_.reset();
   }
+  // The ticks of an abandoned stream must not put off letting go of it. A goal that they wake does.
+  const bool is_mere_answer =
+      kind == static_cast<Word>(MessageKind::Answer) && let_go_at_ != Node::Time::max();
+  if ((may_bring_goals(kind) && !is_mere_answer) || kind == static_cast<Word>(MessageKind::Cancel))
+    let_go_at_.reset();
   if (kind < kMessageKinds) {
     receive_built_in(static_cast<MessageKind>(kind), message);
   } else {
@@ -268,6 +269,7 @@ void Network::receive_built_in(MessageKind kind, IncomingMessage& message) {
       if (message.names() == nullptr) wire::malformed();
       return message.names()->learn(message);
     case MessageKind::Token: return termination_.take({message.amount(), message.word() != 0});
+    case MessageKind::Reclaim: return reclaimer_.receive(message.sender(), message);
   }
 }
 

@@ -15,6 +15,7 @@
 #include "network/balancer.hpp"
 #include "network/feeds.hpp"
 #include "network/message.hpp"
+#include "network/reclaimer.hpp"
 #include "network/remote_variables.hpp"
 #include "network/spawner.hpp"
 #include "network/termination.hpp"
@@ -57,6 +58,7 @@ class Network final : public Service {
   Spawner& spawner() { return spawner_; }
   TerminationDetector& termination() { return termination_; }
   Feeds& feeds() { return feeds_; }
+  Reclaimer& reclaimer() { return reclaimer_; }
   [[nodiscard]] const TermEncoder& encoder() const { return encoder_; }
   [[nodiscard]] const Counts& counts() const { return counts_; }
   [[nodiscard]] std::uint64_t goals_taken() const { return balancer_.goals_taken(); }
@@ -72,7 +74,9 @@ class Network final : public Service {
   void poll() override;
   void on_idle() override;
   bool has_news() override { return transport_->has_news(); }
-  [[nodiscard]] bool expects_events() const override { return throttle_.is_holding(); }
+  [[nodiscard]] bool expects_events() const override {
+    return throttle_.is_holding() || reclaimer_.is_holding();
+  }
   void before_sleep(Alarms& alarms) override;
 
  private:
@@ -84,7 +88,6 @@ class Network final : public Service {
   void receive_built_in(MessageKind kind, IncomingMessage& message);
   void update_throttle();
   [[nodiscard]] Node::Time hold_deadline() const;
-  void review_collection();
   void let_go_of_unwanted_values(Alarms& alarms);
   void pass_on_token();
 
@@ -95,6 +98,7 @@ class Network final : public Service {
   Spawner spawner_;
   Balancer balancer_;
   Throttle throttle_;
+  Reclaimer reclaimer_;
   TermEncoder encoder_;
   TermDecoder decoder_;
   TerminationDetector termination_;
@@ -103,10 +107,9 @@ class Network final : public Service {
   std::vector<Word> draft_;
   Counts counts_;
   bool is_batching_ = false;
-  std::uint64_t full_collections_seen_ = 0;
-  std::size_t live_words_when_asked_ = 0;  ///< When the others were last asked to collect.
   /// When an idle node gives up the values that no goal waits for; nothing until it sleeps.
   std::optional<Node::Time> let_go_at_;
+  abi::Count reductions_when_idle_ = 0;
 };
 
 }  // namespace kl1

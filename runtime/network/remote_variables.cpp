@@ -1,6 +1,7 @@
 // The proxy that reads and unifies a remote variable, and the owner's side of all but reading.
 #include "network/remote_variables.hpp"
 
+#include <algorithm>
 #include <string>
 #include <typeinfo>
 #include <utility>
@@ -9,6 +10,7 @@
 #include "core/scheduler/hooks.hpp"
 #include "kl1/inspect.hpp"
 #include "network/network.hpp"
+#include "network/proxy.hpp"
 
 namespace kl1 {
 namespace {
@@ -16,43 +18,37 @@ namespace {
 /// The words of a stream that may be on their way to this node, or here and not yet reached.
 constexpr std::int64_t kStreamWindow = 16 * TermEncoder::kBudgetWords;
 
-std::string node_name(NodeId node) { return "node " + std::to_string(static_cast<std::uint32_t>(node)); }
-
 }  // namespace
 
-/// Stands behind one variable, and holds that reference's weight until the variable is bound or collected.
-class RemoteVariables::Proxy final : public Generator {
- public:
-  Proxy(RemoteVariables& variables, const RemoteReference& its_reference)
-      : Generator(variables.node_.heap()), reference(its_reference), variables_(variables) {}
-  ~Proxy() override {
-    if (ticket != Ticket::None) variables_.dropped_requests_.emplace_back(reference.owner, ticket);
-    variables_.requests_.erase(ticket);
-    if (reference.weight > 0) variables_.weights_.add(reference, -reference.weight);
-  }
-
-  void demand(Node& /*node*/, Term variable) override { variables_.demand(*this, variable); }
-  bool unify(Node& /*node*/, Term variable, Term other) override {
-    return variables_.unify(*this, variable, other);
-  }
-  /// While there is a ticket.
-  Term variable() { return terms().get(held_variable); }
-
-  RemoteReference reference;
-  Ticket ticket = Ticket::None;
-  bool is_stream = false;
-  std::int64_t credit = 0;  ///< What the owner will have left, once all that it has sent has come.
-  Held held_variable;
-  std::optional<Held> root;
-
- private:
-  RemoteVariables& variables_;
-};
-
 RemoteVariables::RemoteVariables(Node& node, Network& network)
-    : node_(node), network_(network), exports_(node.heap()), weights_(node, network), roots_(node.heap()) {}
+    : node_(node),
+      network_(network),
+      exports_(node.heap()),
+      weights_(node, network),
+      imports_(node),
+      unfolding_(node, exports_),
+      postponed_(node),
+      roots_(node.heap()) {
+  roots_.mark_remote();
+}
 
-RemoteVariables::Proxy* RemoteVariables::proxy_of(Term term) {
+Proxy::Proxy(RemoteVariables& variables, const RemoteReference& its_reference)
+    : Generator(variables.node_.heap()), reference(its_reference), variables_(variables) {}
+
+Proxy::~Proxy() {
+  if (ticket != Ticket::None) variables_.dropped_requests_.emplace_back(reference.owner, ticket);
+  variables_.requests_.erase(ticket);
+  variables_.imports_.remove(*this);
+  if (reference.weight > 0) variables_.weights_.add(reference, -reference.weight);
+}
+
+void Proxy::demand(Node& /*node*/, Term variable) { variables_.demand(*this, variable); }
+
+bool Proxy::unify(Node& /*node*/, Term variable, Term other) {
+  return variables_.unify(*this, variable, other);
+}
+
+Proxy* RemoteVariables::proxy_of(Term term) {
   Generator* const generator = term.is_variable() ? Node::generator_of(term) : nullptr;
   return generator != nullptr && typeid(*generator) == typeid(Proxy) ? static_cast<Proxy*>(generator)
                                                                      : nullptr;
@@ -66,19 +62,21 @@ const RemoteReference* RemoteVariables::reference_of(Term variable) {
 }
 
 RemoteReference RemoteVariables::export_term(Term term, NodeId to) {
-  if (Proxy* proxy = proxy_of(term)) {
-    RemoteReference& reference = proxy->reference;
-    // Going home takes no weight: the message gets there before this node can return its own.
-    return reference.owner == to ? RemoteReference{.owner = to, .id = reference.id} : split(reference);
-  }
+  if (Proxy* proxy = proxy_of(term)) return split(proxy->reference, to);
   if (term.is_variable()) Node::mark_shared(term);
-  return {.owner = node_.id(), .id = exports_.add(term), .weight = kFullWeight};
+  const ExportId id = exports_.add(term, !term.is_variable() && !is_bound_to_node(term));
+  unfolding_.note_export(to, id);
+  return {.owner = node_.id(), .id = id, .weight = kFullWeight};
 }
 
 Term RemoteVariables::import_term(const RemoteReference& reference) {
-  if (reference.owner == node_.id()) return exports_.get(reference.id);
   if (static_cast<std::size_t>(reference.owner) >= node_.node_count() || reference.weight <= 0)
     wire::malformed();
+  if (reference.owner == node_.id()) {
+    const Term own = exports_.get(reference.id);
+    exports_.adjust(reference.id, reference.generation, -reference.weight);
+    return own;
+  }
   if (succession_ && succession_->tail == reference.id &&
       succession_->proxy->reference.owner == reference.owner) {
     Proxy& proxy = *std::exchange(succession_, std::nullopt)->proxy;
@@ -86,13 +84,22 @@ Term RemoteVariables::import_term(const RemoteReference& reference) {
     proxy.reference = reference;
     const Term variable = node_.generated_variable(proxy);
     proxy.terms().replace(proxy.held_variable, variable);
+    imports_.remove(proxy);
+    imports_.add(proxy, variable);
     return variable;
   }
-  const Term handle = node_.heap().adopt(std::make_unique<Proxy>(*this, reference));
-  return node_.generated_variable(static_cast<Proxy&>(Resource::of(handle)));
+  if (const std::optional<Term> known = imports_.find(reference)) {
+    weights_.add(reference, -reference.weight);
+    return *known;
+  }
+  auto& proxy =
+      static_cast<Proxy&>(Resource::of(node_.heap().adopt(std::make_unique<Proxy>(*this, reference))));
+  const Term variable = node_.generated_variable(proxy);
+  imports_.add(proxy, variable);
+  return variable;
 }
 
-RemoteReference RemoteVariables::split(RemoteReference& reference) {
+RemoteReference RemoteVariables::split(RemoteReference& reference, NodeId to) {
   if (reference.weight == 1) {
     const RemoteReference spent = reference;
     ++reference.generation;
@@ -101,7 +108,8 @@ RemoteReference RemoteVariables::split(RemoteReference& reference) {
     weights_.add(spent, -spent.weight);
   }
   RemoteReference part = reference;
-  part.weight = reference.weight / 2;
+  // A reference that goes home will not be split again.
+  part.weight = to == reference.owner ? 1 : reference.weight / 2;
   reference.weight -= part.weight;
   return part;
 }
@@ -117,6 +125,8 @@ void RemoteVariables::receive_weights(IncomingMessage& message) {
 /// Binds a proxy's variable, which then refers to its owner no more.
 void RemoteVariables::resolve(Proxy& proxy, Term variable, Term value) {
   cancel_request(proxy);
+  imports_.remove(proxy);
+  if (value.is_variable()) imports_.forget({proxy.reference.owner, proxy.reference.id});
   weights_.add(proxy.reference, -std::exchange(proxy.reference.weight, 0));
   node_.bind(variable, value);
 }
@@ -129,6 +139,7 @@ void RemoteVariables::demand(Proxy& proxy, Term variable) {
     proxy.ticket = Ticket{++tickets_issued_ * node_.node_count() + static_cast<Word>(node_.id())};
     proxy.held_variable = proxy.terms().hold(variable);
     proxy.credit = 1;
+    proxy.is_unused = false;
     requests_.emplace(proxy.ticket, &proxy);
     return network_.post(proxy.reference.owner, MessageKind::Read,
                          {static_cast<Word>(proxy.reference.id), static_cast<Word>(proxy.ticket)});
@@ -142,6 +153,11 @@ void RemoteVariables::demand(Proxy& proxy, Term variable) {
 }
 
 void RemoteVariables::receive_answer(IncomingMessage& message) {
+  receive_value(message);
+  receive_more_values(message);
+}
+
+void RemoteVariables::receive_value(IncomingMessage& message) {
   const auto request = requests_.find(Ticket{message.word()});
   const Word tail = message.word();
   // If the proxy was unified meanwhile, its owner was told, and checks that the two agree.
@@ -149,6 +165,7 @@ void RemoteVariables::receive_answer(IncomingMessage& message) {
   Proxy& proxy = *request->second;
   if (proxy.reference.owner != message.sender()) wire::malformed();
   const Term variable = proxy.variable();
+  proxy.is_unused = false;
   proxy.credit -= static_cast<std::int64_t>(message.remaining());
   if (tail != 0) succession_ = {&proxy, ExportId{tail - 1}};
   const Term value = message.term();
@@ -159,6 +176,15 @@ void RemoteVariables::receive_answer(IncomingMessage& message) {
   }
   end_request(proxy);
   resolve(proxy, variable, value);
+}
+
+void RemoteVariables::receive_more_values(IncomingMessage& message) {
+  if (message.remaining() == 0) return;
+  const Unfolding::Values values = Unfolding::read(message);
+  for (const auto& [variable, id] : imports_.newest_from(message.sender(), values.depth)) {
+    const auto found = values.by_id.find(id);
+    if (found != values.by_id.end()) resolve(*proxy_of(variable), variable, found->second);
+  }
 }
 
 void RemoteVariables::end_request(Proxy& proxy) {
@@ -183,15 +209,48 @@ void RemoteVariables::weaken_unawaited() {
   }
 }
 
-void RemoteVariables::cancel_unawaited(const std::function<bool(NodeId owner)>& is_meant) {
+void RemoteVariables::cancel_unawaited(const std::function<bool(const Proxy&)>& is_meant) {
   std::vector<Proxy*> unawaited;
   for (const auto& [ticket, proxy] : requests_) {
-    if (!Node::is_awaited(proxy->variable()) && is_meant(proxy->reference.owner)) unawaited.push_back(proxy);
+    if (is_meant(*proxy) && !Node::is_awaited(proxy->variable())) unawaited.push_back(proxy);
   }
   for (Proxy* const proxy : unawaited) cancel_request(*proxy);
 }
 
+void RemoteVariables::pause_unawaited() {
+  for (const auto& [ticket, proxy] : requests_) {
+    if (!proxy->is_stream || proxy->credit <= 0 || Node::is_awaited(proxy->variable())) continue;
+    network_.post(proxy->reference.owner, MessageKind::Credit,
+                  {static_cast<Word>(ticket), static_cast<Word>(-std::exchange(proxy->credit, 0))});
+  }
+  cancel_unawaited([](const Proxy& proxy) { return !proxy.is_stream; });
+}
+
+void RemoteVariables::cancel(Ticket ticket) {
+  if (const auto request = requests_.find(ticket); request != requests_.end())
+    cancel_request(*request->second);
+}
+
+std::vector<std::pair<Ticket, Term>> RemoteVariables::audit_requests() {
+  std::vector<std::pair<Ticket, Term>> kept;
+  for (const auto& [ticket, proxy] : requests_) {
+    proxy->is_unused = true;
+    if (proxy->root) kept.emplace_back(ticket, proxy->variable());
+  }
+  return kept;
+}
+
+bool RemoteVariables::is_unused_since_audit(Ticket ticket) const {
+  const auto request = requests_.find(ticket);
+  return request != requests_.end() && request->second->is_unused;
+}
+
 void RemoteVariables::report_dropped() {
+  // A read that no goal waits for any more would otherwise last until two full collections have passed.
+  if (requests_.size() >= requests_to_review_) {
+    cancel_unawaited([](const Proxy& proxy) { return !proxy.is_stream; });
+    requests_to_review_ = std::max(2 * requests_.size(), kFewRequests);
+  }
   for (const auto& [owner, ticket] : dropped_requests_)
     network_.post(owner, MessageKind::Cancel, {static_cast<Word>(ticket)});
   dropped_requests_.clear();
@@ -202,7 +261,9 @@ void RemoteVariables::report_dropped() {
 
 bool RemoteVariables::unify(Proxy& proxy, Term variable, Term other) {
   const NodeId owner = proxy.reference.owner;
-  if (!other.is_variable()) {
+  if (is_cut(proxy.reference.id) && !other.is_variable() && !other.is_atomic()) {
+    postponed_.add(variable, other, owner);
+  } else if (!other.is_variable()) {
     check_can_travel(other, owner);
     hand_over(proxy, variable, other);
   } else if (Proxy* other_proxy = proxy_of(other)) {
@@ -227,21 +288,20 @@ bool RemoteVariables::unify(Proxy& proxy, Term variable, Term other) {
 /// Has the owner unify its variable with `other`. This node need not wait: a failure there ends the run.
 void RemoteVariables::hand_over(Proxy& proxy, Term variable, Term other) {
   cancel_request(proxy);
-  network_.compose(proxy.reference.owner, MessageKind::Unify)
-      .word(static_cast<Word>(proxy.reference.id))
-      .term(other, node_.options().transfer)
-      .send();
+  OutgoingMessage message = network_.compose(proxy.reference.owner, MessageKind::Unify);
+  unfolding_.complete(
+      message.word(static_cast<Word>(proxy.reference.id)).term(other, node_.options().transfer));
+  message.send();
   resolve(proxy, variable, other);
 }
 
 void RemoteVariables::receive_unify(IncomingMessage& message) {
-  const Term mine = exports_.get(ExportId{message.word()});
+  const ExportId id{message.word()};
+  const Term mine = exports_.get(id);
+  exports_.advance(id, ExportTable::Stage::Served);
   const Term theirs = message.term();
-  if (node_.unify(mine, theirs)) return;
-  Heap& heap = node_.heap();
-  throw Outcome{kExitFailed, "error: unification failed: " + describe(heap, mine) + " on " +
-                                 node_name(node_.id()) + " differs from " + describe(heap, theirs) +
-                                 " from " + node_name(message.sender()) + "\n"};
+  receive_more_values(message);
+  unify_or_fail(node_, mine, theirs, message.sender());
 }
 
 void RemoteVariables::check_can_travel(Term value, NodeId to) const {

@@ -14,7 +14,10 @@
 
 #include "network/export_table.hpp"
 #include "network/feeds.hpp"
+#include "network/imports.hpp"
 #include "network/message.hpp"
+#include "network/postponed_unifications.hpp"
+#include "network/unfolding.hpp"
 #include "network/weights.hpp"
 
 namespace kl1 {
@@ -39,15 +42,32 @@ class RemoteVariables final : public References {
   [[nodiscard]] std::size_t open_requests() const { return requests_.size(); }
   /// Lets the collector take the proxies of those that no goal waits for, which cancels them.
   void weaken_unawaited();
-  void cancel_unawaited(const std::function<bool(NodeId owner)>& is_meant);
+  void cancel_unawaited(const std::function<bool(const Proxy&)>& is_meant);
+  /// Cancels those that are no streams, and takes back the others' credit. Their owners then know that no
+  /// goal waits, but still hold a stream's producer back.
+  void pause_unawaited();
   /// Tells their owners of the proxies that have been bound or collected, unless that can wait.
   void report_dropped();
 
-  [[nodiscard]] const ExportTable& exports() const { return exports_; }
+  // For reclaiming cycles.
+
+  /// The requests that keep their variables alive, and those variables. Starts watching for an answer to
+  /// each.
+  std::vector<std::pair<Ticket, Term>> audit_requests();
+  [[nodiscard]] bool is_unused_since_audit(Ticket ticket) const;
+  void cancel(Ticket ticket);
+
+  ExportTable& exports() { return exports_; }
+  Imports& imports() { return imports_; }
+  Unfolding& unfolding() { return unfolding_; }
+  PostponedUnifications& postponed() { return postponed_; }
   WeightReports& weights() { return weights_; }
 
  private:
-  class Proxy;
+  friend class Proxy;
+
+  static constexpr std::size_t kFewRequests = 1024;
+
   /// The proxy of a stream serves each of its tails in turn.
   struct Succession {
     Proxy* proxy;
@@ -57,18 +77,24 @@ class RemoteVariables final : public References {
   static Proxy* proxy_of(Term term);
 
   void demand(Proxy& proxy, Term variable);
+  void receive_value(IncomingMessage& message);
+  void receive_more_values(IncomingMessage& message);
   void end_request(Proxy& proxy);
   void cancel_request(Proxy& proxy);
   bool unify(Proxy& proxy, Term variable, Term other);
   void hand_over(Proxy& proxy, Term variable, Term other);
   void resolve(Proxy& proxy, Term variable, Term value);
-  RemoteReference split(RemoteReference& reference);
+  RemoteReference split(RemoteReference& reference, NodeId to);
 
   Node& node_;
   Network& network_;
   ExportTable exports_;
   WeightReports weights_;
+  Imports imports_;
+  Unfolding unfolding_;
+  PostponedUnifications postponed_;
   tsl::robin_map<Ticket, Proxy*> requests_;
+  std::size_t requests_to_review_ = kFewRequests;
   TermStore roots_;  ///< Keeps requested proxies, since a goal that may idle is known only to its variable.
   std::vector<std::pair<NodeId, Ticket>> dropped_requests_;
   Word tickets_issued_ = 0;

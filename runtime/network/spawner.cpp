@@ -9,8 +9,12 @@ namespace kl1 {
 
 void Spawner::spawn(NodeId to, Goal& goal) {
   Destination& destination = destinations_[to];
-  const bool wants_receipt = ++destination.unconfirmed % kGoalsPerReceipt == 0;
-  network_.compose(to, MessageKind::Goal).word(wants_receipt ? 1 : 0).goal(goal).send();
+  OutgoingMessage message = network_.compose(to, MessageKind::Goal);
+  const std::int64_t load = load_of(1, message.goal(goal).written().size());
+  destination.unconfirmed += load;
+  destination.unasked += load;
+  const bool wants_receipt = destination.unasked >= kLoadPerReceipt;
+  message.word(static_cast<Word>(wants_receipt ? std::exchange(destination.unasked, 0) : 0)).send();
   if (destination.unconfirmed <= destination.lead.allowed) return;
   has_grown_ = destination.is_overrun = true;
   node_.end_turn_within(Network::kBatchReductions);
@@ -30,12 +34,12 @@ void Spawner::start_own_goals() {
 }
 
 void Spawner::receive_goal(IncomingMessage& message) {
-  const bool wants_receipt = message.word() != 0;
   Goal& goal = message.goal(node_);
-  if (!wants_receipt) return node_.schedule(goal);
+  const std::int64_t load = message.amount();
+  if (load == 0) return node_.schedule(goal);
   ++receipts_owed_;
-  Goal& receipt =
-      node_.make_goal(receipt_predicate(), {Term::integer(static_cast<std::int64_t>(message.sender()))});
+  Goal& receipt = node_.make_goal(
+      receipt_predicate(), {Term::integer(static_cast<std::int64_t>(message.sender())), Term::integer(load)});
   receipt.priority = goal.priority;
   node_.schedule(goal);
   node_.schedule(receipt);
@@ -45,18 +49,20 @@ const Predicate& Spawner::receipt_predicate() {
   static constexpr auto kRun = [](Call& call) {
     auto& network = call.node().service<Network>();
     --network.spawner().receipts_owed_;
-    network.post(static_cast<NodeId>(call.integer(0)), MessageKind::Receipt, {});
+    network.post(static_cast<NodeId>(call.integer(0)), MessageKind::Receipt,
+                 {static_cast<Word>(call.integer(1))});
     return Progress::done();
   };
-  static constexpr Operation kReceipt{"receipt", "i", kRun};
+  static constexpr Operation kReceipt{"receipt", "ii", kRun};
   static const Predicate kPredicate = Predicate::built_in("network", kReceipt);
   return kPredicate;
 }
 
-void Spawner::receive_receipt(const IncomingMessage& message) {
+void Spawner::receive_receipt(IncomingMessage& message) {
   Destination& destination = destinations_[message.sender()];
-  if (destination.unconfirmed < kGoalsPerReceipt) wire::malformed();
-  destination.unconfirmed -= kGoalsPerReceipt;
+  const std::int64_t load = message.amount();
+  if (load <= 0 || load > destination.unconfirmed) wire::malformed();
+  destination.unconfirmed -= load;
 
   has_progressed_ |= destination.is_overrun;
   if (destination.unconfirmed <= kWindow / 2) destination.is_overrun = false;

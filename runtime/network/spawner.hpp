@@ -23,7 +23,7 @@ class Spawner {
   void spawn_here(Goal& goal);
   void start_own_goals();
   void receive_goal(IncomingMessage& message);
-  void receive_receipt(const IncomingMessage& message);
+  void receive_receipt(IncomingMessage& message);
 
   /// Whether a goal has gone to a node that is too far behind, since this was last asked.
   bool take_growth() { return std::exchange(has_grown_, false) && receipts_owed_ == 0; }
@@ -35,11 +35,12 @@ class Spawner {
   void relent();
 
  private:
-  static constexpr std::int64_t kGoalsPerReceipt = 512;
-  static constexpr std::int64_t kWindow = 32 * kGoalsPerReceipt;
+  static constexpr std::int64_t kLoadPerReceipt = 512;
+  static constexpr std::int64_t kWindow = 32 * kLoadPerReceipt;
 
   struct Destination {
-    std::int64_t unconfirmed = 0;
+    std::int64_t unconfirmed = 0;  ///< A load, as load_of() gives it.
+    std::int64_t unasked = 0;      ///< The part of that for which no receipt has been asked.
     Lead lead{kWindow};
     bool is_overrun = false;
   };

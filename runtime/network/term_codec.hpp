@@ -88,7 +88,6 @@ class TermEncoder {
   Heap& heap_;
   References& references_;
   std::optional<Cut> last_cut_;
-  std::size_t words_since_cycle_check_ = 0;
   // Kept between messages for their memory.
   std::vector<Part> pending_;
   std::vector<Mark> marks_;

@@ -2,11 +2,9 @@
 // until the message is done; variables and objects, whose cells others read meanwhile, go in a table.
 #include <tsl/robin_map.h>
 
-#include <algorithm>
 #include <boost/container/static_vector.hpp>
 #include <limits>
 
-#include "kl1/inspect.hpp"
 #include "network/term_codec.hpp"
 
 namespace kl1 {
@@ -134,7 +132,7 @@ class TermEncoder::Session {
 
   void write_reference(Term term, const Part& part) {
     const RemoteReference reference = encoder_.references_.export_term(term, to_);
-    const bool is_new = reference.generation == 0 && reference.weight == kFullWeight;
+    const bool is_new = reference.is_new();
     message_.push_back(
         wire::instruction(is_new ? Code::Export : Code::Reference, static_cast<Word>(reference.owner)));
     message_.push_back(static_cast<Word>(reference.id));
@@ -176,16 +174,7 @@ class TermEncoder::Session {
 void TermEncoder::encode(std::span<const Term> terms, Transfer transfer, NodeId to,
                          std::vector<Word>& message, Names* names) {
   last_cut_.reset();
-  // A cycle sent in pieces unrolls for ever, so it must go whole. Searching for one can cost as much as the
-  // heap is large, so it is done each time that much has been sent.
-  if (words_since_cycle_check_ > heap_.used_words()) {
-    words_since_cycle_check_ = 0;
-    if (std::ranges::any_of(terms, [this](Term term) { return is_cyclic(heap_, term); }))
-      transfer.mode = Transfer::Mode::Eager;
-  }
-  const std::size_t start = message.size();
   Session(*this, transfer, to, message, names).write(terms);
-  words_since_cycle_check_ += message.size() - start;
 }
 
 }  // namespace kl1

@@ -30,6 +30,7 @@ class TerminationDetector {
   }
   [[nodiscard]] std::int64_t balance() const { return balance_; }
   void take(Token token) { token_ = token; }
+  [[nodiscard]] bool has_token() const { return token_.has_value(); }
 
   /// Whether the run is over. Ask only while this node is idle.
   [[nodiscard]] bool all_are_done() const {

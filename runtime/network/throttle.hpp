@@ -10,6 +10,12 @@
 
 namespace kl1 {
 
+/// What flow control counts: each goal or element of a stream as one, and more if they are large.
+inline std::int64_t load_of(std::int64_t items, std::size_t words) {
+  constexpr std::size_t kWordsPerItem = 64;
+  return items + static_cast<std::int64_t>(words / kWordsPerItem);
+}
+
 /// How far ahead of one reader a node may be, and how long it then waits for any progress.
 ///
 /// The reader may not go on until this node has done something else, so patience has a limit; each time that

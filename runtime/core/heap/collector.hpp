@@ -8,10 +8,12 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "core/heap/policy.hpp"
 #include "core/heap/verifier.hpp"
+#include "core/heap/weak_terms.hpp"
 #include "core/heap/words.hpp"
 #include "core/scheduler/hooks.hpp"
 #include "kl1/heap.hpp"
@@ -46,6 +48,7 @@ class Collector final : public Tracer {
   }
 
   void run(const std::function<void(Tracer&)>& trace_roots) {
+    for (WeakTerms* const table : heap_.weak_tables_) table->choose_kept(Full);
     std::vector<Term*> remembered;
     remembered.reserve(heap_.remembered_.size());
     remembered.swap(heap_.remembered_);
@@ -54,7 +57,6 @@ class Collector final : public Tracer {
       for (TermStore* store : dirty_stores) {
         if (store != nullptr) store->dirty_.clear();
       }
-      reached_stores_ = heap_.root_stores_;
     } else {
       // A slot that was written often is listed often. Once traced it is not condemned, so it stays listed
       // once.
@@ -71,12 +73,17 @@ class Collector final : public Tracer {
       }
     }
     trace_roots(*this);
-    while (!reached_stores_.empty()) {
-      TermStore& store = *reached_stores_.back();
-      reached_stores_.pop_back();
-      for (std::size_t slot = 0; slot < store.slots_.size(); ++slot) trace_stored(store, slot);
+    for (WeakTerms* const table : heap_.weak_tables_) table->trace_kept(*this);
+    if constexpr (Full) {
+      trace_root_stores(false);
+      const Cursor local_end = cursor_;
+      trace_root_stores(true);
+      heap_.remote_old_words_ = static_cast<std::size_t>(cursor_.old - local_end.old);
+      heap_.remote_young_words_ = static_cast<std::size_t>(cursor_.young - local_end.young);
     }
     KL1_ASSERT(cursor_.pending == heap_.scan_stack_.data(), "every slot has been traced");
+    for (WeakTerms* const table : heap_.weak_tables_)
+      table->sweep([this](Term term) { return fate_of(term); });
     flip();
     sweep_resources();
   }
@@ -119,6 +126,25 @@ class Collector final : public Tracer {
   void trace_stored(TermStore& store, std::size_t slot) {
     trace(store.slots_[slot]);
     if (heap_.is_young(store.slots_[slot])) store.mark_dirty(slot);
+  }
+
+  /// Traces the roots of one kind, and the stores of the C++ objects that have been reached.
+  void trace_root_stores(bool are_remote) {
+    for (TermStore* const store : heap_.root_stores_) {
+      if (store->is_remote_ == are_remote) reached_stores_.push_back(store);
+    }
+    while (!reached_stores_.empty()) {
+      TermStore& store = *reached_stores_.back();
+      reached_stores_.pop_back();
+      for (std::size_t slot = 0; slot < store.slots_.size(); ++slot) trace_stored(store, slot);
+    }
+  }
+
+  /// Where a dereferenced term is once tracing is over. A float leaves no mark, so it counts as not reached.
+  [[nodiscard]] std::optional<Term> fate_of(Term term) const {
+    if (!is_condemned(term)) return term;
+    if (term.is_float() || !is_forward(*term.cells())) return std::nullopt;
+    return Term::pointer(term.cells()->cells(), term.tag());
   }
 
   [[gnu::always_inline]] void push(Cursor& cursor, Work work) {

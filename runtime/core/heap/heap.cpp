@@ -215,6 +215,7 @@ bool Heap::postpone_collection() {
 void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   Census census{static_cast<std::size_t>(registers_.heap_top - nursery_), survivors_.used(), old_.used()};
   peak_words_ = peak_words();
+  allocated_before_ += census.allocated;
   const bool is_checked = HeapVerifier::is_wanted();
   if (is_checked && policy_->can_afford_verifying(census.allocated))
     policy_->note_verified(HeapVerifier::verify(*this, trace_roots));
@@ -246,7 +247,8 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   if (!plan.is_full) return;
   ++full_collections_;
   live_words_ = census.young + census.old;
-  if (live_words_ > largest_words_) exhaust();
+  is_overdrawn_ = live_words_ > largest_words_;
+  if (live_words_ - remote_words() > largest_words_ || live_words_ > 2 * largest_words_) exhaust();
 }
 
 TermStore::TermStore(Heap& heap, Lifetime lifetime) : heap_(heap), lifetime_(lifetime) {

@@ -35,12 +35,12 @@ inline bool is_stale_wait(const Goal& record) {
   return record.predicate == &kWaitRecord && !Goal::of(record.priority)->is_suspended();
 }
 
-/// Takes from an unbound variable the first record that `is_meant` accepts.
-template <class Test>
-void unhook(Heap& heap, Term variable, Test is_meant) {
-  for (Term* link = variable.cells(); link->is_goal() && *link != kNoGoal; link = &Goal::of(*link)->link) {
-    if (is_meant(*Goal::of(*link))) return heap.write(link, Goal::of(*link)->link);
-  }
+/// Makes sure that a goal that may idle, and waits for one variable, is never woken. It stays in its chain
+/// as a stale wait record, until the collector or the next hook drops it.
+inline void abandon(Goal& goal) {
+  KL1_ASSERT(goal.is_suspended() && goal.predicate->may_idle, "only an idle goal is abandoned");
+  goal.predicate = &kWaitRecord;
+  goal.priority = goal.term();
 }
 
 inline void Node::append_woken(Goal& goal) {

@@ -24,6 +24,11 @@ class ReadyGoals {
 
   /// Keeps the goals that are ready now from running, until release(). Those woken later do run.
   void hold();
+  /// The same, and for the woken list too.
+  void hold_all() {
+    node_.settle();
+    hold();
+  }
   void release();
   /// Removes up to `most` goals that have `@node(any)`, the oldest first. It may run other goals to find
   /// them. Adds the number of goals that it looked at to `effort`.

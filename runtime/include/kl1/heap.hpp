@@ -23,6 +23,7 @@ namespace kl1 {
 class HeapPolicy;
 class Resource;
 class TermStore;
+class WeakTerms;
 
 /// Makes every later goal put itself off, until the node's next turn.
 inline void begin_yielding(abi::Registers& registers) {
@@ -152,12 +153,24 @@ class Heap {
   [[nodiscard]] std::size_t peak_words() const { return std::max(peak_words_, used_words()); }
   /// What the last full collection left.
   [[nodiscard]] std::size_t live_words() const { return live_words_; }
+  /// How much of that only other nodes kept alive. It may be garbage that they have yet to notice.
+  [[nodiscard]] std::size_t remote_words() const { return remote_old_words_ + remote_young_words_; }
+  /// Whether that collection left more than the limit, and did not throw because some of it may be garbage.
+  [[nodiscard]] bool is_overdrawn() const { return is_overdrawn_; }
+  /// Throws Fault for the limit.
+  [[noreturn]] void exhaust();
+  /// All that has ever been allocated.
+  [[nodiscard]] std::uint64_t allocated_words() const {
+    return allocated_before_ + static_cast<std::uint64_t>(registers_.heap_top - nursery_);
+  }
   /// Whether it has thrown for that limit.
   [[nodiscard]] bool is_exhausted() const { return is_exhausted_; }
   [[nodiscard]] std::size_t largest_words() const { return largest_words_; }
 
  private:
   friend class TermStore;
+  friend class WeakTerms;
+  friend class RemoteData;
   friend class HeapVerifier;
   template <bool Full>
   friend class Collector;
@@ -170,7 +183,6 @@ class Heap {
   };
 
   void overflow(std::size_t words);
-  [[noreturn]] void exhaust();
   void remember(Term* slot);
   static void recycle_pages(Space& from, Space& to, std::size_t wanted, std::size_t kept);
 
@@ -190,6 +202,10 @@ class Heap {
   Space spare_survivors_;
   bool full_requested_ = false;
   bool is_exhausted_ = false;
+  bool is_overdrawn_ = false;
+  std::uint64_t allocated_before_ = 0;
+  std::size_t remote_old_words_ = 0;
+  std::size_t remote_young_words_ = 0;
   std::uint64_t full_collections_ = 0;
   std::size_t peak_words_ = 0;
   std::size_t live_words_ = 0;
@@ -201,6 +217,7 @@ class Heap {
   std::vector<TermStore*> dirty_stores_;
   std::vector<std::unique_ptr<Resource>> young_resources_;
   std::vector<std::unique_ptr<Resource>> old_resources_;
+  std::vector<WeakTerms*> weak_tables_;
 };
 
 /// A ticket for a term in a TermStore. An integer or atom sits in the ticket itself; the default holds 0.
@@ -228,6 +245,9 @@ class TermStore {
   ~TermStore();
   TermStore(const TermStore&) = delete;
   TermStore& operator=(const TermStore&) = delete;
+
+  /// Says that a root keeps its terms on behalf of other nodes.
+  void mark_remote() { is_remote_ = true; }
 
   [[nodiscard]] Held hold(Term term) {
     term = term.deref();
@@ -259,6 +279,7 @@ class TermStore {
 
  private:
   friend class HeapVerifier;
+  friend class RemoteData;
   template <bool Full>
   friend class Collector;
 
@@ -267,6 +288,7 @@ class TermStore {
 
   Heap& heap_;
   Lifetime lifetime_;
+  bool is_remote_ = false;
   std::int64_t first_free_ = -1;
   std::vector<Term> slots_;
   std::vector<std::size_t> dirty_;  ///< Not empty exactly when the heap lists this store as dirty.

@@ -181,7 +181,7 @@ void Simulator::run_until_stopped() {
 }
 
 /// Once node 0 has declared the run over, collects and delivers until nothing changes. That empties the
-/// export tables, cycles aside, and shows up any work that was left.
+/// export tables, and shows up any work that was left.
 void Simulator::audit() {
   const auto total = [this](const auto& count_of) {
     std::uint64_t sum = 0;
@@ -189,17 +189,22 @@ void Simulator::audit() {
     return sum;
   };
   const auto exports = [](Node& node) { return node.service<Network>().variables().exports().size(); };
-  const auto has_mail = [](Node& node) { return node.service<Network>().has_news() ? 1U : 0U; };
+  const auto has_mail = [](Node& node) {
+    auto& network = node.service<Network>();
+    return network.has_news() || network.reclaimer().is_in_round() ? 1U : 0U;
+  };
   if (total([](Node& node) { return static_cast<std::uint64_t>(node.service<Network>().balance()); }) != 0 ||
       total([](Node& node) { return ReadyGoals(node).any() ? 1U : 0U; }) != 0)
     throw std::logic_error("the simulated run was declared over too early");
 
-  // A round may only cancel reads or drop pools, and leave it to the next to free what they held.
+  // A pass may only cancel reads, drop pools or sever cycles, and leave it to the next to free what they
+  // held.
   const auto held = [&](Node& node) { return exports(node) + node.service<Lifetimes>().size(); };
-  for (int quiet_rounds = 0; quiet_rounds < 2 && total(held) > 0;) {
+  for (int quiet_passes = 0; quiet_passes < 4 && total(held) > 0;) {
     const std::uint64_t before = total(held);
     for (std::size_t index = 0; index < nodes_.size(); ++index)
       nodes_[index].service<Network>().drop_garbage();
+    if (quiet_passes > 0) nodes_[0].service<Network>().reclaimer().ask_for_round();
     do {
       for (std::size_t index = 0; index < nodes_.size(); ++index) {
         Host& host = hosts_[index];
@@ -208,7 +213,7 @@ void Simulator::audit() {
         nodes_[index].service<Network>().send_reports();
       }
     } while (total(has_mail) > 0);
-    quiet_rounds = total(held) == before ? quiet_rounds + 1 : 0;
+    quiet_passes = total(held) == before ? quiet_passes + 1 : 0;
   }
 }
 

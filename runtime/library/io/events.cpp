@@ -1,9 +1,7 @@
-// Waiting on epoll, with one timer descriptor set to the earliest time.
 #include "library/io/events.hpp"
 
 #include <poll.h>
 #include <sys/epoll.h>
-#include <sys/timerfd.h>
 
 #include <algorithm>
 #include <array>
@@ -11,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "library/io/alarm.hpp"
 #include "library/io/output.hpp"
 #include "library/io/watcher.hpp"
 
@@ -39,11 +38,7 @@ Events::~Events() = default;
 void Events::open() {
   if (watcher_) return;
   epoll_ = Descriptor(epoll_create1(EPOLL_CLOEXEC));
-  alarm_ = Descriptor(timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC));
-  epoll_event event{.events = EPOLLIN, .data = {.fd = alarm_.number()}};
-  if (!epoll_ || !alarm_ || epoll_ctl(epoll_.number(), EPOLL_CTL_ADD, alarm_.number(), &event) != 0) {
-    throw system_fault("wait for events");
-  }
+  if (!epoll_) throw system_fault("wait for events");
   watcher_ = std::make_unique<Watcher>(node_, epoll_.number());
 }
 
@@ -53,16 +48,10 @@ void Events::subscribe(int descriptor, int operation) {
   if (epoll_ctl(epoll_.number(), operation, descriptor, &event) != 0) throw system_fault("wait for a stream");
 }
 
-/// Setting the timer also makes it unreadable again.
 void Events::set_alarm() {
-  itimerspec setting{};
-  if (!timers_.empty() && !is_simulated()) {
-    using namespace std::chrono_literals;
-    // Zero would mean never.
-    const auto left = std::max<std::chrono::nanoseconds>(timers_.begin()->first - Clock::now(), 1ns);
-    setting.it_value = {left / 1s, (left % 1s).count()};
-  }
-  timerfd_settime(alarm_.number(), 0, &setting, nullptr);
+  if (timers_.empty() || is_simulated()) return;
+  if (!alarm_) alarm_ = std::make_unique<Alarm>(node_);
+  alarm_->ring_by(timers_.begin()->first);
 }
 
 void Events::when_ready(int descriptor, Readiness readiness, Action action) {
@@ -72,11 +61,10 @@ void Events::when_ready(int descriptor, Readiness readiness, Action action) {
   subscribe(descriptor, waiters.size() == 1 ? EPOLL_CTL_ADD : EPOLL_CTL_MOD);
 }
 
-void Events::when_due(Clock::time_point time, Action action) {
-  const auto added = timers_.emplace(time, std::move(action));
-  if (is_simulated()) return;
-  open();
+Events::Appointment Events::when_due(Clock::time_point time, Action action) {
+  const auto added = timers_.emplace_hint(timers_.end(), time, std::move(action));
   if (added == timers_.begin()) set_alarm();
+  return added;
 }
 
 Events::Action Events::binder_of(Term variable) {
@@ -99,14 +87,14 @@ Progress Events::await_retry() {
   return Progress::wait(variable);
 }
 
-void Events::before_fork() { watcher_.reset(); }
+void Events::before_fork() { finish(); }
 
 void Events::after_fork() {
   has_forked_ = true;
-  if (waiters_.empty() && timers_.empty()) return;
+  set_alarm();
+  if (waiters_.empty()) return;
   open();
   for (const auto& [descriptor, waiters] : waiters_) subscribe(descriptor, EPOLL_CTL_ADD);
-  set_alarm();
 }
 
 void Events::take_ready(int descriptor, std::uint32_t happened, std::vector<Action>& actions) {
@@ -124,39 +112,38 @@ void Events::take_ready(int descriptor, std::uint32_t happened, std::vector<Acti
   if (is_last) waiters_.erase(descriptor);
 }
 
-void Events::take_due(std::vector<Action>& actions) {
-  const auto later = timers_.upper_bound(node_.now());
-  for (auto due = timers_.begin(); due != later; due = timers_.erase(due))
-    actions.push_back(std::move(due->second));
-  if (!is_simulated()) set_alarm();
+/// An action may cancel another, or add one that is due at once. Those that are added wait for the next turn.
+void Events::run_due() {
+  if (timers_.empty()) return;
+  const Clock::time_point now = node_.now();
+  for (auto left = std::distance(timers_.begin(), timers_.upper_bound(now));
+       left > 0 && !timers_.empty() && timers_.begin()->first <= now; --left)
+    timers_.extract(timers_.begin()).mapped()();
+  set_alarm();
 }
 
-void Events::poll() {
-  if (is_simulated() && !timers_.empty()) {
-    std::vector<Action> due;
-    take_due(due);
-    for (const Action& action : due) action();
-  }
-  if (!watcher_) return;
-  const bool has_fired = watcher_->has_fired();
-  if (!std::exchange(has_slept_, false) && !has_fired) return;
-
+void Events::run_ready() {
   std::array<epoll_event, 64> events;
   const int count = std::max(epoll_wait(epoll_.number(), events.data(), events.size(), 0), 0);
   std::vector<Action> actions;
-  for (const epoll_event& event : std::span(events).first(static_cast<std::size_t>(count))) {
-    if (event.data.fd == alarm_.number()) {
-      take_due(actions);
-    } else {
-      take_ready(event.data.fd, event.events, actions);
-    }
-  }
+  for (const epoll_event& event : std::span(events).first(static_cast<std::size_t>(count)))
+    take_ready(event.data.fd, event.events, actions);
   for (const Action& action : actions) action();
+}
+
+void Events::poll() {
+  const bool has_slept = std::exchange(has_slept_, false);
+  if ((alarm_ && alarm_->take_ring()) || has_slept || is_simulated()) run_due();
+  if (!watcher_) return;
+  const bool has_fired = watcher_->has_fired();
+  if (has_slept || has_fired) run_ready();
   if (has_fired) watcher_->rearm();
 }
 
+bool Events::has_news() { return alarm_ && alarm_->has_rung(); }
+
 void Events::before_sleep(Alarms& alarms) {
-  if (is_simulated() && !timers_.empty()) alarms.wake_by(timers_.begin()->first);
+  if (!timers_.empty()) alarms.wake_by(timers_.begin()->first);
   if (waiters_.empty() && (timers_.empty() || is_simulated())) return;
   // Whoever the node waits for may be waiting to see its output. Another node may be stuck writing that.
   if (ftrylockfile(stdout) == 0) {
@@ -165,15 +152,13 @@ void Events::before_sleep(Alarms& alarms) {
   } else {
     alarms.wake_by(node_.now() + kRetryTime);
   }
-  alarms.descriptors.push_back({epoll_.number(), POLLIN});
+  if (!waiters_.empty()) alarms.descriptors.push_back({epoll_.number(), POLLIN});
   has_slept_ = true;
 }
 
-void Events::finish() { watcher_.reset(); }
-
-bool is_awaited(Term variable) {
-  variable = variable.deref();
-  return variable.is_variable() && (Node::is_awaited(variable) || Node::generator_of(variable) != nullptr);
+void Events::finish() {
+  watcher_.reset();
+  alarm_.reset();
 }
 
 }  // namespace kl1::io

@@ -1,5 +1,6 @@
-// What a node waits for in the outside world: descriptors and times. One epoll descriptor stands for all of
-// it. The node sleeps on that when it is idle, and a Watcher looks at it when it is busy.
+// What a node waits for in the outside world: descriptors and times. One epoll descriptor stands for all the
+// descriptors. The node sleeps on that when it is idle, and a Watcher looks at it when it is busy. An Alarm
+// does the same for the earliest time.
 #pragma once
 
 #include <chrono>
@@ -15,6 +16,7 @@
 
 namespace kl1::io {
 
+class Alarm;
 class Watcher;
 
 enum class Readiness : std::uint8_t { Readable, Writable };
@@ -26,6 +28,7 @@ class Events : public Service {
  public:
   using Clock = std::chrono::steady_clock;
   using Action = std::function<void()>;
+  using Appointment = std::multimap<Clock::time_point, Action>::iterator;
 
   explicit Events(Node& node);
   ~Events() override;
@@ -33,7 +36,9 @@ class Events : public Service {
   /// Each calls `action` once, between goals. The descriptor must stay open until then. Neither keeps the
   /// run going by itself.
   void when_ready(int descriptor, Readiness readiness, Action action);
-  void when_due(Clock::time_point time, Action action);
+  Appointment when_due(Clock::time_point time, Action action);
+  /// For one whose action has not been called.
+  void cancel(Appointment appointment) { timers_.erase(appointment); }
 
   /// A wait that ends when the descriptor is ready. The run goes on until then.
   Progress await(int descriptor, Readiness readiness);
@@ -47,6 +52,7 @@ class Events : public Service {
 
   void poll() override;
   [[nodiscard]] bool expects_events() const override { return awaited_ > 0; }
+  bool has_news() override;
   void before_sleep(Alarms& alarms) override;
   void finish() override;
 
@@ -56,14 +62,15 @@ class Events : public Service {
     Action action;
   };
 
-  /// If so, times are virtual, and no descriptor stands for them.
+  /// If so, times are virtual, and no Alarm rings for them.
   [[nodiscard]] bool is_simulated() const { return node_.options().simulation_seed.has_value(); }
   void open();
   void subscribe(int descriptor, int operation);
   void set_alarm();
   Action binder_of(Term variable);
   void take_ready(int descriptor, std::uint32_t happened, std::vector<Action>& actions);
-  void take_due(std::vector<Action>& actions);
+  void run_ready();
+  void run_due();
 
   Node& node_;
   TermStore terms_;
@@ -73,11 +80,8 @@ class Events : public Service {
   bool has_slept_ = false;
   bool has_forked_ = false;
   Descriptor epoll_;
-  Descriptor alarm_;
+  std::unique_ptr<Alarm> alarm_;
   std::unique_ptr<Watcher> watcher_;
 };
-
-/// Whether binding the variable would wake a goal, here or perhaps on another node.
-bool is_awaited(Term variable);
 
 }  // namespace kl1::io

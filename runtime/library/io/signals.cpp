@@ -9,9 +9,11 @@
 #include <utility>
 #include <vector>
 
+#include "core/heap/weak_terms.hpp"
 #include "library/io/events.hpp"
 #include "library/io/requests.hpp"
 #include "library/io/results.hpp"
+#include "library/io/running_timers.hpp"
 
 namespace kl1::io {
 namespace {
@@ -27,9 +29,10 @@ void forward_signal(int signal) {
   errno = saved_error;
 }
 
-class Signals : public Service {
+/// A stream that the program has dropped is forgotten.
+class Signals final : public Service, WeakTerms::Owner {
  public:
-  explicit Signals(Node& node) : node_(node), events_(node.service<Events>()), terms_(node.heap()) {}
+  explicit Signals(Node& node) : node_(node), events_(node.service<Events>()), terms_(node.heap(), *this) {}
 
   /// False if the signal cannot be caught.
   bool subscribe(int signal, Term stream) {
@@ -49,7 +52,7 @@ class Signals : public Service {
       if (sigaction(signal, &action, &earlier) != 0) return false;
       subscription = subscriptions_.try_emplace(signal, Subscription{earlier}).first;
     }
-    subscription->second.tails.push_back(terms_.hold(stream));
+    add_tail(subscription->second, stream);
     return true;
   }
 
@@ -61,13 +64,6 @@ class Signals : public Service {
         dup3(fresh.writing.number(), pipe_.writing.number(), O_CLOEXEC) < 0) {
       throw system_fault("catch signals in the new process");
     }
-  }
-
-  [[nodiscard]] bool expects_events() const override {
-    return std::ranges::any_of(subscriptions_, [this](const auto& entry) {
-      return std::ranges::any_of(entry.second.tails,
-                                 [this](Held tail) { return is_awaited(terms_.get(tail)); });
-    });
   }
 
   void finish() override {
@@ -82,8 +78,23 @@ class Signals : public Service {
  private:
   struct Subscription {
     struct sigaction earlier;
-    std::vector<Held> tails;
+    std::vector<WeakTerms::Slot> tails;
   };
+
+  bool must_keep(Word /*key*/, Term tail) override { return is_event_needed(tail); }
+
+  void add_tail(Subscription& subscription, Term tail) {
+    std::vector<WeakTerms::Slot>& tails = subscription.tails;
+    if (tails.size() == tails.capacity()) {
+      for (WeakTerms::Slot& slot : tails) {
+        if (!terms_.get(slot)) terms_.remove(slot);
+      }
+      std::erase(tails, WeakTerms::Slot::None);
+      tails.reserve(2 * tails.size());
+    }
+    tails.push_back(terms_.add(tail, 0));
+    node_.service<Timers>().expect(tail);
+  }
 
   void listen() {
     events_.when_ready(pipe_.reading.number(), Readiness::Readable, [this] {
@@ -94,18 +105,20 @@ class Signals : public Service {
   }
 
   void deliver(int signal) {
-    std::vector<Held>& tails = subscriptions_.at(signal).tails;
-    for (Held tail : std::exchange(tails, {})) {
+    Subscription& subscription = subscriptions_.at(signal);
+    for (WeakTerms::Slot slot : std::exchange(subscription.tails, {})) {
+      const std::optional<Term> tail = terms_.get(slot);
+      terms_.remove(slot);
       const Term rest = node_.heap().variable();
       // A stream that the program has itself ended wants no more.
-      if (node_.unify(terms_.take(tail), node_.heap().cons(Term::integer(signal), rest)))
-        tails.push_back(terms_.hold(rest));
+      if (tail && node_.unify(*tail, node_.heap().cons(Term::integer(signal), rest)))
+        add_tail(subscription, rest);
     }
   }
 
   Node& node_;
   Events& events_;
-  TermStore terms_;
+  WeakTerms terms_;
   Pipe pipe_{Descriptor(), Descriptor()};
   std::map<int, Subscription> subscriptions_;
 };

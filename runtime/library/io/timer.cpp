@@ -2,20 +2,18 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdint>
-#include <map>
 
 #include "kl1/inspect.hpp"
-#include "library/io/events.hpp"
 #include "library/io/quick_entry.hpp"
 #include "library/io/requests.hpp"
 #include "library/io/results.hpp"
+#include "library/io/running_timers.hpp"
 
 namespace kl1::io {
 namespace {
 
 using namespace std::chrono_literals;
 using Time = std::chrono::microseconds;
-using Clock = Events::Clock;
 
 /// Over 100,000 years, and small enough that a sum of two cannot overflow.
 constexpr std::chrono::days kLongest(40'000'000);
@@ -98,65 +96,6 @@ Time time_of_day(const Node& node) {
 /// The clock counts nanoseconds, so it cannot reach the longest times. No run will either.
 Time within_reach(Time interval) { return std::clamp<Time>(interval, 0us, std::chrono::years(100)); }
 
-/// A timer keeps the run going only while a goal waits for it, so an unused time limit delays nothing.
-class Timers : public Service {
- public:
-  explicit Timers(Node& node) : node_(node), events_(node.service<Events>()), terms_(node.heap()) {}
-
-  void bind_after(Time interval, Term variable) {
-    events_.when_due(node_.now() + within_reach(interval), [this, timer = add(variable)] { end(timer); });
-  }
-
-  /// Gives the timer, for end().
-  std::int64_t tick_every(Time interval, Term list) {
-    // Any faster, and the node would do nothing but tick.
-    constexpr Time kShortest = 100us;
-    const std::int64_t timer = add(list);
-    tick_after(timer, node_.now(), std::max(within_reach(interval), kShortest));
-    return timer;
-  }
-
-  /// Binds the timer's variable, or the rest of its list, to [].
-  void end(std::int64_t timer) {
-    auto entry = targets_.extract(timer);
-    give(terms_.take(entry.mapped()), Term::nil());
-  }
-
-  [[nodiscard]] bool expects_events() const override {
-    return std::any_of(targets_.rbegin(), targets_.rend(),
-                       [this](const auto& entry) { return is_awaited(terms_.get(entry.second)); });
-  }
-
- private:
-  std::int64_t add(Term target) {
-    targets_.emplace(++last_timer_, terms_.hold(target));
-    return last_timer_;
-  }
-
-  void tick_after(std::int64_t timer, Clock::time_point last, Time interval) {
-    events_.when_due(last + interval, [this, timer, last, interval] {
-      const auto entry = targets_.find(timer);
-      if (entry == targets_.end()) return;
-      const Term rest = node_.heap().variable();
-      give(terms_.get(entry->second), node_.heap().cons(Term::nil(), rest));
-      terms_.replace(entry->second, rest);
-      tick_after(timer, last + interval, interval);
-    });
-  }
-
-  void give(Term target, Term value) {
-    if (node_.unify(target, value)) return;
-    throw Fault("a timer's result " + describe(node_.heap(), value) + " does not match " +
-                describe(node_.heap(), target));
-  }
-
-  Node& node_;
-  Events& events_;
-  TermStore terms_;
-  std::map<std::int64_t, Held> targets_;
-  std::int64_t last_timer_ = 0;
-};
-
 Timers& timers_of(Call& call) { return call.node().service<Timers>(); }
 
 Progress add(Call& call) {
@@ -177,7 +116,7 @@ Progress compare_times(Call& call) {
 }
 
 Progress instantiate(Call& call, Time interval) {
-  timers_of(call).bind_after(interval, call[1]);
+  timers_of(call).bind_after(within_reach(interval), call[1]);
   return Progress::done();
 }
 
@@ -185,21 +124,10 @@ Progress instantiate_at(Call& call) { return instantiate(call, time_of(call, 0) 
 
 Progress instantiate_after(Call& call) { return instantiate(call, time_of(call, 0)); }
 
-Progress stop_ticking(Call& call) {
-  timers_of(call).end(call.integer(1));
-  return Progress::done();
-}
-
 Progress instantiate_every(Call& call) {
-  static constexpr Operation kStop{"stop_ticking", "+i", stop_ticking};
-  static const Predicate stop = [] {
-    Predicate predicate = Predicate::built_in("timer", kStop);
-    predicate.ignores_priority = true;
-    predicate.may_idle = true;
-    return predicate;
-  }();
-  const std::int64_t timer = timers_of(call).tick_every(time_of(call, 0), call[2]);
-  call.node().schedule(call.node().make_goal(stop, {call[1], Term::integer(timer)}));
+  // Any faster, and the node would do nothing but tick.
+  constexpr Time kShortest = 100us;
+  timers_of(call).tick_every(std::max(within_reach(time_of(call, 0)), kShortest), call[1], call[2]);
   return Progress::done();
 }
 
@@ -248,6 +176,7 @@ template <TimeOperation kOperation>
 
 void add_timer_predicates(Library& library) {
   static TimerNames names;
+  Timers::add_protocol(library);
   library.add("timer",
               {
                   {"get_time_of_day", "?",

@@ -1,0 +1,37 @@
+// Unifying a structure with a part that its owner left out of a message. The part is fetched, and the two are
+// unified here. Handing the structure over instead would bounce between the nodes once for each path through
+// the terms, which is for ever if they are cyclic.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kl1/node.hpp"
+
+namespace kl1 {
+
+class PostponedUnifications {
+ public:
+  explicit PostponedUnifications(Node& node) : node_(node), terms_(node.heap()) {}
+
+  /// Unifies the two once `variable`, a proxy for a cut of `owner`, has its value.
+  void add(Term variable, Term structure, NodeId owner);
+  /// Does those whose values have come, all in one walk, which then meets each shared pair only once.
+  void finish_ready() {
+    if (!ready_.empty()) unify_ready();
+  }
+
+ private:
+  void unify_ready();
+
+  Node& node_;
+  TermStore terms_;
+  std::vector<Held> ready_;  ///< The goals that waited.
+};
+
+/// "node N".
+std::string node_name(NodeId node);
+/// Ends the run unless a term of this node unifies with one that came from `sender`.
+void unify_or_fail(Node& node, Term mine, Term theirs, NodeId sender);
+
+}  // namespace kl1

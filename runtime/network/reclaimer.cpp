@@ -115,7 +115,7 @@ void Reclaimer::survey() {
   Heap& heap = node_.heap();
   RemoteVariables& variables = network_.variables();
   std::vector<Word> report{0};
-  if (variables.exports().size() > 0 || variables.imports().has_proxies()) {
+  if (heap.remote_words() > 0 || variables.exports().size() > 0 || variables.imports().has_proxies()) {
     heap.request_full_collection();
     Turns(node_).collect();
     heap.restore_limit();

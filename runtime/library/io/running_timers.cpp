@@ -15,7 +15,7 @@ namespace {
 constexpr Protocol kTimerProtocol{
     "timer", [](Node& node, IncomingMessage& message) { node.service<Timers>().receive(message); }};
 
-/// In a message, the delay of what is only expected.
+/// In a message, the delay of a relay.
 constexpr Word kNoDelay = ~Word{0};
 
 Timers::Interval received_interval(Word nanoseconds) {
@@ -26,19 +26,21 @@ Timers::Interval received_interval(Word nanoseconds) {
 
 }  // namespace
 
-bool is_event_needed(Term target) {
-  return !target.is_variable() || is_generated(target) || Node::is_awaited(target);
-}
-
 Timers::Timers(Node& node)
     : node_(node), events_(node.service<Events>()), targets_(node.heap(), *this), stoppers_(node.heap()) {}
 
 void Timers::add_protocol(Library& library) { library.add(kTimerProtocol); }
 
+Term Timers::relay_to(Term target) {
+  const Term source = node_.heap().variable();
+  start({.target = target, .stop = source});
+  return source;
+}
+
 void Timers::start(const Request& request) {
-  static constexpr auto kStop = [](abi::Registers* registers, Word /*stop*/, Word id, Word, Word, Word) {
+  static constexpr auto kStop = [](abi::Registers* registers, Word stop, Word id, Word, Word, Word) {
     Node& node = Node::of(registers);
-    node.service<Timers>().end(Term::from_bits(id).as_integer());
+    node.service<Timers>().stop(Term::from_bits(id).as_integer(), Term::from_bits(stop));
     node.run_woken();
   };
   static constexpr Predicate kStopper{.code = kStop, .arity = 2, .ignores_priority = true, .may_idle = true};
@@ -50,10 +52,11 @@ void Timers::start(const Request& request) {
   Timer& timer = timers_
                      .emplace_hint(timers_.end(), id,
                                    Timer{.target = targets_.add(target, static_cast<Word>(id)),
-                                         .period = request.period})
+                                         .period = request.period,
+                                         .is_relay = !request.delay})
                      ->second;
   if (request.delay) set_due(id, timer, node_.now() + *request.delay);
-  if (request.period != Interval()) {
+  if (request.period != Interval() || timer.is_relay) {
     Goal& stopper = node_.make_goal(kStopper, {request.stop, Term::integer(id)});
     timer.stopper = stoppers_.hold(stopper.term());
     node_.suspend(stopper, request.stop);
@@ -111,6 +114,15 @@ void Timers::end(TimerId id) {
   if (target) give(*target, Term::nil());
 }
 
+void Timers::stop(TimerId id, Term value) {
+  const auto found = timers_.find(id);
+  if (found == timers_.end() || !found->second.is_relay) return end(id);
+  const std::optional<Term> target = targets_.get(found->second.target);
+  forget(id);
+  // A stream that the program has itself ended wants no more.
+  if (target) static_cast<void>(node_.unify(*target, value));
+}
+
 void Timers::forget(TimerId id) {
   Timer timer = timers_.extract(id).mapped();
   targets_.remove(timer.target);
@@ -127,8 +139,9 @@ void Timers::give(Term target, Term value) {
 }
 
 bool Timers::must_keep(Word key, Term target) {
-  if (!target.is_variable() || is_generated(target)) to_review_.push_back(static_cast<TimerId>(key));
-  return is_event_needed(target);
+  if (target.is_variable() && !is_generated(target)) return Node::is_awaited(target);
+  to_review_.push_back(static_cast<TimerId>(key));
+  return true;
 }
 
 /// Forgets a timer that can do nothing, and passes on one whose variable has been unified with another
@@ -138,8 +151,7 @@ void Timers::review(TimerId id) {
   if (found == timers_.end()) return;
   const Timer& timer = found->second;
   const std::optional<Term> target = targets_.get(timer.target);
-  if (!target || (!timer.due && !target->is_variable()) || (timer.period == Interval() && target->is_nil()))
-    return forget(id);
+  if (!target || (timer.period == Interval() && target->is_nil())) return forget(id);
   if (RemoteVariables::reference_of(*target) == nullptr) return;
   Request request{.target = *target, .period = timer.period};
   if (timer.due) request.delay = (*timer.due)->first - node_.now();

@@ -20,9 +20,6 @@ class IncomingMessage;
 
 namespace kl1::io {
 
-/// Whether unifying an event with a dereferenced term may matter, even if nothing else refers to that term.
-bool is_event_needed(Term target);
-
 class Timers final : public Service, WeakTerms::Owner {
  public:
   using Interval = std::chrono::nanoseconds;
@@ -34,8 +31,9 @@ class Timers final : public Service, WeakTerms::Owner {
   void bind_after(Interval delay, Term variable) { start({variable, delay}); }
   /// Adds [] to the list at each period, and ends the list once `stop` is bound.
   void tick_every(Interval period, Term stop, Term list) { start({list, period, period, stop}); }
-  /// Says that something else outside the program, such as a signal, may bind the variable.
-  void expect(Term variable) { start({variable}); }
+  /// For what else comes from outside the program, such as a signal. Gives a variable whose value will be
+  /// passed on to the target, and which is alive only as long as the target is.
+  Term relay_to(Term target);
   /// Starts a timer that another node has passed on.
   void receive(IncomingMessage& message);
 
@@ -48,15 +46,16 @@ class Timers final : public Service, WeakTerms::Owner {
 
   struct Request {
     Term target;
-    std::optional<Interval> delay;
-    Interval period{};  ///< Zero unless it is a ticker.
-    Term stop;
+    std::optional<Interval> delay;  ///< A relay has none.
+    Interval period{};              ///< Zero unless it is a ticker.
+    Term stop;                      ///< For a relay, the variable whose value it passes on.
   };
   struct Timer {
     WeakTerms::Slot target = WeakTerms::Slot::None;
     std::optional<Events::Appointment> due;
     Interval period{};
-    Held stopper;  ///< The goal that waits for a ticker's `stop`.
+    bool is_relay = false;
+    Held stopper;  ///< The goal that waits for `stop`.
   };
 
   void start(const Request& request);
@@ -64,6 +63,7 @@ class Timers final : public Service, WeakTerms::Owner {
   void set_due(TimerId id, Timer& timer, Node::Time time);
   void fire(TimerId id, Node::Time time);
   void end(TimerId id);
+  void stop(TimerId id, Term value);
   void forget(TimerId id);
   void review(TimerId id);
   void give(Term target, Term value);

@@ -81,8 +81,6 @@ class Signals final : public Service, WeakTerms::Owner {
     std::vector<WeakTerms::Slot> tails;
   };
 
-  bool must_keep(Word /*key*/, Term tail) override { return is_event_needed(tail); }
-
   void add_tail(Subscription& subscription, Term tail) {
     std::vector<WeakTerms::Slot>& tails = subscription.tails;
     if (tails.size() == tails.capacity()) {
@@ -92,8 +90,7 @@ class Signals final : public Service, WeakTerms::Owner {
       std::erase(tails, WeakTerms::Slot::None);
       tails.reserve(2 * tails.size());
     }
-    tails.push_back(terms_.add(tail, 0));
-    node_.service<Timers>().expect(tail);
+    tails.push_back(terms_.add(node_.service<Timers>().relay_to(tail), 0));
   }
 
   void listen() {
@@ -109,10 +106,10 @@ class Signals final : public Service, WeakTerms::Owner {
     for (WeakTerms::Slot slot : std::exchange(subscription.tails, {})) {
       const std::optional<Term> tail = terms_.get(slot);
       terms_.remove(slot);
+      if (!tail) continue;
       const Term rest = node_.heap().variable();
-      // A stream that the program has itself ended wants no more.
-      if (tail && node_.unify(*tail, node_.heap().cons(Term::integer(signal), rest)))
-        add_tail(subscription, rest);
+      node_.bind(*tail, node_.heap().cons(Term::integer(signal), rest));
+      add_tail(subscription, rest);
     }
   }
 

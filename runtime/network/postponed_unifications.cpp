@@ -12,6 +12,13 @@ enum PostponedArgument : std::uint8_t { kFetched, kStructure, kOwner, kPostponed
 
 }  // namespace
 
+/// A unification goes round a cycle many times before it notices, and meets the same pair each time.
+bool PostponedUnifications::is_new(Term variable, Term structure) {
+  const std::uint64_t collection = node_.heap().collections();
+  if (std::exchange(collection_, collection) != collection) recent_ = {};
+  return recent_.emplace(variable.bits(), structure.bits()).second;
+}
+
 void PostponedUnifications::add(Term variable, Term structure, NodeId owner) {
   static constexpr auto kNoteReady = [](Node& node, Goal& goal) {
     PostponedUnifications& self = node.service<Network>().variables().postponed();
@@ -26,6 +33,7 @@ void PostponedUnifications::add(Term variable, Term structure, NodeId owner) {
                                                    Term::from_bits(sender)}));
   };
   static constexpr Predicate kWait{.code = kRun, .arity = kPostponedArity, .instead_of_queueing = kNoteReady};
+  if (!is_new(variable, structure)) return;
   node_.suspend(
       node_.make_goal(kWait, {variable, structure, Term::integer(static_cast<std::int64_t>(owner))}),
       variable);

@@ -3,9 +3,14 @@
 // the terms, which is for ever if they are cyclic.
 #pragma once
 
+#include <tsl/robin_set.h>
+
+#include <cstdint>
 #include <string>
+#include <utility>
 #include <vector>
 
+#include "core/term/hashing.hpp"
 #include "kl1/node.hpp"
 
 namespace kl1 {
@@ -22,11 +27,21 @@ class PostponedUnifications {
   }
 
  private:
+  struct PairHash {
+    std::size_t operator()(const std::pair<Word, Word>& pair) const {
+      return mix_hash(mix_hash(0, pair.first), pair.second);
+    }
+  };
+
+  bool is_new(Term variable, Term structure);
   void unify_ready();
 
   Node& node_;
   TermStore terms_;
   std::vector<Held> ready_;  ///< The goals that waited.
+  /// The pairs that have been added lately, by their addresses in this collection of the heap.
+  tsl::robin_set<std::pair<Word, Word>, PairHash> recent_;
+  std::uint64_t collection_ = 0;
 };
 
 /// "node N".

@@ -50,6 +50,8 @@ class Scanner {
       if (is_alias(goal)) join(goal.args[0], goal.args[1]);
     }
     for (const Goal& goal : clause.body) scan_goal(goal);
+    for (std::size_t number = 0; number < leaders_.size(); ++number)
+      result_.leaders.push_back(leader(number));
     return std::move(result_);
   }
 
@@ -58,8 +60,8 @@ class Scanner {
     return goal.kind == Goal::Kind::Unify && goal.args[0].is_variable() && goal.args[1].is_variable();
   }
 
-  std::size_t leader(const Expr& variable) {
-    std::size_t number = number_of(variable);
+  std::size_t leader(const Expr& variable) { return leader(number_of(variable)); }
+  std::size_t leader(std::size_t number) {
     while (leaders_[number] != number) number = leaders_[number] = leaders_[leaders_[number]];
     return number;
   }
@@ -134,7 +136,7 @@ class Scanner {
     if (!left.is_variable() && right.is_variable()) return scan_unification(right, left);
     if (!left.is_variable()) return add_all(left, Lost), add_all(right, Lost);
     const bool is_list = right.kind == Expr::Kind::List;
-    add(left, {passes::is_ground(right) ? Written : Matched, {}, nullptr, is_list});
+    add(left, {passes::is_ground(right) ? Written : Matched, {}, nullptr, is_list, 0, &right});
     for (const Expr& part : right.args) {
       if (is_list && &part == &right.args.back() && part.is_variable()) {
         add(part, {Tail, {}, nullptr, true, leader(left)});
@@ -191,6 +193,40 @@ class Scanner {
   std::vector<std::size_t> leaders_;
   std::set<std::size_t> in_head_;
 };
+
+/// Whether a unification with this structure is likely to take a term apart: it has an element or an argument
+/// whose variables get values nowhere else in the clause.
+bool takes_apart(const ClauseFlow& clause, const Expr& pattern) {
+  const auto has_other_source = [&clause](const Expr& variable) {
+    const Channel& channel = clause.channels[clause.leaders[number_of(variable)]];
+    const auto may_give = [](const Use& use) {
+      return use.kind != Read && (use.kind != Passed || use.slot->may_write);
+    };
+    return std::ranges::count_if(channel.uses, may_give) > 1;  // One is its place in the structure.
+  };
+  const std::span<const Expr> parts =
+      pattern.kind == Expr::Kind::List ? messages_in(pattern) : std::span(pattern.args);
+  return std::ranges::any_of(parts, [&](const Expr& part) {
+    bool has_source = passes::is_ground(part);
+    front::for_each_variable(
+        part, [&](const Expr& variable) { has_source = has_source || has_other_source(variable); });
+    return !has_source;
+  });
+}
+
+/// A slot that a body takes apart is read there, though the same unification could write it.
+void note_slots_taken_apart(const front::Program& program, const Flow& flow) {
+  for (const ClauseFlow& clause : flow.clauses) {
+    for (const Channel& channel : clause.channels) {
+      const auto given = std::ranges::find(channel.uses, Given, &Use::kind);
+      if (given == channel.uses.end() || given->slot->read) continue;
+      for (const Use& use : channel.uses) {
+        if (use.kind == Matched && takes_apart(clause, *use.pattern))
+          given->slot->read = {program.predicates[clause.predicate].file, use.position};
+      }
+    }
+  }
+}
 
 /// Applies a rule to each slot of each head until it teaches nothing new.
 class Settler {
@@ -262,7 +298,13 @@ Flow find_flow(const front::Program& program) {
   }
   const Settler settler(program, flow);
   settler.settle([](Direction& direction, const Channel& channel, std::size_t /*file*/) {
-    direction.may_ignore |= channel.uses.size() == 1;
+    const auto is_idle = [](const Use& use) {
+      return use.kind == Given || (use.kind == Passed && use.slot->may_ignore);
+    };
+    if (direction.may_ignore || channel.count(Given) > 1) return false;
+    return direction.may_ignore = std::ranges::all_of(channel.uses, is_idle);
+  });
+  settler.settle([](Direction& direction, const Channel& channel, std::size_t /*file*/) {
     if (direction.may_write || channel.has(Tested)) return false;
     return direction.may_write = channel.may_be_written() || channel.has(Tail);
   });
@@ -272,6 +314,13 @@ Flow find_flow(const front::Program& program) {
         channel.uses, [](const Use& use) { return use.kind == Tested || Channel::reads(use); });
     if (!is_needed || reader == channel.uses.end()) return false;
     return direction.read.emplace(Place{file, reader->position}), true;
+  });
+  note_slots_taken_apart(program, flow);
+  settler.settle([](Direction& direction, const Channel& channel, std::size_t /*file*/) {
+    if (direction.gives_value || channel.has(Tested)) return false;
+    return direction.gives_value = std::ranges::any_of(channel.uses, [](const Use& use) {
+             return use.kind == Written || (use.kind == Passed && use.slot->gives_value);
+           });
   });
   settler.settle([](Direction& direction, const Channel& channel, std::size_t file) {
     if (channel.has(Tested) || channel.count(Given) > 1) return false;
@@ -283,6 +332,7 @@ Flow find_flow(const front::Program& program) {
     direction.is_stream |= is_stream;
     return is_news;
   });
+  find_awaited_slots(flow);
   return flow;
 }
 

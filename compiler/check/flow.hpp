@@ -34,6 +34,8 @@ struct Slot {
 struct Direction {
   bool may_write = false;
   bool may_ignore = false;
+  bool gives_value = false;  ///< Some clause binds it by more than a unification that might take it apart.
+  bool is_awaited = false;   ///< Some caller may need what is written there, or the callers are unknown.
   std::optional<Place> read;
   std::optional<Place> write;
   bool is_stream = false;
@@ -59,6 +61,7 @@ struct Use {
   Direction* slot = nullptr;
   bool is_list = false;
   std::size_t whole = 0;
+  const front::Expr* pattern = nullptr;  ///< The structure, if Matched.
 };
 
 /// Variables of a clause that are unified with each other.
@@ -78,7 +81,8 @@ struct Channel {
 struct ClauseFlow {
   std::size_t predicate;
   const front::Clause* clause;
-  std::vector<Channel> channels;  ///< By variable. One that has been merged with another has no uses.
+  std::vector<Channel> channels;     ///< By variable. One that has been merged with another has no uses.
+  std::vector<std::size_t> leaders;  ///< By variable, the channel that has its uses.
   bool ends_run = false;
 };
 
@@ -88,5 +92,8 @@ struct Flow {
 };
 
 Flow find_flow(const front::Program& program);
+
+/// Sets each `is_awaited`, once the rest of the directions is known.
+void find_awaited_slots(Flow& flow);
 
 }  // namespace kl1::check

@@ -60,7 +60,8 @@ class Reporter {
     const bool is_given_once = channel.count(Given) <= 1;
     for (const Use& use : channel.uses) {
       const bool is_value = use.kind == Tested && is_given_once && writers.empty();
-      if (is_value || (Channel::writes(use) && use.kind != Matched)) writers.push_back(&use);
+      const bool may_take_apart = use.kind == Matched || (use.kind == Passed && !use.slot->gives_value);
+      if (is_value || (Channel::writes(use) && !may_take_apart)) writers.push_back(&use);
     }
     if (writers.size() < 2) return check_self_dependence(channel);
     const bool has_value = writers[0]->kind == Tested;
@@ -99,7 +100,7 @@ class Reporter {
 
   void check_output(const Channel& channel) {
     const Use& given = *std::ranges::find(channel.uses, Given, &Use::kind);
-    if (!given.slot->is_output() || channel.has(Tail) || clause_.ends_run) return;
+    if (!given.slot->is_output() || !given.slot->is_awaited || channel.has(Tail) || clause_.ends_run) return;
     diagnostics_.warning(
         file_, given.position,
         given.slot->is_stream

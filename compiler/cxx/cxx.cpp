@@ -5,6 +5,7 @@
 #include <array>
 
 #include "core/term/arithmetic.hpp"
+#include "cxx/c_environment.hpp"
 
 namespace kl1::cxx {
 namespace {
@@ -17,14 +18,12 @@ constexpr std::string_view kPreamble = R"(// Made by kl1c.
 #include <kl1/generated.hpp>
 using kl1::abi::Word;
 #define KL1_WORD(address, offset) (*reinterpret_cast<Word*>((address) + (offset)))
-)";
-
-constexpr std::string_view kInlineSupport = R"(#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-typedef Word q;
-#define intval(term) (static_cast<long>(term) >> kl1::abi::kIntegerShift)
-#define makeint(value) ((Word)(long)(value) << kl1::abi::kIntegerShift)
+// Hides which function is called, so that the call is neither folded nor rewritten.
+template <class Function>
+static inline __attribute__((always_inline)) Function* kl1_opaque(Function* function) {
+  __asm__("" : "+r"(function));
+  return function;
+}
 )";
 
 /// Users' bytes stay data: all but plain characters are escaped.
@@ -67,6 +66,23 @@ std::string call(std::string_view function, std::vector<std::string> arguments) 
   return fmt::format("{}({})", function, fmt::join(arguments, ", "));
 }
 
+/// They have names of our own, which cannot clash with those of inline C.
+std::string math_declarations() {
+  std::string text;
+  for (std::size_t index = 0; index < kOperators.size(); ++index) {
+    if (is_exact(static_cast<Operator>(index))) continue;
+    text += fmt::format("extern \"C\" double kl1_libm_{0}({1}) noexcept __asm__(\"{0}\");\n",
+                        kOperators[index].name, kOperators[index].arity == 2 ? "double, double" : "double");
+  }
+  return text;
+}
+
+std::string math_call(Operator op, const std::vector<std::string>& operands) {
+  const std::string_view name = info(op).name;
+  if (is_exact(op)) return fmt::format("__builtin_{}({})", name, fmt::join(operands, ", "));
+  return fmt::format("kl1_opaque(kl1_libm_{})({})", name, fmt::join(operands, ", "));
+}
+
 std::string expression(const ir::Unit& unit, const ir::Instruction& instruction) {
   static constexpr std::array kRegisters{"reinterpret_cast<Word>(kl1_node->heap_top)",
                                          "kl1_node->heap_limit",
@@ -100,7 +116,7 @@ std::string expression(const ir::Unit& unit, const ir::Instruction& instruction)
     case Op::ShiftRightSigned: return fmt::format("long({}) >> {}", in[0], in[1]);
     case Op::ShiftRightUnsigned: return infix(">>");
     case Op::FloatNegate: return '-' + in[0];
-    case Op::Math: return fmt::format("__builtin_{}({})", kOperators[index].name, fmt::join(in, ", "));
+    case Op::Math: return math_call(static_cast<Operator>(index), in);
     case Op::ToFloat: return fmt::format("double(long({}))", in[0]);
     case Op::Truncate: return fmt::format("long({})", in[0]);
     case Op::FloatFromBits: return fmt::format("__builtin_bit_cast(double, {})", in[0]);
@@ -136,21 +152,28 @@ std::string condition(const ir::Terminator& exit) {
   return fmt::format("__builtin_expect({}, {})", text, exit.odds == ir::Odds::Likely ? 1 : 0);
 }
 
-std::string inline_code(const ir::Terminator& exit) {
+/// Lines of their own for inline C, which put it where it is in the KL1 source, just after the opening quote.
+std::string placed(std::string_view code, std::string_view file, syntax::Position position) {
+  return fmt::format("\n#line {} {}\n{}{}\n", position.line, literal(file, false),
+                     std::string(position.column, ' '), code);
+}
+
+std::string inline_code(const ir::Terminator& exit, const CEnvironment& environment) {
+  const std::string code = environment.adapted(exit.code, CScope::Block);
   std::string text;
-  for (std::size_t at = 0; at < exit.code.size(); ++at) {
-    if (exit.code[at] != '%' || exit.code[++at] == '%') {
-      text += exit.code[at];
-    } else if (exit.code[at] == 'f') {
+  for (std::size_t at = 0; at < code.size(); ++at) {
+    if (code[at] != '%' || code[++at] == '%') {
+      text += code[at];
+    } else if (code[at] == 'f') {
       text += fmt::format("kl1_block{}", exit.targets[1]);
     } else {
-      text += spell(exit.operands[static_cast<std::size_t>(exit.code[at] - '0')]);
+      text += spell(exit.operands[static_cast<std::size_t>(code[at] - '0')]);
     }
   }
   return text;
 }
 
-std::string statement(const ir::Terminator& exit) {
+std::string statement(const ir::Terminator& exit, std::string_view file, const CEnvironment& environment) {
   const auto go = [&exit](std::size_t target) {
     return fmt::format("goto kl1_block{};", exit.targets[target]);
   };
@@ -158,7 +181,9 @@ std::string statement(const ir::Terminator& exit) {
     case Exit::Return: return fmt::format("return {};", fmt::join(spell(exit.operands), ""));
     case Exit::Jump: return go(0);
     case Exit::Branch: return fmt::format("if ({}) {} else {}", condition(exit), go(0), go(1));
-    case Exit::InlineC: return fmt::format("{{\n{}\n;}} {}", inline_code(exit), go(0));
+    case Exit::InlineC:
+      return fmt::format("{{{}#line {}\n;}} {}", placed(inline_code(exit, environment), file, exit.position),
+                         exit.position.line, go(0));
     case Exit::Switch: break;
   }
   std::string text = fmt::format("switch ({}) {{", spell(exit.operands[0]));
@@ -178,7 +203,8 @@ std::string signature(const ir::Function& function) {
 }
 
 /// Debuggers, and the C++ compiler's errors, see the lines of the KL1 source.
-void emit_function(std::string& text, const ir::Unit& unit, const ir::Function& function) {
+void emit_function(std::string& text, const ir::Unit& unit, const ir::Function& function,
+                   const CEnvironment& environment) {
   auto out = std::back_inserter(text);
   std::uint32_t line = function.line;
   fmt::format_to(out, "\n#line {} {}\n{} {{", function.line, literal(function.file, false),
@@ -193,7 +219,7 @@ void emit_function(std::string& text, const ir::Unit& unit, const ir::Function& 
       fmt::format_to(out, " {}{};", instruction.result ? spell(*instruction.result) + " = " : "",
                      expression(unit, instruction));
     }
-    fmt::format_to(out, " {}", statement(function.blocks[index].terminator));
+    fmt::format_to(out, " {}", statement(function.blocks[index].terminator, function.file, environment));
   }
   text += " }\n";
 }
@@ -201,12 +227,8 @@ void emit_function(std::string& text, const ir::Unit& unit, const ir::Function& 
 }  // namespace
 
 std::string emit(const ir::Unit& unit) {
-  std::string text(kPreamble);
+  std::string text = std::string(kPreamble) + math_declarations();
   auto out = std::back_inserter(text);
-  if (unit.has_inline_c) {
-    // The code is C, so what it declares must link with C.
-    fmt::format_to(out, "{}extern \"C\" {{\n{}\n}}\n", kInlineSupport, fmt::join(unit.inline_preludes, "\n"));
-  }
   fmt::format_to(out, "static Word kl1_constants[{}];\n", unit.slots + 1);
   for (const ir::Function& function : unit.functions) fmt::format_to(out, "{};\n", signature(function));
   text += "static const kl1::abi::Code kl1_entries[] = {";
@@ -220,7 +242,15 @@ __attribute__((constructor)) static void kl1_register() { kl1_register_unit(&kl1
 char KL1_UNIT_SYMBOL;  // For a linker to be asked for, since nothing else draws the unit from a library.
 #endif
 )";
-  for (const ir::Function& function : unit.functions) emit_function(text, unit, function);
+  const CEnvironment environment(unit);
+  if (unit.has_inline_c) {
+    // The code is C, so what it declares must link with C.
+    text += environment.declarations() + "extern \"C\" {";
+    for (const ir::InlinePrelude& prelude : unit.inline_preludes)
+      text += placed(environment.adapted(prelude.code, CScope::File), prelude.file, prelude.position);
+    text += "}\n";
+  }
+  for (const ir::Function& function : unit.functions) emit_function(text, unit, function, environment);
   return text;
 }
 

@@ -66,8 +66,8 @@ std::string clause_text(const front::Name& name, const front::Clause& clause) {
 std::string normal_text(const front::Program& program) {
   std::vector<std::string> paragraphs;
   paragraphs.reserve(program.inline_preludes.size() + program.predicates.size());
-  for (const std::string& prelude : program.inline_preludes)
-    paragraphs.push_back(fmt::format(":- inline:{}.\n", escaped(syntax::quote_string(prelude))));
+  for (const front::InlinePrelude& prelude : program.inline_preludes)
+    paragraphs.push_back(fmt::format(":- inline:{}.\n", escaped(syntax::quote_string(prelude.code.text))));
   const std::string* module = nullptr;
   for (const front::Predicate& predicate : program.predicates) {
     if (module == nullptr || *module != predicate.name.module)

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "front/rewriting.hpp"
+#include "front/synonyms.hpp"
 #include "kl1/abi.hpp"
 
 namespace kl1::front {
@@ -36,7 +37,7 @@ class ClauseBuilder {
     for (const Expr* part : {&written.head, &written.guard, &written.body})
       count_variables(*part, occurrences_);
     clause_.position = written.position;
-    clause_.guards = {extract_expressions(written.head, temporaries_)};
+    clause_.guards = {extract_expressions(written.head, false, temporaries_)};
     clause_.head = std::move(written.head.args);
     add_guard(written.guard, clause_.guards);
     for (Expr* goal : flatten(written.body, ",")) add_goal(std::move(*goal));
@@ -65,8 +66,9 @@ class ClauseBuilder {
     } else if (guard.is_compound(":", 2) && guard.args[0].is_atom("builtin")) {
       add_guard(guard.args[1], alternatives);
     } else if (!guard.is_atom("true")) {
-      Conjunction tests = extract_expressions(guard, temporaries_);
+      Conjunction tests = extract_expressions(guard, false, temporaries_);
       expand_operator_goal(guard, true);
+      expand_guard_synonym(guard);
       tests.push_back(std::move(guard));
       for (Conjunction& alternative : alternatives)
         alternative.insert(alternative.end(), tests.begin(), tests.end());
@@ -93,7 +95,8 @@ class ClauseBuilder {
     if (is_group) throw SourceError{written.position, "a module name applies to one goal"};
 
     if (!pragmas.empty()) written.args.push_back(std::move(pragmas[0]));
-    for (Expr& computation : extract_expressions(written, temporaries_)) add_goal(std::move(computation));
+    for (Expr& computation : extract_expressions(written, true, temporaries_))
+      add_goal(std::move(computation));
     if (!pragmas.empty()) {
       goal.pragma = parse_pragma(std::move(written.args.back()));
       written.args.pop_back();
@@ -107,9 +110,10 @@ class ClauseBuilder {
     clause_.body.push_back(std::move(goal));
   }
 
-  /// Strips the module and pragmas, the outermost pragma first.
+  /// Strips the module and pragmas, the outermost pragma first. `builtin#Goal` is `builtin:Goal`.
   static void peel(Expr& goal, std::string& module, std::vector<Expr>& pragmas) {
-    while (goal.is_compound(":", 2) || goal.is_compound("@", 2)) {
+    while (goal.is_compound(":", 2) || goal.is_compound("@", 2) ||
+           (goal.is_compound("#", 2) && goal.args[0].is_atom("builtin"))) {
       const bool is_pragma = goal.text == "@";
       if (is_pragma) {
         pragmas.push_back(std::move(goal.args[1]));

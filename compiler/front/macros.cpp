@@ -1,8 +1,9 @@
 // Notations that stand for other terms or goals.
 //
-//   #"a"  16#"ff"  key#lf  string#"s"   =>   97  255  10  "s"
-//   p(~(N + 1))                         =>   T := N + 1, p(T)
-//   add(A, B, C)                        =>   C := A + B
+//   #"a"  #[97]  16#"ff"  key#lf  string#"s"   =>   97  97  255  10  "s"
+//   p(~(N + 1))                                =>   T := N + 1, p(T)
+//   p(module#m), in a body                     =>   generic:new(module, T, m), p(T)
+//   add(A, B, C)                               =>   C := A + B
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -21,7 +22,11 @@ std::int64_t based_integer(const Expr& base, const Expr& digits) {
   constexpr int kLargestBase = 36;
   if (base.integer < 1 || base.integer > kLargestBase)
     throw SourceError{base.position, "a base must be from 1 to 36"};
-  if (base.integer == 1) return std::ranges::count(digits.text, '1');
+  if (base.integer == 1) {
+    if (digits.text.empty() || digits.text.find_first_not_of("01") != std::string::npos)
+      throw SourceError{digits.position, "these are not digits of base 1"};
+    return std::ranges::count(digits.text, '1');
+  }
   std::int64_t value = 0;
   const char* const end = digits.text.data() + digits.text.size();
   const auto parsed = std::from_chars(digits.text.data(), end, value, static_cast<int>(base.integer));
@@ -39,6 +44,11 @@ std::optional<Expr> hash_notation(Expr& expr) {
       expr.is_compound("#", 1) || (expr.is_compound("#", 2) && expr.args[0].is_atom("c"));
   if (is_character && expr.args.back().kind == Expr::Kind::String && expr.args.back().text.size() == 1) {
     return make_integer(static_cast<unsigned char>(expr.args.back().text[0]), expr.position);
+  }
+  if (expr.is_compound("#", 1) && expr.args[0].kind == Expr::Kind::List) {
+    const std::vector<Expr>& cell = expr.args[0].args;
+    if (cell.size() == 2 && cell[0].kind == Expr::Kind::Integer && cell[1].is_atom("[]"))
+      return make_integer(cell[0].integer, expr.position);
   }
   if (!expr.is_compound("#", 2)) return std::nullopt;
   const Expr& kind = expr.args[0];
@@ -61,18 +71,22 @@ void keep_as_data(Expr& expr, bool with_parts) {
 }
 
 /// ``(T) is T untouched, and `(T) is T with only its parts expanded.
-void extract(Expr& expr, std::vector<Expr>& goals, std::size_t& temporaries) {
+void extract(Expr& expr, bool in_body, std::vector<Expr>& goals, std::size_t& temporaries) {
   const bool is_quoted = expr.is_compound("``", 1);
   const bool is_top_quoted = expr.is_compound("`", 1);
   if (is_quoted || is_top_quoted) expr = Expr(std::move(expr.args[0]));
   if (is_quoted || is_top_quoted) keep_as_data(expr, is_quoted);
   if (is_quoted) return;
-  for (Expr& part : expr.args) extract(part, goals, temporaries);
+  for (Expr& part : expr.args) extract(part, in_body, goals, temporaries);
   if (is_top_quoted) return;
-  if (!expr.is_compound("~", 1) && !expr.is_compound("$~", 1)) return;
-  const Expr result = make_variable(fmt::format("~{}", ++temporaries), expr.position);
-  goals.push_back(
-      make_compound(expr.text == "~" ? ":=" : "$:=", expr.position, result, std::move(expr.args[0])));
+  const bool is_module = in_body && expr.is_compound("#", 2) && expr.args[0].is_atom("module") &&
+                         expr.args[1].kind == Expr::Kind::Atom;
+  if (!is_module && !expr.is_compound("~", 1) && !expr.is_compound("$~", 1)) return;
+  const Position at = expr.position;
+  const Expr result = make_variable(fmt::format("~{}", ++temporaries), at);
+  goals.push_back(is_module
+                      ? make_method_call(make_compound("new", at, expr.args[0], result, expr.args[1]))
+                      : make_compound(expr.text == "~" ? ":=" : "$:=", at, result, std::move(expr.args[0])));
   expr = result;
 }
 
@@ -143,9 +157,9 @@ void expand_constants(Expr& expr, Constants& constants) {
   }
 }
 
-std::vector<Expr> extract_expressions(Expr& goal, std::size_t& temporaries) {
+std::vector<Expr> extract_expressions(Expr& goal, bool in_body, std::size_t& temporaries) {
   std::vector<Expr> goals;
-  for (Expr& part : goal.args) extract(part, goals, temporaries);
+  for (Expr& part : goal.args) extract(part, in_body, goals, temporaries);
   return goals;
 }
 

@@ -2,9 +2,11 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <span>
 #include <utility>
 
 #include "front/front.hpp"
+#include "front/inline_lines.hpp"
 #include "front/rewriting.hpp"
 #include "syntax/reader.hpp"
 
@@ -64,7 +66,8 @@ class FileReader {
       expand_constants(directive.args[1], constants_);
       if (directive.args[1].kind != Expr::Kind::String)
         throw SourceError{directive.args[1].position, "inline C code must be a string"};
-      program_.inline_preludes.push_back(directive.args[1].text);
+      align_inline_lines(directive.args[1], file_);
+      program_.inline_preludes.push_back({program_.files.size() - 1, std::move(directive.args[1])});
     } else if (!directive.is_compound("public", 1) && !directive.is_compound("mode", 1)) {
       diagnostics_.warning(file_, directive.position,
                            "unknown directive, ignored; there are :- module, :- with and :- inline");
@@ -166,7 +169,10 @@ class FileReader {
 void add_file(Program& program, syntax::SourceFile file, syntax::Diagnostics& diagnostics,
               const Reading& reading) {
   program.files.push_back(std::move(file));
+  const std::size_t first_new = program.predicates.size();
   FileReader(program, diagnostics, reading).read();
+  for (Predicate& predicate : std::span(program.predicates).subspan(first_new))
+    align_inline_guards(predicate, program.files.back());
 }
 
 }  // namespace kl1::front

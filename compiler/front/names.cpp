@@ -8,6 +8,7 @@
 
 #include "front/front.hpp"
 #include "front/rewriting.hpp"
+#include "front/synonyms.hpp"
 #include "kl1/program.hpp"
 #include "syntax/spelling.hpp"
 
@@ -15,9 +16,12 @@ namespace kl1::front {
 namespace {
 
 /// A module may define these for itself; the other built-ins hide its own predicates, as in KLIC.
-bool yields_to_user(std::string_view name) {
-  return name == "print" || name == "putc" || name == "unbound" || name == "=.." ||
-         name == "search_character";
+bool yields_to_user(const Name& name) {
+  constexpr auto kYielding =
+      std::to_array<std::string_view>({"print", "putc", "unbound", "=..", "search_character", "idle",
+                                       "readint", "start_measure", "report_measure"});
+  return std::ranges::find(kYielding, name.name) != kYielding.end() ||
+         is_body_synonym({"builtin", name.name, name.arity});
 }
 
 bool is_guard_only(const Name& name) {
@@ -81,7 +85,7 @@ class Resolver {
       const Predicate& other = program_.predicates[entry->second];
       if (!is_new) diagnostics_.note(program_.files[other.file], other.position, "the other definition");
     }
-    if ((is_built_in(predicate.name) && !yields_to_user(predicate.name.name)) ||
+    if ((is_built_in(predicate.name) && !yields_to_user(predicate.name)) ||
         is_operator_goal(predicate.name)) {
       diagnostics_.warning(
           file, predicate.position,
@@ -93,7 +97,12 @@ class Resolver {
   }
 
   [[nodiscard]] bool is_built_in(const Name& name) const {
-    return library_.find("builtin", name.name, name.arity) != nullptr;
+    return library_.find("builtin", name.name, name.arity) != nullptr ||
+           is_body_synonym({"builtin", name.name, name.arity});
+  }
+
+  [[nodiscard]] bool is_programs_own(const Name& name) const {
+    return defined_.contains(name) || surroundings_.predicates.contains(name);
   }
 
   void resolve(Clause& clause, const std::string& module) {
@@ -101,21 +110,27 @@ class Resolver {
     for (const std::vector<Expr>& guard : clause.guards) {
       for (const Expr& test : guard) check_constants(test);
     }
+    std::vector<Goal> added;
     for (Goal& goal : clause.body) {
       for (const Expr& argument : goal.args) check_constants(argument);
       Name& callee = goal.callee;
       if (callee.module.empty()) {
         callee.module = module;
-        if (is_built_in(callee) && !(yields_to_user(callee.name) && defined_.contains(callee)))
+        if (is_built_in(callee) && !(yields_to_user(callee) && is_programs_own(callee)))
           callee.module = "builtin";
       }
       if (goal.kind != Goal::Kind::Call) continue;
+      if (!is_programs_own(callee)) {
+        if (std::optional<Goal> unification = expand_body_synonym(goal))
+          added.push_back(std::move(*unification));
+      }
       if (const auto own = defined_.find(callee); own != defined_.end()) {
         goal.target = own->second;
       } else if (callee.module != "generic") {
         check(callee, goal.position);
       }
     }
+    std::ranges::move(added, std::back_inserter(clause.body));
   }
 
   void check_constants(const Expr& expr) {
@@ -151,7 +166,9 @@ class Resolver {
       modules.push_back(other.module);
       if (other.module == name.module && other.name == name.name) return suggest(other);
       if (other.module == name.module) neighbours.push_back(other.name);
-      if (other.name == name.name && other.arity == name.arity && other.module != "guard") elsewhere = &other;
+      if (other.name == name.name && other.arity == name.arity && other.module != "guard" &&
+          other.module != "new")
+        elsewhere = &other;
     }
     if (elsewhere != nullptr && name.module != "new") return suggest(*elsewhere);
     if (neighbours.empty()) {
@@ -160,6 +177,9 @@ class Resolver {
                     : "; no file given defines that module, so add its file to the command";
     }
     const auto nearest = syntax::nearest(name.name, neighbours);
+    if (!nearest && name.module == "new")
+      return fmt::format("; the classes are {}",
+                         fmt::join(std::set(neighbours.begin(), neighbours.end()), ", "));
     if (!nearest) return "; define it, or name its module as in module:" + syntax::quote_atom(name.name);
     const Name same_arity{name.module, std::string(*nearest), name.arity};
     return suggest(known_.contains(same_arity) ? same_arity

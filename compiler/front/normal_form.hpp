@@ -64,10 +64,16 @@ struct Predicate {
   bool is_movable = false;  ///< It stands for a goal with `@node(any)`.
 };
 
+/// From `:- inline`.
+struct InlinePrelude {
+  std::size_t file = 0;
+  Expr code;  ///< A string.
+};
+
 struct Program {
   std::deque<syntax::SourceFile> files;
   std::vector<Predicate> predicates;
-  std::vector<std::string> inline_preludes;  ///< From `:- inline`.
+  std::vector<InlinePrelude> inline_preludes;
 };
 
 inline std::size_t number_of(const Expr& variable) { return static_cast<std::size_t>(variable.integer); }

@@ -26,8 +26,9 @@ std::vector<SourceError> find_slips(const WrittenClause& clause);
 /// Replaces argument pairs and their macros.
 void expand_pairs(WrittenClause& clause);
 
-/// Replaces each `~(E)` and `$~(E)` in a goal with a variable, and gives the goals that compute them.
-std::vector<Expr> extract_expressions(Expr& goal, std::size_t& temporaries);
+/// Replaces each `~(E)` and `$~(E)` in a goal with a variable, and gives the goals that compute them. In a
+/// body it does the same for `module#Name`.
+std::vector<Expr> extract_expressions(Expr& goal, bool in_body, std::size_t& temporaries);
 
 /// Rewrites an operator that is written as a predicate, such as `add(A, B, C)`, as arithmetic.
 void expand_operator_goal(Expr& goal, bool in_guard);
@@ -51,6 +52,11 @@ Expr make_compound(std::string name, Position position, Parts... parts) {
   Expr expr{Expr::Kind::Compound, position, std::move(name)};
   (expr.args.push_back(std::move(parts)), ...);
   return expr;
+}
+
+inline Expr make_method_call(Expr call) {
+  const Position at = call.position;
+  return make_compound(":", at, make_atom("generic", at), std::move(call));
 }
 
 /// The operands of a chain of one operator, such as the goals of a conjunction.

@@ -264,6 +264,7 @@ class Translator {
     auto* type = llvm::FunctionType::get(real_, std::vector<llvm::Type*>(in.size(), real_), false);
     llvm::CallInst* result = code_.CreateCall(module_.getOrInsertFunction(info(op).name, type), in);
     result->setDoesNotAccessMemory();
+    if (!is_exact(op)) result->addFnAttr(llvm::Attribute::NoBuiltin);
     return result;
   }
 

@@ -376,7 +376,8 @@ void DecisionLowering::lower_inline_c(const Decision& decision, const Test& test
   Cache cache;
   ir::Terminator code{.kind = ir::Terminator::Kind::InlineC,
                       .targets = {block_for(decision.yes), block_for(decision.no)},
-                      .code = test.name};
+                      .code = test.name,
+                      .position = test.term->position};
   for (const ValueId id : test.operands) {
     const Value& value = selection_.values[id];
     const bool is_output = value.kind == Value::Kind::Output && value.test == decision.subject;

@@ -12,6 +12,7 @@
 
 #include "kl1/abi.hpp"
 #include "kl1/generated.hpp"
+#include "syntax/expr.hpp"
 
 namespace kl1::ir {
 
@@ -144,6 +145,7 @@ struct Terminator {
   Odds odds = Odds::Even;
   std::vector<Word> keys;
   std::string code;
+  syntax::Position position;  ///< Of the string that holds `code`.
 };
 
 inline constexpr std::string_view kNoRole = "b";
@@ -175,12 +177,19 @@ struct Function {
   std::vector<Block> blocks;  ///< It starts at the first, which nothing jumps to.
 };
 
+/// From `:- inline`.
+struct InlinePrelude {
+  std::string code;
+  std::string file;
+  syntax::Position position;  ///< Of the string that holds `code`.
+};
+
 struct Unit {
   std::vector<Function> functions;
   std::size_t entries = 0;  ///< The first functions, which are abi::Code for the image's definitions.
   std::size_t slots = 0;
   std::string image;
-  std::vector<std::string> inline_preludes;
+  std::vector<InlinePrelude> inline_preludes;
   bool has_inline_c = false;
 };
 

@@ -21,7 +21,10 @@ std::optional<ir::Unit> lower_program(const front::Program& program, bool optimi
 ir::Unit lower_analysed(const front::Program& program, std::span<const Analysis> analyses, bool optimise,
                         bool with_traced_code) {
   UnitBuilder builder(program, analyses, optimise, with_traced_code);
-  ir::Unit unit{.entries = builder.versions().size(), .inline_preludes = program.inline_preludes};
+  ir::Unit unit{.entries = builder.versions().size()};
+  for (const auto& [file, code] : program.inline_preludes) {
+    unit.inline_preludes.push_back({code.text, program.files[file].path(), code.position});
+  }
   // Lowering a version may ask for more.
   while (unit.functions.size() < builder.versions().size()) {
     const ir::Function& function =

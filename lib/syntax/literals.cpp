@@ -1,12 +1,11 @@
 // The lexer's numbers, quoted atoms and strings.
 #include <algorithm>
-#include <charconv>
-#include <system_error>
 
 #include "syntax/characters.hpp"
 #include "syntax/encoding.hpp"
 #include "syntax/lexer.hpp"
 #include "syntax/limits.hpp"
+#include "syntax/number_text.hpp"
 
 namespace kl1::syntax {
 namespace {
@@ -88,18 +87,20 @@ void Lexer::scan_character_code(Token& token) {
 void Lexer::scan_fraction(Token& token) {
   ++at_;
   while (is_digit(peek())) ++at_;
-  bool is_tiny = token.magnitude == 0;
   if (peek() == 'e' || peek() == 'E') {
     const std::size_t first_digit = peek(1) == '+' || peek(1) == '-' ? 2 : 1;
     if (is_digit(peek(first_digit))) {
-      is_tiny = peek(1) == '-';
       at_ += first_digit;
       while (is_digit(peek())) ++at_;
     }
   }
   token.kind = Token::Kind::Float;
-  const std::errc error = std::from_chars(text_.data() + token.offset, text_.data() + at_, token.real).ec;
-  if (error != std::errc() && !is_tiny) fail(token, token.offset, "this number is too large for a float");
+  const std::variant<double, BadNumber> value = read_float(text_.substr(token.offset, at_ - token.offset));
+  if (const double* real = std::get_if<double>(&value)) {
+    token.real = *real;
+  } else {
+    fail(token, token.offset, "this number is too large for a float");
+  }
 }
 
 void Lexer::scan_quoted(Token& token, Token::Kind kind) {

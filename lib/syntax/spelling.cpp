@@ -109,6 +109,7 @@ std::string quote_string(std::string_view bytes) {
 }
 
 std::string spell_float(double value) {
+  if (std::isnan(value)) return "nan";  // Its sign is an accident of compilation.
   std::array<char, 32> digits{};
   std::string text(digits.data(),
                    std::to_chars(digits.begin(), digits.end(), value, std::chars_format::general, 16).ptr);

@@ -8,6 +8,9 @@ namespace kl1 {
 void add_core_predicates(Library& library);
 void add_term_predicates(Library& library);
 void add_number_predicates(Library& library);
+void add_arithmetic_modules(Library& library);
+void add_order_predicates(Library& library);
+void add_measuring(Library& library);
 void add_sequence_predicates(Library& library);
 void add_code_predicates(Library& library);
 void add_merger(Library& library);

@@ -99,6 +99,10 @@ static_assert(kOperators.size() == static_cast<std::size_t>(Operator::Floor) + 1
 
 constexpr const OperatorInfo& info(Operator op) { return kOperators[static_cast<std::size_t>(op)]; }
 
+/// Whether IEEE 754 fixes every bit of an operator's result. A compiler must leave the others to the C
+/// library: folding or rewriting them, as pow(8, x) to exp2(3 * x), changes the last bit.
+constexpr bool is_exact(Operator op) { return op < Operator::Pow || op >= Operator::Sqrt; }
+
 /// A shift count is taken modulo 64, as in KLIC.
 inline constexpr std::uint64_t kShiftMask = 63;
 /// `int(X)` is 0 unless the size of X is below this.

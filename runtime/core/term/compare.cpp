@@ -77,7 +77,7 @@ std::int64_t order_floats(double left, double right) {
 [[gnu::always_inline]] inline std::uint64_t hash_top(Heap& heap, Term term) {
   if (term.is_integer()) return term.bits();
   if (term.is_atom()) return atom_entry(term.as_atom().number()).hash;
-  if (term.is_float()) return term.as_float() == 0 ? 1 : term.cells()->bits();
+  if (term.is_float()) return term.as_float() == 0 ? 1 : float_bits(term.as_float());
   if (term.has_functor()) return atom_entry(term.functor().name().number()).hash + term.functor().arity();
   if (plain_string_class().is_class_of(term)) return hash_bytes(plain_bytes(term));
   if (term.is_object()) return hash_bytes(term.object_class().contents(heap, term).bytes);
@@ -148,8 +148,7 @@ Likeness match_quickly(Term left, Term right, int& steps) {
     if (left == right) return Likeness::Same;
     if (left.tag() != right.tag() || left.is_atomic()) return Likeness::Different;
     if (left.is_float())
-      return left.as_float() == right.as_float() || *left.cells() == *right.cells() ? Likeness::Same
-                                                                                    : Likeness::Different;
+      return same_float(left.as_float(), right.as_float()) ? Likeness::Same : Likeness::Different;
     if (left.is_object() && plain_string_class().is_class_of(left) && plain_string_class().is_class_of(right))
       return plain_bytes(left) == plain_bytes(right) ? Likeness::Same : Likeness::Different;
     if (!(left.is_list() || left.has_functor()) || --steps < 0) return Likeness::Unknown;

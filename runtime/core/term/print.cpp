@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/term/float_identity.hpp"
 #include "core/term/walk.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
@@ -87,7 +88,7 @@ class Printer {
     if (term.is_integer()) return std::to_string(term.as_integer());
     if (term.is_atom()) return atom_text(term.as_atom());
     if (term.is_variable()) return variable_name(heap_, term);
-    if (term.is_float()) return float_text(term.as_float());
+    if (term.is_float()) return float_text(with_plain_nan(term.as_float()));
     if (is_string(term)) return string_text(string_bytes(heap_, term));
     return term.object_class().describe(term);
   }

@@ -10,6 +10,7 @@
 #include <span>
 #include <utility>
 
+#include "core/term/float_identity.hpp"
 #include "core/term/hashing.hpp"
 #include "kl1/heap.hpp"
 #include "kl1/object.hpp"
@@ -95,7 +96,7 @@ class PairWalk {
   /// Whether two bound terms agree apart from their parts, which next() then gives.
   bool enter_if_alike(Term left, Term right) {
     if (left.tag() != right.tag() || left.is_atomic()) return left == right;
-    if (left.is_float()) return left.as_float() == right.as_float() || *left.cells() == *right.cells();
+    if (left.is_float()) return same_float(left.as_float(), right.as_float());
     if (left.is_object()) return enter_objects_if_alike(left, right);
     if (left.has_functor() && left.functor() != right.functor()) return false;
     enter(left, right, parts_of(heap_, left), parts_of(heap_, right));

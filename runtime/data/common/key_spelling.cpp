@@ -107,7 +107,7 @@ Findings spell(Heap& heap, Term term, std::vector<Word>& words) {
       walk.enter({term.cells(), 2});
     } else if (term.is_float()) {
       // The two zeros unify, so they are one key.
-      words.insert(words.end(), {kFloat, term.as_float() == 0 ? 0 : term.cells()->bits()});
+      words.insert(words.end(), {kFloat, term.as_float() == 0 ? 0 : float_bits(term.as_float())});
     } else if (term.is_object()) {
       bytes += append_object(heap, term, walk, words, findings);
     } else {

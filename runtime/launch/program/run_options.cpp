@@ -7,6 +7,7 @@
 
 #include "debug/console.hpp"
 #include "launch/program/command_line.hpp"
+#include "syntax/number_text.hpp"
 #include "syntax/spelling.hpp"
 
 namespace kl1 {
@@ -19,6 +20,7 @@ std::size_t parse_count(std::string_view option, std::string_view text, std::siz
   std::size_t unit = suffix.empty() ? 1 : 0;
   if (is_size && (suffix == "k" || suffix == "K")) unit = std::size_t{1} << 10;
   if (is_size && (suffix == "m" || suffix == "M")) unit = std::size_t{1} << 20;
+  if (is_size && (suffix == "g" || suffix == "G")) unit = std::size_t{1} << 30;
   if (error != std::errc() || unit == 0 || value == 0 || value > most / unit) {
     const std::string wanted =
         is_size ? "a size in words, such as 4096, 256k or 4m" : "a number from 1 to " + std::to_string(most);
@@ -40,9 +42,8 @@ void apply_valued_option(std::string_view option, std::string_view value, RunOpt
     case 'H': options.heap.largest = parse_count(option, value, kMostWords, true); break;
     default: {
       // KLIC's ratio for growing its heap: checked, but of no use to this collector.
-      double ratio = 0;
-      const char* const end = value.data() + value.size();
-      if (value.empty() || std::from_chars(value.data(), end, ratio).ptr != end) {
+      const std::variant<double, syntax::BadNumber> ratio = syntax::read_float(value);
+      if (!std::holds_alternative<double>(ratio) || !std::isfinite(std::get<double>(ratio))) {
         throw Fault("the option -a needs a ratio such as 0.5, not '" + std::string(value) + "'");
       }
     }
@@ -136,7 +137,7 @@ std::string_view run_options_help() {
   --lazy            send other nodes one level of a term at a time
   -E N              send N levels at a time
   -e                send all of a term that is bound
-  -h SIZE           the first heap of a node, in words; SIZE may end with k or m
+  -h SIZE           the first heap of a node, in words; SIZE may end with k, m or g
   -H SIZE           the most live data that a node may have, in words
   -t                trace the goals; ? lists the tracer's commands
   -s                count each predicate's suspensions

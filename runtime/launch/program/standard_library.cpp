@@ -20,6 +20,9 @@ const Library& Library::standard() {
     add_core_predicates(all);
     add_term_predicates(all);
     add_number_predicates(all);
+    add_arithmetic_modules(all);
+    add_order_predicates(all);
+    add_measuring(all);
     add_sequence_predicates(all);
     add_code_predicates(all);
     add_merger(all);

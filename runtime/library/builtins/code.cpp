@@ -41,8 +41,15 @@ class ModuleClass final : public ObjectClass {
     return methods;
   }
   [[nodiscard]] const Operations& guard_methods() const override {
-    static const Operations methods{{"module", "+", succeed}};
+    static const Operations methods{{"module", "+", succeed}, {"defined", "+ai", defined}};
     return methods;
+  }
+
+ private:
+  static Progress defined(Call& call) {
+    const Predicate* const predicate = call.node().program().find(
+        field(call[0], 0).as_atom(), call[1].as_atom(), static_cast<std::size_t>(call.integer(2)));
+    return predicate != nullptr ? Progress::done() : call.reject();
   }
 };
 constexpr ModuleClass kModuleClass;
@@ -228,6 +235,16 @@ Term make_predicate_object(Heap& heap, const Predicate& predicate) {
   return kPredicateClass.make(heap, std::array<Term, PredicateClass::kFields>{
                                         predicate.module, predicate.name, Term::integer(predicate.arity),
                                         Term::pointer(&predicate, 0)});
+}
+
+const Predicate& predicate_behind(Node& node, Term object) {
+  if (!kPredicateClass.is_class_of(object))
+    throw Fault(describe(node.heap(), object) + " is not a predicate; write predicate#(Module:Name/Arity)");
+  const Predicate* const predicate = node.program().find(
+      field(object, PredicateClass::kModule).as_atom(), field(object, PredicateClass::kName).as_atom(),
+      static_cast<std::size_t>(field(object, PredicateClass::kArity).as_integer()));
+  if (predicate == nullptr) throw Fault("the predicate is not defined");
+  return *predicate;
 }
 
 std::pair<Atom, Atom> name_of_function(Heap& heap, Term object) {

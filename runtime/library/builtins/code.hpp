@@ -8,6 +8,8 @@
 namespace kl1 {
 
 Term make_predicate_object(Heap& heap, const Predicate& predicate);
+/// The reverse. Throws Fault for any other term.
+const Predicate& predicate_behind(Node& node, Term object);
 
 /// The module and name of a predicate object for `f(Key, Value)`. Throws Fault if the term is not one.
 std::pair<Atom, Atom> name_of_function(Heap& heap, Term object);

@@ -10,6 +10,7 @@
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
 #include "library/builtins/in_order.hpp"
+#include "library/builtins/standard_output.hpp"
 #include "library/predicates.hpp"
 #include "network/network.hpp"
 
@@ -83,10 +84,6 @@ Progress unbound(Call& call) {
 
 bool write(std::string_view text) { return std::fwrite(text.data(), 1, text.size(), stdout) == text.size(); }
 
-void output(std::string_view text) {
-  if (!write(text)) throw Fault(std::string("cannot write to the standard output: ") + std::strerror(errno));
-}
-
 /// The terms that `builtin:print` is waiting for. Those that never come are printed as they stand at the end.
 class LatePrints final : public Service {
  public:
@@ -115,7 +112,7 @@ Progress await_printable(Node& node, Term term) {
 }
 
 Progress print_now(Heap& heap, Term term) {
-  output(print_text(heap, term) + '\n');
+  write_standard_output(print_text(heap, term) + '\n');
   return Progress::done();
 }
 
@@ -123,7 +120,7 @@ Progress display(Call& call) { return print_now(call.heap(), call[0]); }
 
 /// Writes without a newline, and then binds the second argument.
 Progress output_and_tell(Call& call, std::string_view text) {
-  output(text);
+  write_standard_output(text);
   return call.answer(1, Term::nil());
 }
 
@@ -171,6 +168,10 @@ Progress collect(Call& call) {
 
 }  // namespace
 
+void write_standard_output(std::string_view text) {
+  if (!write(text)) throw Fault(std::string("cannot write to the standard output: ") + std::strerror(errno));
+}
+
 void add_core_predicates(Library& library) {
   library.add("builtin", {{"=", "??", unify},
                           {"@priority", "i?", at_priority<false>},
@@ -178,10 +179,12 @@ void add_core_predicates(Library& library) {
                           {"@node", "+?", at_node, nullptr, enter_at_node},
                           {"current_node", "??", current_node},
                           {"unbound", "??", in_order<unbound>},
+                          {"idle", "", [](Call& /*call*/) { return Progress::done(); }},
                           {"print", "?", in_order<print>},
                           {"print", "+?", in_order<print_and_tell>},
                           {"putc", "i?", in_order<put_byte>}});
   library.add("guard", {{"display_console", "?", display}, {"put_console", "?", display}});
+  library.add("variable", {{"unbound", "??", in_order<unbound>}});
   library.add("system_control", {{"gc", "??", collect}});
 }
 

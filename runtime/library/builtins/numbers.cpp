@@ -5,9 +5,7 @@
 #include "library/builtins/numbers.hpp"
 
 #include <array>
-#include <charconv>
 #include <cmath>
-#include <cstdlib>
 #include <functional>
 
 #include "core/scheduler/wakeups.hpp"
@@ -17,6 +15,8 @@
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
 #include "library/predicates.hpp"
+#include "syntax/number_text.hpp"
+#include "syntax/spelling.hpp"
 
 namespace kl1 {
 namespace {
@@ -225,17 +225,12 @@ Progress new_float(Call& call) {
   if (call[1].is_integer()) return call.answer(0, call.heap().real(static_cast<double>(call.integer(1))));
   if (!is_string(call[1]))
     throw Fault(describe(call.heap(), call[1]) + " is neither an integer nor a string");
-  const std::string_view spelling = call.string(1);
-  double plain = 0;
-  const std::from_chars_result read =
-      std::from_chars(spelling.data(), spelling.data() + spelling.size(), plain);
-  if (read.ec == std::errc() && read.ptr == spelling.data() + spelling.size())
-    return call.answer(0, call.heap().real(plain));
-  const std::string text(spelling);
-  char* end = nullptr;
-  const double value = std::strtod(text.c_str(), &end);
-  if (end == text.c_str()) throw Fault(describe(call.heap(), call[1]) + " does not spell a number");
-  return call.answer(0, call.heap().real(value));
+  const std::variant<double, syntax::BadNumber> value = syntax::read_float(call.string(1));
+  if (const double* real = std::get_if<double>(&value)) return call.answer(0, call.heap().real(*real));
+  throw Fault(describe(call.heap(), call[1]) +
+              (std::get<syntax::BadNumber>(value) == syntax::BadNumber::TooLarge
+                   ? " is too large for a float"
+                   : " does not spell a number"));
 }
 
 }  // namespace
@@ -275,7 +270,10 @@ const Operations& float_methods() {
       float_method<Ceil>(),
       float_method<Floor>(),
       float_method<FloatNegate>("minus"),
-      {"int", "f?", [](Call& call) { return call.answer(1, Term::integer(truncate(call[0].as_float()))); }}};
+      {"int", "f?", [](Call& call) { return call.answer(1, Term::integer(truncate(call[0].as_float()))); }},
+      {"print", "f?", [](Call& call) {
+         return call.answer(1, make_string(call.heap(), syntax::spell_float(call[0].as_float())));
+       }}};
   return methods;
 }
 

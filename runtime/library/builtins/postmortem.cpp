@@ -3,6 +3,7 @@
 
 #include "core/scheduler/recorder.hpp"
 #include "kl1/inspect.hpp"
+#include "library/builtins/code.hpp"
 #include "library/predicates.hpp"
 #include "network/term_codec.hpp"
 
@@ -33,20 +34,38 @@ struct Registration final : Service {
   Held goal;
 };
 
-Progress register_goal(Call& call) {
-  const Term goal = call[1];
-  if (!goal.is_atom() && !goal.is_compound()) throw Fault(describe(call.heap(), goal) + " is not a goal");
-  const Atom name = goal.is_atom() ? goal.as_atom() : goal.functor().name();
-  const Predicate* predicate =
-      call.node().program().find(call[0].as_atom(), name, goal_arguments(goal).size());
-  if (predicate == nullptr) throw Fault("the module defines no such predicate");
+Term goal_to_register(Call& call) {
+  if (!call[1].is_atom() && !call[1].is_compound())
+    throw Fault(describe(call.heap(), call[1]) + " is not a goal");
+  return call[1];
+}
 
+Progress register_goal(Call& call, const Predicate* predicate, Term goal) {
   auto& registration = call.node().service<Registration>();
   registration.predicate = predicate;
   registration.time = shared_time(call.node());
   registration.terms.take(registration.goal);
   registration.goal = registration.terms.hold(goal);
   return call.answer(2, Term::nil());
+}
+
+Progress register_in_module(Call& call) {
+  const Term goal = goal_to_register(call);
+  const Atom name = goal.is_atom() ? goal.as_atom() : goal.functor().name();
+  const Predicate* predicate =
+      call.node().program().find(call[0].as_atom(), name, goal_arguments(goal).size());
+  if (predicate == nullptr) throw Fault("the module defines no such predicate");
+  return register_goal(call, predicate, goal);
+}
+
+/// The goal gives only the arguments.
+Progress register_with_predicate(Call& call) {
+  const Term goal = goal_to_register(call);
+  const Predicate& predicate = predicate_behind(call.node(), call[0]);
+  if (predicate.arity != goal_arguments(goal).size())
+    throw Fault("the predicate's arity is " + std::to_string(predicate.arity) + ", not " +
+                std::to_string(goal_arguments(goal).size()));
+  return register_goal(call, &predicate, goal);
 }
 
 }  // namespace
@@ -71,7 +90,8 @@ void PostmortemGoal::start(Node& node) const {
 }
 
 void add_postmortem(Library& library) {
-  library.add("system_control", {{"postmortem", "a+?", register_goal}});
+  library.add("system_control", {{"postmortem", "a+?", register_in_module},
+                                 {"register_postmortem", "++?", register_with_predicate}});
 }
 
 }  // namespace kl1

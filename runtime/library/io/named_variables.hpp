@@ -16,15 +16,16 @@ class NamedVariables {
   explicit NamedVariables(Heap& heap) : heap_(heap) {}
 
   /// The same variable for the same name, but a new one for each "_".
-  Term named(std::string_view name) {
-    if (name == "_") return heap_.variable();
+  Term named(std::string_view name) { return named(name, heap_.variable()); }
+
+  /// The same, but a new name comes to stand for `fresh`.
+  Term named(std::string_view name, Term fresh) {
+    if (name == "_") return fresh;
     for (const auto& [its_name, variable] : first_) {
       if (its_name == name) return variable;
     }
-    if (first_.size() < kFew) return first_.emplace_back(name, heap_.variable()).second;
-    const auto [entry, is_new] = others_.try_emplace(std::string(name));
-    if (is_new) entry->second = heap_.variable();
-    return entry->second;
+    if (first_.size() < kFew) return first_.emplace_back(name, fresh).second;
+    return others_.try_emplace(std::string(name), fresh).first->second;
   }
 
  private:

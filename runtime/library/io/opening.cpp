@@ -63,8 +63,9 @@ Progress open_for_printing(Call& call) {
   return Progress::done();
 }
 
+/// Once done, `result` is `normal(Stream)` or `abnormal`.
 template <Access kAccess, int kFlags>
-Progress open_file(Call& call) {
+Progress open_path(Call& call, Interface interface, Term& result) {
   std::string path = c_string(call.string(0));
   constexpr mode_t kAnyone = 0666;
   Descriptor file(::open(path.c_str(), kFlags | O_CLOEXEC | O_NONBLOCK | O_NOCTTY, kAnyone));
@@ -73,11 +74,37 @@ Progress open_file(Call& call) {
     return call.node().service<Events>().await_retry();  // The named pipe has no reader yet.
   }
   // A directory cannot be opened for writing, and only a reader needs to know the medium.
-  if (!file || (kAccess != Access::Write && (fstat(file.number(), &status) != 0 || S_ISDIR(status.st_mode))))
-    return call.answer(1, abnormal());
+  if (!file ||
+      (kAccess != Access::Write && (fstat(file.number(), &status) != 0 || S_ISDIR(status.st_mode)))) {
+    result = abnormal();
+    return Progress::done();
+  }
   if ((kFlags & O_APPEND) != 0) lseek(file.number(), 0, SEEK_END);
   Channel channel = Channel::on(call.node(), std::move(path), std::move(file), kAccess, medium_of(status));
-  return call.answer(1, opened(call.node(), RequestStream::interface_of(call), std::move(channel)));
+  result = opened(call.node(), interface, std::move(channel));
+  return Progress::done();
+}
+
+template <Access kAccess, int kFlags>
+Progress open_file(Call& call) {
+  Term result;
+  const Progress progress = open_path<kAccess, kFlags>(call, RequestStream::interface_of(call), result);
+  return progress.is_done() ? call.answer(1, result) : progress;
+}
+
+enum class OnFailure : std::uint8_t { Stop, Tell };
+
+/// `io:instream/2` and its kin.
+template <Access kAccess, OnFailure kOnFailure>
+Progress open_file_for_printing(Call& call) {
+  constexpr int kFlags = kAccess == Access::Read ? O_RDONLY : O_WRONLY | O_CREAT | O_TRUNC;
+  Term result;
+  if (const Progress progress = open_path<kAccess, kFlags>(call, Interface::Print, result);
+      !progress.is_done())
+    return progress;
+  if (kOnFailure == OnFailure::Tell) return call.answer(1, result);
+  if (result == abnormal()) throw Fault("the file cannot be opened");
+  return call.answer(1, result.argument(0));
 }
 
 Term open_pipe_end(Call& call, Descriptor end, Access access) {
@@ -141,6 +168,10 @@ void add_standard_stream_predicates(Library& library) {
                         {"instream", "?", open_for_printing<Standard::Input>},
                         {"outstream", "?", open_for_printing<Standard::Output>},
                         {"errstream", "?", open_for_printing<Standard::Error>},
+                        {"instream", "s?", open_file_for_printing<Access::Read, OnFailure::Stop>},
+                        {"instreamq", "s?", open_file_for_printing<Access::Read, OnFailure::Tell>},
+                        {"outstream", "s?", open_file_for_printing<Access::Write, OnFailure::Stop>},
+                        {"outstreamq", "s?", open_file_for_printing<Access::Write, OnFailure::Tell>},
                     });
 }
 

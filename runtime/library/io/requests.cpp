@@ -1,7 +1,9 @@
 // Gathers the requests and the predicates of input and output.
 #include "library/io/requests.hpp"
 
+#include "kl1/inspect.hpp"
 #include "library/io/quick_entry.hpp"
+#include "library/io/results.hpp"
 #include "library/io/wrapped.hpp"
 #include "library/predicates.hpp"
 
@@ -11,7 +13,8 @@ namespace {
 
 const Operations& all_requests() {
   static const Operations requests = with_opening_requests(
-      with_file_requests(with_socket_requests(with_process_requests(with_signal_requests({})))));
+      with_file_requests(with_socket_requests(with_process_requests(with_signal_requests(
+          {{"sync", "?", [](Call& call) { return call.answer(0, Term::integer(0)); }}})))));
   return requests;
 }
 
@@ -52,6 +55,24 @@ void enter_unwrap(abi::Registers* registers, Word wrapped, Word result_bits, Wor
   Operation::enter(registers, wrapped, result_bits, 0, 0, 0);
 }
 
+/// `variable:unwrap/3` and `/4`, whose last argument lists the named variables as `var(Name, Variable)`.
+Progress unwrap_naming(Call& call, std::vector<Term> entries) {
+  static const Functor var("var", 2);
+  Heap& heap = call.heap();
+  NamedVariables variables(heap);
+  for (const Term entry : entries) {
+    if (!entry.is(var)) throw Fault(describe(heap, entry) + " is not var(Name, Variable)");
+    const Term name = entry.argument(0).deref();
+    if (name.is_variable()) return Progress::wait(name);
+    variables.named(variable_key(heap, name), entry.argument(1));
+  }
+  const Term term = unwrap(heap, call[0], variables, [&](Term name, Term variable) {
+    entries.push_back(make_compound(heap, var, name, variable));
+  });
+  call.give(1, term);
+  return call.answer(call.arguments().size() - 1, heap.list(entries));
+}
+
 }  // namespace
 
 Progress RequestStream::receive(Node& node, Term message) {
@@ -79,6 +100,8 @@ void add_io_predicates(Library& library) {
           {"wrap", "??", [](Call& call) { return call.answer(1, io::wrap(call.heap(), call[0])); }},
           {"unwrap", "g?", [](Call& call) { return call.answer(1, io::unwrap(call.heap(), call[0])); },
            nullptr, io::enter_unwrap},
+          {"unwrap", "g??", [](Call& call) { return io::unwrap_naming(call, {}); }},
+          {"unwrap", "g?l?", [](Call& call) { return io::unwrap_naming(call, call.list(2)); }},
       });
   for (const Operation& request : io::all_requests().all()) {
     library.add("unix", {{request.name, request.modes, io::request_alone}});
@@ -87,6 +110,7 @@ void add_io_predicates(Library& library) {
   io::add_process_predicates(library);
   io::add_timer_predicates(library);
   io::add_unparser_predicates(library);
+  io::add_prompt_predicates(library);
 }
 
 }  // namespace kl1

@@ -48,6 +48,7 @@ void add_standard_stream_predicates(Library& library);
 void add_process_predicates(Library& library);
 void add_timer_predicates(Library& library);
 void add_unparser_predicates(Library& library);
+void add_prompt_predicates(Library& library);
 
 /// The two ends of a new pipe, or nothing in both if there can be none.
 struct Pipe {

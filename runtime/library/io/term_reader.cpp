@@ -13,7 +13,6 @@
 #include "library/io/wrapped.hpp"
 #include "syntax/characters.hpp"
 #include "syntax/limits.hpp"
-#include "syntax/parser.hpp"
 #include "syntax/position.hpp"
 
 namespace kl1::io {
@@ -135,11 +134,11 @@ Progress TermReader::await_clause(Node& node, ByteStream& stream, std::size_t& l
 }
 
 Progress TermReader::read(Node& node, ByteStream& stream, const syntax::OperatorTable& operators, Form form,
-                          std::optional<Term>& term) {
+                          std::optional<Term>& term, std::optional<syntax::SyntaxError>* error) {
   Input& input = stream.input();
   if (const Progress progress = input.recognise_utf16(node); !progress.is_done()) return progress;
   if (!is_waiting_) term = try_reading_line(node.heap(), input, operators, form);
-  for (bool at_end = false; !term && !at_end;) {
+  for (bool at_end = false; !term && !at_end && (error == nullptr || !*error);) {
     std::size_t length = 0;
     const Progress progress = await_clause(node, stream, length);
     is_waiting_ = !progress.is_done();
@@ -151,6 +150,8 @@ Progress TermReader::read(Node& node, ByteStream& stream, const syntax::Operator
       std::variant<Expr, syntax::SyntaxError> clause = parser.read_clause();
       if (const Expr* expr = std::get_if<Expr>(&clause)) {
         term = build_term(node.heap(), *expr, form);
+      } else if (++errors_; error != nullptr) {
+        *error = std::get<syntax::SyntaxError>(std::move(clause));
       } else {
         report(input, text, std::get<syntax::SyntaxError>(std::move(clause)));
         if (is_strict_) throw Outcome{kExitFailed};

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "kl1/inspect.hpp"
+#include "kl1/sequences.hpp"
 #include "library/io/byte_stream.hpp"
 #include "library/io/results.hpp"
 #include "library/io/term_reader.hpp"
@@ -62,9 +63,14 @@ class TermStream : public ByteStream {
   /// Whether write_term() has stopped to wait.
   [[nodiscard]] bool is_in_term() const { return writer_ && !writer_->is_done(); }
 
-  Progress read(Node& node, Form form, std::optional<Term>& term) {
-    return reader_.read(node, *this, operators(), form, term);
+  Progress read(Node& node, Form form, std::optional<Term>& term,
+                std::optional<syntax::SyntaxError>* error = nullptr) {
+    const Progress progress = reader_.read(node, *this, operators(), form, term, error);
+    if (reader_.errors() > 0) forbid_reuse();  // The next stream must count from 0.
+    return progress;
   }
+
+  [[nodiscard]] std::int64_t syntax_errors() const { return reader_.errors(); }
 
   void set_strict(bool is_strict) {
     forbid_reuse();
@@ -120,6 +126,21 @@ Progress read_term(Call& call, Form form) {
   return call.answer(0, form == Form::Plain ? result : normal(call.heap(), result));
 }
 
+Progress try_reading_term(Call& call, Form form) {
+  static const Functor syntax_error("syntax_error", 3);
+  std::optional<Term> term;
+  std::optional<syntax::SyntaxError> error;
+  if (const Progress progress = stream_of(call).read(call.node(), form, term, &error); !progress.is_done())
+    return progress;
+  Heap& heap = call.heap();
+  if (!error) return call.answer(0, term ? normal(heap, *term) : Term::atom("end_of_file"));
+  return call.answer(0,
+                     make_compound(heap, syntax_error, Term::integer(error->position.line),
+                                   Term::integer(error->position.column), make_string(heap, error->message)));
+}
+
+Progress count_errors(Call& call) { return call.answer(0, Term::integer(stream_of(call).syntax_errors())); }
+
 Progress addop(Call& call) {
   if (call.integer(2) < 1 || call.integer(2) > syntax::kMaxPriority)
     throw Fault("a priority must be from 1 to 1200");
@@ -139,18 +160,22 @@ Progress on_error(Call& call) {
 
 const Operations& TermStream::accepted() const {
   static const Operations term_messages(
-      ByteStream::messages(), {
-                                  {"nl", "", nl},
-                                  {"putt", "?", putt},
-                                  {"puttq", "?", putt},
-                                  {"putwt", "?", putwt},
-                                  {"putwtq", "?", putwt},
-                                  {"gett", "?", [](Call& call) { return read_term(call, Form::Plain); }},
-                                  {"getwt", "?", [](Call& call) { return read_term(call, Form::Wrapped); }},
-                                  {"addop", "aai", addop},
-                                  {"rmop", "aa", rmop},
-                                  {"on_error", "i", on_error},
-                              });
+      ByteStream::messages(),
+      {
+          {"nl", "", nl},
+          {"putt", "?", putt},
+          {"puttq", "?", putt},
+          {"putwt", "?", putwt},
+          {"putwtq", "?", putwt},
+          {"gett", "?", [](Call& call) { return read_term(call, Form::Plain); }},
+          {"getwt", "?", [](Call& call) { return read_term(call, Form::Wrapped); }},
+          {"try_gett", "?", [](Call& call) { return try_reading_term(call, Form::Plain); }},
+          {"try_getwt", "?", [](Call& call) { return try_reading_term(call, Form::Wrapped); }},
+          {"syntax_errors", "?", count_errors},
+          {"addop", "aai", addop},
+          {"rmop", "aa", rmop},
+          {"on_error", "i", on_error},
+      });
   if (interface() == Interface::Terms) return term_messages;
   static const Operations print_messages(
       term_messages,

@@ -30,7 +30,9 @@ Outline TermWriter::outline(syntax::TermHandle handle) {
     const Wrapper wrapper = wrapper_of(heap_, term);
     term = term.argument(0).deref();
     if (term.is_variable()) return {};
-    if (wrapper == Wrapper::Variable) return verbatim(std::string(string_bytes(heap_, term)));
+    if (wrapper == Wrapper::Variable)
+      return verbatim(term.is_atomic() ? '_' + print_text(heap_, term)
+                                       : std::string(string_bytes(heap_, term)));
     if (wrapper == Wrapper::Unknown) return verbatim(print_text(heap_, term));
   }
   switch (wrapper_for(term)) {

@@ -14,7 +14,6 @@
 #include "kl1/error.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/sequences.hpp"
-#include "library/io/named_variables.hpp"
 #include "library/io/results.hpp"
 #include "library/io/subterms.hpp"
 
@@ -55,8 +54,10 @@ const auto& wrapper_functors() {
   const auto* found = std::ranges::find(functors, wrapped.functor());
   if (found == functors.end()) return std::nullopt;
   const auto wrapper = static_cast<Wrapper>(found - functors.begin());
-  const bool suits = content == Wrapper::Variable || wrapper == Wrapper::Unknown ||
-                     (wrapper == Wrapper::Variable && content == Wrapper::String);
+  const bool suits =
+      content == Wrapper::Variable || wrapper == Wrapper::Unknown ||
+      (wrapper == Wrapper::Variable &&
+       (content == Wrapper::String || content == Wrapper::Integer || content == Wrapper::Atom));
   return suits ? std::optional(wrapper) : std::nullopt;
 }
 
@@ -163,8 +164,23 @@ Term wrap(Heap& heap, Term term) {
   });
 }
 
+std::string variable_key(Heap& heap, Term name) {
+  if (has_string_class(name)) {
+    const std::string_view bytes = string_bytes(heap, name);
+    return bytes.starts_with('\0') ? '\0' + std::string(bytes) : std::string(bytes);
+  }
+  if (!name.is_atomic()) throw Fault(describe(heap, name) + " is not a variable's name");
+  // The key of a string starts with no zero byte, or with two.
+  return '\0' + std::to_string(name.bits());
+}
+
 Term unwrap(Heap& heap, Term wrapped) {
   NamedVariables variables(heap);
+  return unwrap(heap, wrapped, variables, [](Term /*name*/, Term /*variable*/) {});
+}
+
+Term unwrap(Heap& heap, Term wrapped, NamedVariables& variables,
+            const std::function<void(Term, Term)>& on_new_name) {
   Converter converter(heap, wrapped);
   return converter.run([&](Term part) {
     const std::optional<Wrapper> wrapper = find_wrapper(part);
@@ -172,7 +188,13 @@ Term unwrap(Heap& heap, Term wrapped) {
     if (!wrapper || wrapper == Wrapper::Unknown) converter.refuse_cycle();
     if (!wrapper) throw not_wrapped(heap, part);
     const Term content = part.argument(0).deref();
-    if (wrapper == Wrapper::Variable) return variables.named(string_bytes(heap, content));
+    if (wrapper == Wrapper::Variable) {
+      const std::string key = variable_key(heap, content);
+      const Term fresh = heap.variable();
+      const Term variable = variables.named(key, fresh);
+      if (variable == fresh && key != "_") on_new_name(content, variable);
+      return variable;
+    }
     return wrapper == Wrapper::Unknown ? content : converter.copy(content);
   });
 }
@@ -187,7 +209,7 @@ std::optional<Term> try_unwrap(Heap& heap, Term wrapped) {
     if (wrapper == Wrapper::Unknown || content.is_variable() || converter.would_be_large(content))
       is_plain_case = false;
     if (!is_plain_case) return content;
-    return wrapper == Wrapper::Variable ? variables.named(string_bytes(heap, content))
+    return wrapper == Wrapper::Variable ? variables.named(variable_key(heap, content))
                                         : converter.copy(content);
   });
   return is_plain_case ? std::optional(term) : std::nullopt;

@@ -3,10 +3,13 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <string>
 
 #include "kl1/heap.hpp"
 #include "kl1/term.hpp"
+#include "library/io/named_variables.hpp"
 
 namespace kl1::io {
 
@@ -27,6 +30,12 @@ Term wrap(Heap& heap, Term term);
 
 /// `wrapped` must be ground. Variables with one name, other than "_", become one variable.
 Term unwrap(Heap& heap, Term wrapped);
+/// The same, where some names already have variables. `on_new_name` gets each other name and its variable.
+Term unwrap(Heap& heap, Term wrapped, NamedVariables& variables,
+            const std::function<void(Term, Term)>& on_new_name);
+
+/// What NamedVariables knows a variable by, given its name: a string, an integer or an atom. Throws Fault.
+std::string variable_key(Heap& heap, Term name);
 
 /// The same for a term that may not be ground, in at most kMostWordsToTry. It gives up on one that is large
 /// or not plainly a ground, wrapped term.

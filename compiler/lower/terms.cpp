@@ -251,6 +251,21 @@ Operand TermBuilder::divide(Operand left, Operand right, bool gives_remainder) {
   return result;
 }
 
+/// A square is a product, here and in the runtime: that is rounded correctly, and many times quicker.
+Operand TermBuilder::power(Operand base, Operand exponent) {
+  const Operand result = local(ir::Type::Float);
+  const BlockId other = block();
+  const BlockId done = block();
+  leave_unless({ir::Relation::FloatEqual, exponent, real(2)}, other, Odds::Even);
+  move(result, compute(Op::FloatMultiply, {base, base}));
+  jump(done);
+  enter(other);
+  move(result, compute(Op::Math, {base, exponent}, static_cast<std::int64_t>(Operator::Pow)));
+  jump(done);
+  enter(done);
+  return result;
+}
+
 Operand TermBuilder::apply(Operator op, Operand left, Operand right) {
   const auto untag = [this](Operand word) {
     return compute(Op::ShiftRightSigned, {word, number(abi::kIntegerShift)});
@@ -281,7 +296,7 @@ Operand TermBuilder::apply(Operator op, Operand left, Operand right) {
     case Operator::FloatDivide: return compute(Op::FloatDivide, {left, right});
     case Operator::FloatNegate: return compute(Op::FloatNegate, {left});
     case Operator::ToFloat: return compute(Op::ToFloat, {untag(left)});
-    case Operator::Pow: return compute(Op::Math, {left, right}, static_cast<std::int64_t>(op));
+    case Operator::Pow: return power(left, right);
     default: return compute(Op::Math, {left}, static_cast<std::int64_t>(op));
   }
 }

@@ -98,6 +98,7 @@ class TermBuilder : public Builder {
   Datum build_from_template(const Expr& expr, const Variables& variables);
   Operand truncate(Operand value);
   Operand divide(Operand left, Operand right, bool gives_remainder);
+  Operand power(Operand base, Operand exponent);
 
   UnitBuilder& unit_;
   const Version& version_;

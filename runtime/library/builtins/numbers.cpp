@@ -49,7 +49,7 @@ double apply(Operator op, double left, double right) {
     case Operator::FloatMultiply: return left * right;
     case Operator::FloatDivide: return left / right;
     case Operator::FloatNegate: return -left;
-    case Operator::Pow: return std::pow(left, right);
+    case Operator::Pow: return right == 2 ? left * left : std::pow(left, right);  // As compiled code does.
     case Operator::Sin: return std::sin(left);
     case Operator::Cos: return std::cos(left);
     case Operator::Tan: return std::tan(left);

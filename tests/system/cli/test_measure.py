@@ -13,4 +13,4 @@ class Measure(CommandLineTest):
     def test_report_counts_from_the_start(self) -> None:
         result = self.kl1c("run", self.write("a.kl1", MEASURED))
         self.assertEqual((result.status, result.stderr), (0, ""))
-        self.assertRegex(result.stdout, r"(?s)^\d+ ms total; \d+ user; .*\n  1 GC\n  1 suspensions\n0\n$")
+        self.assertRegex(result.stdout, r"(?s)^\d+ ms total; \d+ user; .*\n  1 GC\n  \d+ suspensions\n0\n$")

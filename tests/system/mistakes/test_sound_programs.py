@@ -45,7 +45,8 @@ class SoundPrograms(CommandLineTest):
     def test_their_kin(self) -> None:
         for title, text in PROGRAMS.items():
             with self.subTest(title):
-                self.assertEqual(self.kl1c("check", self.write("a.kl1", ":- module main.\n" + text)), Result(0))
+                source = self.write("a.kl1", ":- module main.\n" + text)
+                self.assertEqual(self.kl1c("check", source), Result(0))
 
     def test_result_that_one_caller_needs_is_still_reported(self) -> None:
         text = HALVE + "main :- halve(7, A, S), show(S, A), halve(9, B, _), builtin:print(B).\n"

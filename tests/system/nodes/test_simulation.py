@@ -48,6 +48,10 @@ class Simulation(CommandLineTest):
     def test_goals_are_sent_no_faster_than_they_are_run(self):
         self.stats("goals", "done", "-p2", "-h32k", "-H300k")
 
+    def test_large_elements_and_goals_count_for_their_size(self):
+        self.stats("large_elements", 2000 * 100_000, "-p2", "-H4m")
+        self.stats("large_goals", "done", "-p2", "-H4m")
+
     def test_an_idle_node_is_asked_for_the_references_that_it_has_dropped(self):
         self.stats("dropped", "done", "-p2", "-h256k", "-H1m")
 

@@ -31,6 +31,19 @@ TEST_F(Exports, MintedWeightMayReturnBeforeTheOwnerHearsOfIt) {
   EXPECT_TRUE(table_.adjust(id_, 1, 1 - kFullWeight));
 }
 
+TEST_F(Exports, ANumberIsNotGivenOutAgain) {
+  EXPECT_TRUE(table_.adjust(id_, 0, -kFullWeight));
+  EXPECT_NE(table_.add(Term::nil()), id_);
+  EXPECT_THROW(static_cast<void>(table_.get(id_)), Fault);
+}
+
+TEST_F(Exports, AUseAfterAnAuditIsNoticed) {
+  EXPECT_EQ(table_.audit(id_).at(0).second, kFullWeight);
+  EXPECT_TRUE(table_.is_unused_since_audit(id_));
+  static_cast<void>(table_.get(id_));
+  EXPECT_FALSE(table_.is_unused_since_audit(id_));
+}
+
 TEST_F(Exports, ANumberThatWasNeverGivenOutIsRefused) {
   EXPECT_THROW(table_.adjust(ExportId{99}, 0, -1), Fault);
 }

@@ -33,7 +33,8 @@ class Mailbox final : public Transport {
   NodeId peer_;
 };
 
-/// Two nodes, as if in two processes or in one, that unify terms of every kind and use a pool.
+/// Two nodes, as if in two processes or in one, that unify terms of every kind, use a pool and
+/// reclaim garbage.
 class Conversation {
  public:
   explicit Conversation(std::size_t processes)
@@ -94,6 +95,7 @@ class Conversation {
                       heap.compound(Atom::named("carbon_copy"), {heap.variable()})});
     };
     auto& network = node.service<Network>();
+    network.reclaimer().ask_for_round();
     network.spawn(NodeId{1}, goal("builtin", "=", {assortment(), assortment()}));
     network.spawn(NodeId{1}, goal("pool", "open", {pool, requests()}));
     node.schedule(goal("pool", "new", {Term::nil(), pool}));

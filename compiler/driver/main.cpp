@@ -3,20 +3,24 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <cstring>
 #include <fstream>
 #include <functional>
 #include <utility>
 #include <variant>
 
+#include "core/term/hashing.hpp"
 #include "cxx/cxx.hpp"
 #include "driver/dumping.hpp"
+#include "driver/libraries.hpp"
 #include "driver/options.hpp"
 #include "driver/toolchain.hpp"
 #include "driver/translation.hpp"
 #include "front/large_stack.hpp"
 #include "jit/cache.hpp"
 #include "jit/jit.hpp"
+#include "launch/mpi/launcher.hpp"
 #include "launch/program/command_line.hpp"
 #include "repl/repl.hpp"
 
@@ -111,6 +115,17 @@ void compile_separately(const Options& options) {
   }
 }
 
+/// Ranks compare the digests of their programs, so these must cover the C and C++ too.
+void add_to_digest(ir::Unit& unit, std::span<const std::string> foreign) {
+  if (foreign.empty()) return;
+  image::Image image = image::decode(unit.image).value();
+  for (const std::string& input : foreign) {
+    if (!input.ends_with(".so"))
+      image.source_digest = mix_hash(image.source_digest, hash_bytes(contents_of(input)));
+  }
+  unit.image = image::encode(image);
+}
+
 /// `translated` is the KL1 sources' unit, if it has been made already.
 void build_executable(const Options& options, Toolchain& toolchain, std::optional<ir::Unit> translated,
                       const std::string& output) {
@@ -122,13 +137,20 @@ void build_executable(const Options& options, Toolchain& toolchain, std::optiona
       throw Fault(fmt::format("cannot read '{}': {}", input, std::strerror(errno)));
     const std::string& object = objects.emplace_back(is_compiled(input) ? input : toolchain.scratch(".o"));
     if (!is_compiled(input)) toolchain.compile_foreign(input, object);
+    if (options.is_dry_run && !is_compiled(input)) continue;
+    const std::string bytes = contents_of(object);
     const std::size_t known = images.size();
-    if (object.ends_with(".o") && (is_compiled(input) || !options.is_dry_run))
-      std::ranges::move(images_in(object), std::back_inserter(images));
-    if (images.size() == known && !options.is_dry_run && uses_runtime(object))
-      completeness = Completeness::Extended;
+    if (!object.ends_with(".a")) std::ranges::move(images_in(object, bytes), std::back_inserter(images));
+    if (images.size() == known && uses_runtime(bytes)) completeness = Completeness::Extended;
+  }
+  for (LibraryMember& member : choose_members(kl1_members(options), options.sources, images,
+                                              completeness == Completeness::Extended)) {
+    // Before the archives, which may have the C that its inline code calls.
+    write_file(*objects.insert(objects.begin(), toolchain.scratch(".o")), member.object);
+    std::ranges::move(member.images, std::back_inserter(images));
   }
   if (!translated) translated = translate_sources(options, options.sources, completeness, images);
+  add_to_digest(*translated, options.foreign);
   const std::vector<std::string> own = write_objects(*translated, options, toolchain);
   objects.insert(objects.begin(), own.begin(), own.end());
   toolchain.link(objects, output, completeness == Completeness::Extended);
@@ -181,7 +203,7 @@ std::variant<std::vector<std::string>, ir::Unit> compile_in_memory(const Options
 }
 
 int run(const Options& options) {
-  if (!options.foreign.empty() || options.is_dry_run || options.prefers_cxx)
+  if (!options.foreign.empty() || options.is_dry_run || options.prefers_cxx || !kl1_members(options).empty())
     return run_as_executable(options, std::nullopt);
   std::variant<std::vector<std::string>, ir::Unit> compiled;
   with_large_stack([&] { compiled = compile_in_memory(options); });
@@ -198,6 +220,10 @@ int run(const Options& options) {
 }
 
 int start_repl(const Options& options) {
+  if (const Launcher* const launcher = Launcher::of_this_process()) {
+    fmt::print(stderr, "{}", launcher->refusal("the REPL runs in one process"));
+    return kExitBadInput;
+  }
   if constexpr (KL1_JIT) {
     int status = kExitDone;
     with_large_stack([&] { status = repl::run(options); });
@@ -231,6 +257,8 @@ int perform(const Options& options) {
 }  // namespace kl1::driver
 
 int main(int argc, char** argv) {
+  // While this is ignored, as a parent may leave it, the kernel throws away the statuses of commands.
+  std::signal(SIGCHLD, SIG_DFL);
   try {
     const std::vector<std::string> words(argv + 1, argv + argc);
     return kl1::driver::perform(kl1::driver::parse_options(words));

@@ -190,7 +190,7 @@ std::string help_text() {
        kl1c check FILE...                              only report mistakes, with mode analysis
        kl1c repl [run options] [FILE...]               run goals as they are typed
 
-A FILE is KL1 (.kl1), C (.c), C++ (.cpp) or an object (.o).
+A FILE is KL1 (.kl1), C (.c), C++ (.cpp) or compiled (.o, .a, .so).
 
 Options:
   -o FILE           the output (default a.out)

@@ -5,10 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <array>
-#include <atomic>
 #include <cerrno>
-#include <csignal>
 #include <cstdio>
 #include <cstring>
 
@@ -16,23 +13,6 @@ namespace kl1::driver {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::array kEndingSignals{SIGINT, SIGTERM, SIGHUP};
-std::atomic<int> caught_signal = 0;
-std::atomic<pid_t> running_child = 0;
-
-/// Puts off the end until the scratch folder has been removed.
-void catch_signal(int signal) {
-  caught_signal = signal;
-  if (const pid_t child = running_child; child != 0) kill(child, signal);
-}
-
-void replace_handlers(void (*old_handler)(int), void (*new_handler)(int)) {
-  for (const int signal : kEndingSignals) {
-    if (const auto previous = std::signal(signal, new_handler); previous != old_handler)
-      std::signal(signal, previous);
-  }
-}
 
 /// Keeps a file's name from being read as an option or a response file.
 std::string as_path(const std::string& path) {
@@ -56,36 +36,20 @@ std::vector<char*> argument_vector(std::vector<std::string>& arguments) {
 }
 
 void write_file(const fs::path& path, std::string_view text) {
+  // Writing to a pipe or a terminal may block, and leaves nothing behind.
+  std::error_code ignored;
+  std::optional<EndPutOff> until_written;
+  if (!fs::is_other(path, ignored)) until_written.emplace();
   std::FILE* file = std::fopen(path.c_str(), "wbe");
   const bool is_written = file != nullptr && std::fwrite(text.data(), 1, text.size(), file) == text.size();
   if (file != nullptr && std::fclose(file) == 0 && is_written) return;
   const std::string cause = std::strerror(errno);
-  std::error_code ignored;
   if (file != nullptr && fs::is_regular_file(path, ignored)) fs::remove(path, ignored);
   throw Fault(fmt::format("cannot write '{}': {}", path.string(), cause));
 }
 
 Toolchain::Toolchain(const Options& options)
-    : options_(options), home_(fs::read_symlink("/proc/self/exe").parent_path().parent_path()) {
-  const char* const folder = std::getenv("TMPDIR");
-  const fs::path parent = folder != nullptr && *folder != '\0' ? folder : "/tmp";
-  std::string pattern = parent / "kl1c-XXXXXX";
-  if (mkdtemp(pattern.data()) == nullptr)
-    throw Fault(fmt::format("cannot make a folder in '{}': {}", parent.string(), std::strerror(errno)));
-  scratch_ = pattern;
-  replace_handlers(SIG_DFL, catch_signal);
-}
-
-Toolchain::~Toolchain() {
-  std::error_code ignored;
-  fs::remove_all(scratch_, ignored);
-  replace_handlers(catch_signal, SIG_DFL);
-  if (caught_signal != 0) std::raise(caught_signal);
-}
-
-std::string Toolchain::scratch(std::string_view extension) {
-  return scratch_ / fmt::format("{}{}", ++scratch_files_, extension);
-}
+    : options_(options), home_(fs::read_symlink("/proc/self/exe").parent_path().parent_path()) {}
 
 void Toolchain::compile_generated(std::string_view code, const std::string& output) {
   const std::string source = scratch(".cpp");
@@ -112,7 +76,10 @@ void Toolchain::compile(std::vector<std::string> flags, const std::string& sourc
 
 void Toolchain::link(const std::vector<std::string>& objects, const std::string& output, bool may_embed) {
   std::vector<std::string> arguments{"-o", as_path(output)};
+  // No symbol shows the linker that a shared library's KL1 is needed.
+  arguments.emplace_back("-Wl,--push-state,--no-as-needed");
   for (const std::string& object : objects) arguments.push_back(as_path(object));
+  arguments.emplace_back("-Wl,--pop-state");
   arguments.insert(arguments.end(), options_.linker_flags.begin(), options_.linker_flags.end());
   arguments.insert(arguments.end(), {home_ / "lib" / "libkl1.a", "-pthread", "-Wl,--gc-sections"});
   // It takes half the time of the default linker, which stays in charge of files that we did not make.
@@ -127,19 +94,21 @@ void Toolchain::run(std::vector<std::string> arguments, std::string_view failure
   arguments.insert(arguments.begin(), chosen != nullptr && *chosen != '\0' ? chosen : KL1_CXX);
   if (!std::string_view(KL1_SANITIZE).empty()) arguments.emplace_back("-fsanitize=" KL1_SANITIZE);
   if (options_.is_verbose) fmt::print(stderr, "{}\n", fmt::join(arguments, " "));
-  if (options_.is_dry_run || caught_signal != 0) return;
+  if (options_.is_dry_run) return;
 
+  const EndPutOff until_finished;
   pid_t child = 0;
   if (const int error = posix_spawnp(&child, arguments[0].c_str(), nullptr, nullptr,
                                      argument_vector(arguments).data(), environ)) {
     throw Fault(fmt::format("cannot run the C++ compiler '{}': {}; KL1_CXX may name another", arguments[0],
                             std::strerror(error)));
   }
-  running_child = child;
+  EndPutOff::forward_to(child);
   int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  while (waitpid(child, &status, 0) < 0) {
+    if (errno != EINTR)
+      throw Fault(fmt::format("cannot wait for '{}': {}", arguments[0], std::strerror(errno)));
   }
-  running_child = 0;
   if (status != 0) throw Fault(std::string(failure));
 }
 

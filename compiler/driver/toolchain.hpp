@@ -1,4 +1,4 @@
-// The system's C++ compiler and linker, and the scratch folder where their files go.
+// The system's C++ compiler and linker.
 #pragma once
 
 #include <filesystem>
@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "driver/options.hpp"
+#include "driver/scratch.hpp"
 
 namespace kl1::driver {
 
@@ -17,13 +18,9 @@ void write_file(const std::filesystem::path& path, std::string_view text);
 class Toolchain {
  public:
   explicit Toolchain(const Options& options);
-  /// Removes the scratch folder.
-  ~Toolchain();
-  Toolchain(const Toolchain&) = delete;
-  Toolchain& operator=(const Toolchain&) = delete;
 
   /// A new path in the scratch folder.
-  std::string scratch(std::string_view extension);
+  std::string scratch(std::string_view extension) { return scratch_.new_path(extension); }
   /// To an object, or to assembly if the options ask for that.
   void compile_generated(std::string_view code, const std::string& output);
   void compile_foreign(const std::string& source, const std::string& output);
@@ -35,8 +32,7 @@ class Toolchain {
 
   const Options& options_;
   std::filesystem::path home_;  ///< The folder above kl1c's own, with include/ and lib/ in it.
-  std::filesystem::path scratch_;
-  int scratch_files_ = 0;
+  ScratchFolder scratch_;
 };
 
 /// The arguments in the form that exec and spawn take.

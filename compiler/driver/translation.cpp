@@ -43,27 +43,25 @@ void check_compiled_units(std::span<const image::Image> images, const std::set<i
   }
 }
 
-std::string contents_of(const std::string& object) {
-  const std::ifstream file(object, std::ios::binary);
-  if (!file) throw Fault(fmt::format("cannot read '{}': {}", object, std::strerror(errno)));
+}  // namespace
+
+std::string contents_of(const std::string& path) {
+  const std::ifstream file(path, std::ios::binary);
+  if (!file) throw Fault(fmt::format("cannot read '{}': {}", path, std::strerror(errno)));
   return (std::ostringstream() << file.rdbuf()).str();
 }
 
-}  // namespace
-
-bool uses_runtime(const std::string& object) {
-  const std::string bytes = contents_of(object);
+bool uses_runtime(std::string_view bytes) {
   // The start of the mangled names of these classes' members.
   return bytes.find("_ZN3kl19Extension") != std::string::npos ||
          bytes.find("_ZN3kl17Runtime") != std::string::npos;
 }
 
-std::vector<image::Image> images_in(const std::string& object) {
-  const std::string bytes = contents_of(object);
+std::vector<image::Image> images_in(const std::string& object, std::string_view bytes) {
   const std::string marker = image::marker();
   std::vector<image::Image> images;
   for (std::size_t at = bytes.find(marker); at != std::string::npos; at = bytes.find(marker, at + 1)) {
-    std::optional<image::Image> image = image::decode(std::string_view(bytes).substr(at));
+    std::optional<image::Image> image = image::decode(bytes.substr(at));
     if (!image)
       throw Fault(
           fmt::format("'{}' is damaged or was made by another release of kl1c; compile it again", object));
@@ -72,14 +70,18 @@ std::vector<image::Image> images_in(const std::string& object) {
   return images;
 }
 
-front::Program analyse(std::span<const std::string> sources, Completeness completeness,
-                       syntax::Diagnostics& diagnostics, std::span<const image::Image> others) {
+front::Program read_sources(std::span<const std::string> sources, syntax::Diagnostics& diagnostics) {
   front::Program program;
   for (const std::string& path : sources) {
     if (std::optional<syntax::SourceFile> file = syntax::load_source(path, diagnostics))
       front::add_file(program, std::move(*file), diagnostics);
   }
+  return program;
+}
 
+front::Program analyse(std::span<const std::string> sources, Completeness completeness,
+                       syntax::Diagnostics& diagnostics, std::span<const image::Image> others) {
+  front::Program program = read_sources(sources, diagnostics);
   front::Surroundings surroundings;
   for (const image::Image& image : others) {
     for (const image::Definition& definition : image.definitions)

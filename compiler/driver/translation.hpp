@@ -20,15 +20,21 @@ enum class Completeness : std::uint8_t {
   Extended,  ///< Linked with C++, which may add predicates and classes, or have its own main().
 };
 
-/// The images of the KL1 units in an object file. Throws Fault.
-std::vector<image::Image> images_in(const std::string& object);
+/// Throws Fault.
+std::string contents_of(const std::string& path);
+
+/// The images of the KL1 units in the bytes of an object file. Throws Fault.
+std::vector<image::Image> images_in(const std::string& object, std::string_view bytes);
 
 /// Whether an object file or a library has C++ that calls the runtime.
-bool uses_runtime(const std::string& object);
+bool uses_runtime(std::string_view bytes);
 
 syntax::Diagnostics make_diagnostics(const Options& options, bool may_warn = true);
 /// On stderr, in the form that the options ask for.
 void print(const syntax::Diagnostics& diagnostics, const Options& options);
+
+/// Before names are resolved.
+front::Program read_sources(std::span<const std::string> sources, syntax::Diagnostics& diagnostics);
 
 /// Reads the sources as one unit, to be linked with `others`.
 front::Program analyse(std::span<const std::string> sources, Completeness completeness,

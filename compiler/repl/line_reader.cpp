@@ -1,15 +1,14 @@
 #include "repl/line_reader.hpp"
 
-#include <fcntl.h>
 #include <histedit.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <clocale>
-#include <csignal>
 #include <cstdio>
 #include <filesystem>
 
+#include "repl/keyboard.hpp"
 #include "syntax/diagnostics.hpp"
 
 namespace kl1::repl {
@@ -18,34 +17,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kHistoryLines = 1000;
-
-volatile std::sig_atomic_t was_interrupted = 0;
-volatile std::sig_atomic_t no_input = -1;
-
-/// libedit misses a signal that comes just before it reads, so this also ends its input.
-void note_interrupt(int /*signal*/) {
-  was_interrupted = 1;
-  dup2(no_input, STDIN_FILENO);
-}
-
-/// Null at the end of the input, or after Ctrl-C.
-const char* edit_line(EditLine* line, int& length) {
-  const int terminal = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
-  no_input = terminal < 0 ? -1 : open("/dev/null", O_RDONLY | O_CLOEXEC);
-  was_interrupted = 0;
-  struct sigaction action{};
-  struct sigaction earlier{};
-  action.sa_handler = note_interrupt;
-  sigaction(SIGINT, &action, &earlier);
-  const char* const text = el_gets(line, &length);
-  sigaction(SIGINT, &earlier, nullptr);
-  if (no_input >= 0) close(no_input);
-  if (terminal >= 0) {
-    dup2(terminal, STDIN_FILENO);
-    close(terminal);
-  }
-  return text;
-}
 
 fs::path history_path() {
   const char* const state = std::getenv("XDG_STATE_HOME");
@@ -95,10 +66,17 @@ struct LineReader::Editor {
     return CC_REDISPLAY;
   }
 
+  void save_history() {
+    std::error_code ignored;
+    fs::create_directories(history_path().parent_path(), ignored);
+    history(lines.get(), &event, H_SAVE, history_path().c_str());
+  }
+
   std::function<std::vector<std::string>()> words;
   std::unique_ptr<History, decltype(&history_end)> lines{history_init(), history_end};
   std::unique_ptr<EditLine, decltype(&el_end)> line{el_init("kl1c", stdin, stdout, stderr), el_end};
   const char* prompt = "";
+  Keyboard* keyboard = nullptr;
   HistEvent event{};
 };
 
@@ -112,7 +90,9 @@ LineReader::LineReader(std::function<std::vector<std::string>()> words) {
   el_set(line, EL_CLIENTDATA, editor_.get());
   el_set(line, EL_PROMPT, +[](EditLine* self) { return Editor::of(self).prompt; });
   el_set(line, EL_EDITOR, "emacs");
-  el_set(line, EL_SIGNAL, 1);
+  el_set(
+      line, EL_GETCFN,
+      +[](EditLine* self, wchar_t* key) { return Editor::of(self).keyboard->read_key(*key); });
   el_set(line, EL_HIST, history, editor_->lines.get());
   el_set(line, EL_ADDFN, "complete", "Complete a name", Editor::complete);
   el_set(line, EL_BIND, "^I", "complete", nullptr);
@@ -120,10 +100,7 @@ LineReader::LineReader(std::function<std::vector<std::string>()> words) {
 }
 
 LineReader::~LineReader() {
-  if (!editor_) return;
-  std::error_code ignored;
-  fs::create_directories(history_path().parent_path(), ignored);
-  history(editor_->lines.get(), &editor_->event, H_SAVE, history_path().c_str());
+  if (editor_) editor_->save_history();
 }
 
 std::optional<std::string> LineReader::read(const char* prompt) {
@@ -135,9 +112,17 @@ std::optional<std::string> LineReader::read(const char* prompt) {
   }
   editor_->prompt = prompt;
   int length = 0;
-  const char* const text = edit_line(editor_->line.get(), length);
+  Keyboard keyboard(editor_->line.get());
+  editor_->keyboard = &keyboard;
+  const char* const text = el_gets(editor_->line.get(), &length);
+  editor_->keyboard = nullptr;
   if (text == nullptr) std::fputs("\n", stdout);
-  if (was_interrupted != 0) throw Interrupted();
+  if (StopSignals::caught() == SIGINT) throw Interrupted();
+  if (StopSignals::caught() != 0) {
+    editor_->save_history();
+    std::fflush(stdout);
+    StopSignals::pass_on();
+  }
   if (text == nullptr) return std::nullopt;
   if (length > 1) history(editor_->lines.get(), &editor_->event, H_ENTER, text);
   return text;

@@ -133,7 +133,7 @@ Outcome Workspace::run(const std::string& goal) {
   const front::Name& name = source.predicates[0].name;
   const Predicate& entry = *program.find(Atom::named(name.module), Atom::named(name.name), name.arity);
   std::string answers;
-  StopSignals signals;
+  StopSignals signals(StopSignals::CtrlC::EndsRun);
   Outcome outcome =
       kl1::run(program, options_.run, [&](Node& node) { start_query(node, entry, names, answers); },
                {nullptr, &signals});
@@ -141,7 +141,6 @@ Outcome Workspace::run(const std::string& goal) {
     fmt::print("{}", answers.empty() && outcome.status == kExitDone ? "yes\n" : answers);
   std::fflush(stdout);
   fmt::print(stderr, "{}", outcome.report);
-  if (StopSignals::caught() == SIGTERM) StopSignals::pass_on();
   return outcome;
 }
 

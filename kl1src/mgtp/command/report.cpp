@@ -10,6 +10,8 @@
 #include <filesystem>
 #include <utility>
 
+#include "launch/mpi/launcher.hpp"
+
 namespace mgtp {
 
 Report::Report(const Options& options)
@@ -101,8 +103,8 @@ std::optional<int> Report::exit_status() {
 }
 
 bool is_first_process() {
-  const char* const rank = std::getenv("OMPI_COMM_WORLD_RANK");
-  return rank == nullptr || rank == std::string_view("0");
+  const kl1::Launcher* const launcher = kl1::Launcher::of_this_process();
+  return launcher == nullptr || launcher->rank == 0;
 }
 
 }  // namespace mgtp

@@ -44,7 +44,7 @@ class Report {
   bool shows_progress_ = false;
 };
 
-/// False in the other ranks under mpirun.
+/// False in the other ranks under a launcher.
 bool is_first_process();
 
 }  // namespace mgtp

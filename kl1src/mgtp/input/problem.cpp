@@ -62,15 +62,13 @@ std::string file_source(std::string_view path, std::string_view name) {
   return "file(" + tptp_name(path) + ", " + std::string(name) + ')';
 }
 
-Problem read_problem(const std::string& path) {
-  kl1::syntax::Diagnostics diagnostics;
-  const std::optional<kl1::syntax::SourceFile> file = kl1::syntax::load_source(path, diagnostics);
-  if (!file) throw Refusal{"InputError", diagnostics.render()};
-  std::string extension = std::filesystem::path(path).extension();
+Problem read_problem(const std::string& path, Files& files) {
+  const kl1::syntax::SourceFile& file = files.next([&path] { return path; });
+  std::string extension = std::filesystem::path(file.path()).extension();
   std::ranges::transform(extension, extension.begin(),
                          [](unsigned char letter) { return std::tolower(letter); });
-  if (extension == ".mg" || extension == ".mgtp") return read_mgtp(*file);
-  return extension == ".p" || starts_like_tptp(*file) ? read_tptp(*file) : read_mgtp(*file);
+  if (extension == ".mg" || extension == ".mgtp") return read_mgtp(file);
+  return extension == ".p" || starts_like_tptp(file) ? read_tptp(file, files) : read_mgtp(file);
 }
 
 }  // namespace mgtp

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "input/files.hpp"
 #include "input/guard.hpp"
 #include "input/term.hpp"
 
@@ -70,6 +71,6 @@ Variables unrestricted_variables(const Clause& clause);
 std::string file_source(std::string_view path, std::string_view name);
 
 /// Throws Refusal. The syntax is chosen by the file's extension, or else by how it starts.
-Problem read_problem(const std::string& path);
+Problem read_problem(const std::string& path, Files& files);
 
 }  // namespace mgtp

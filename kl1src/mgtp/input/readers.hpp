@@ -7,7 +7,7 @@
 namespace mgtp {
 
 Problem read_mgtp(const kl1::syntax::SourceFile& file);
-Problem read_tptp(const kl1::syntax::SourceFile& file);
+Problem read_tptp(const kl1::syntax::SourceFile& file, Files& files);
 bool starts_like_tptp(const kl1::syntax::SourceFile& file);
 
 }  // namespace mgtp

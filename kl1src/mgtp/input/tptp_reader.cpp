@@ -35,6 +35,7 @@ struct Statement {
 
 /// What the files of one problem share.
 struct Reading {
+  Files& files;
   Problem problem;
   std::vector<fs::path> open_files;
   std::int64_t next_variable = 0;
@@ -113,16 +114,16 @@ class Parser {
   void parse_include() {
     if (token_.kind != Token::Kind::Name) expected("a file's name in single quotes");
     const Token name = take();
-    const fs::path path = locate(name);
-    std::error_code ignored;
-    for (const fs::path& open : reading_.open_files) {
-      if (fs::equivalent(open, path, ignored))
-        lexer_.refuse(name.position, "this file includes itself", "InputError");
-    }
-    kl1::syntax::Diagnostics diagnostics;
-    const std::optional<kl1::syntax::SourceFile> file = kl1::syntax::load_source(path, diagnostics);
-    if (!file) throw Refusal{"InputError", diagnostics.render()};
-    std::vector<Statement> included = Parser(*file, reading_).parse();
+    const kl1::syntax::SourceFile& file = reading_.files.next([&] {
+      const fs::path path = locate(name);
+      std::error_code ignored;
+      for (const fs::path& open : reading_.open_files) {
+        if (fs::equivalent(open, path, ignored))
+          lexer_.refuse(name.position, "this file includes itself", "InputError");
+      }
+      return path.string();
+    });
+    std::vector<Statement> included = Parser(file, reading_).parse();
     if (accept(",")) select(included);
     std::ranges::move(included, std::back_inserter(statements_));
   }
@@ -294,8 +295,8 @@ class Parser {
 
 }  // namespace
 
-Problem read_tptp(const kl1::syntax::SourceFile& file) {
-  Reading reading;
+Problem read_tptp(const kl1::syntax::SourceFile& file, Files& files) {
+  Reading reading{files};
   std::vector<Statement> statements = Parser(file, reading).parse();
   Problem& problem = reading.problem;
   problem.syntax = Problem::Syntax::Tptp;

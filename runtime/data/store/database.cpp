@@ -1,60 +1,21 @@
 #include "data/store/database.hpp"
 
-#include <dlfcn.h>
-#include <sqlite3.h>
-
 #include <algorithm>
+#include <array>
+#include <charconv>
 #include <chrono>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <thread>
 #include <vector>
 
+#include "data/store/sqlite.hpp"
+#include "kl1/term.hpp"
 #include "syntax/spelling.hpp"
 
 namespace kl1::store {
 namespace {
-
-class Sqlite {
-  void* library_ = dlopen("libsqlite3.so.0", RTLD_NOW);
-
-  [[nodiscard]] void* find(const char* name) const {
-    void* const address = library_ != nullptr ? dlsym(library_, name) : nullptr;
-    if (address == nullptr) throw Fault(std::string("cannot load SQLite: ") + dlerror());
-    return address;
-  }
-
- public:
-// NOLINTBEGIN(bugprone-macro-parentheses): the name is being declared
-#define KL1_SQLITE(name) \
-  decltype(&sqlite3_##name) name = reinterpret_cast<decltype(name)>(find("sqlite3_" #name))
-  // NOLINTEND(bugprone-macro-parentheses)
-  KL1_SQLITE(open_v2);
-  KL1_SQLITE(close);
-  KL1_SQLITE(errmsg);
-  KL1_SQLITE(busy_handler);
-  KL1_SQLITE(progress_handler);
-  KL1_SQLITE(prepare_v2);
-  KL1_SQLITE(finalize);
-  KL1_SQLITE(reset);
-  KL1_SQLITE(step);
-  KL1_SQLITE(bind_int64);
-  KL1_SQLITE(bind_double);
-  KL1_SQLITE(bind_text64);
-  KL1_SQLITE(bind_blob64);
-  KL1_SQLITE(column_type);
-  KL1_SQLITE(column_int64);
-  KL1_SQLITE(column_double);
-  KL1_SQLITE(column_text);
-  KL1_SQLITE(column_blob);
-  KL1_SQLITE(column_bytes);
-#undef KL1_SQLITE
-};
-
-const Sqlite& sqlite() {
-  static const Sqlite library;
-  return library;
-}
 
 std::string quoted_name(std::string_view name) {
   std::string text = "\"";
@@ -62,19 +23,41 @@ std::string quoted_name(std::string_view name) {
   return text + '"';
 }
 
-Cell first_column(sqlite3_stmt* row) {
-  const int type = sqlite().column_type(row, 0);
-  if (type == SQLITE_NULL) return {};
-  if (type == SQLITE_INTEGER) return std::int64_t{sqlite().column_int64(row, 0)};
-  if (type == SQLITE_FLOAT) return sqlite().column_double(row, 0);
-  // Asking for text converts that of a UTF-16 database.
-  const void* const bytes = type == SQLITE_TEXT ? sqlite().column_text(row, 0) : sqlite().column_blob(row, 0);
-  if (bytes == nullptr) return std::string();
-  return std::string(static_cast<const char*>(bytes),
-                     static_cast<std::size_t>(sqlite().column_bytes(row, 0)));
+/// SQLite takes options only in a URI, where these three characters of a path have meanings.
+std::string file_uri(const std::filesystem::path& file) {
+  std::string uri = "file://";
+  for (const char byte : file.native())
+    uri += byte == '%' ? "%25" : byte == '?' ? "%3F" : byte == '#' ? "%23" : std::string(1, byte);
+  return uri;
 }
 
-/// A string may be a text or a blob, so the query has a parameter for each.
+bool is_in_wal_mode(const std::filesystem::path& file) {
+  constexpr int kReadVersionOffset = 19;
+  constexpr int kWalVersion = 2;
+  return std::ifstream(file, std::ios::binary).seekg(kReadVersionOffset).get() == kWalVersion;
+}
+
+Cell cell_at(sqlite3_stmt* row, int column) {
+  const int type = sqlite().column_type(row, column);
+  if (type == SQLITE_NULL) return {};
+  if (type == SQLITE_INTEGER) return std::int64_t{sqlite().column_int64(row, column)};
+  if (type == SQLITE_FLOAT) return sqlite().column_double(row, column);
+  // Asking for text converts that of a UTF-16 database.
+  const void* const bytes =
+      type == SQLITE_TEXT ? sqlite().column_text(row, column) : sqlite().column_blob(row, column);
+  if (bytes == nullptr) return std::string();
+  return std::string(static_cast<const char*>(bytes),
+                     static_cast<std::size_t>(sqlite().column_bytes(row, column)));
+}
+
+/// The integer that a key spells, if it is too wide for a KL1 program to give in any other way.
+std::optional<std::int64_t> wide_integer_in(const std::string& key) {
+  std::int64_t integer = 0;
+  std::from_chars(key.data(), key.data() + key.size(), integer);
+  return Term::integer(integer).as_integer() != integer ? std::optional(integer) : std::nullopt;
+}
+
+/// A string may be a text, a blob or a wide integer, so the query has a parameter for each.
 int bind_key(sqlite3_stmt* query, int parameter, const Cell& key) {
   if (const auto* integer = std::get_if<std::int64_t>(&key))
     return sqlite().bind_int64(query, parameter, *integer);
@@ -82,7 +65,23 @@ int bind_key(sqlite3_stmt* query, int parameter, const Cell& key) {
   const auto& text = std::get<std::string>(key);
   if (parameter == 1)
     return sqlite().bind_text64(query, 1, text.data(), text.size(), SQLITE_STATIC, SQLITE_UTF8);
-  return sqlite().bind_blob64(query, parameter, text.data(), text.size(), SQLITE_STATIC);
+  if (parameter == 2) return sqlite().bind_blob64(query, 2, text.data(), text.size(), SQLITE_STATIC);
+  const std::optional<std::int64_t> wide = wide_integer_in(text);
+  return wide ? sqlite().bind_int64(query, parameter, *wide) : sqlite().bind_null(query, parameter);
+}
+
+/// In a column of numbers, SQLite matches "007", " 7" and "7e0" with 7. Only "7" is that number's own text.
+bool is_true_match(const Cell& key, const Cell& found) {
+  const auto* const text = std::get_if<std::string>(&key);
+  if (text == nullptr) return true;
+  if (const auto* integer = std::get_if<std::int64_t>(&found)) return *text == std::to_string(*integer);
+  const auto* const real = std::get_if<double>(&found);
+  if (real == nullptr) return true;
+  constexpr std::size_t kLongestFloat = 400;
+  std::array<char, kLongestFloat> buffer{};
+  const std::string digits(buffer.data(),
+                           std::to_chars(buffer.begin(), buffer.end(), *real, std::chars_format::fixed).ptr);
+  return *text == digits || *text == digits + ".0";
 }
 
 std::string hint(std::string_view name, const std::vector<std::string>& known) {
@@ -97,22 +96,56 @@ std::string hint(std::string_view name, const std::vector<std::string>& known) {
 
 }  // namespace
 
-Database::~Database() {
+Database::~Database() { disconnect(); }
+
+void Database::disconnect() {
+  is_open_ = false;
+  unlocked_state_.reset();
   if (connection_ == nullptr) return;
-  sqlite().finalize(statement_);
-  sqlite().close(connection_);
+  sqlite().finalize(std::exchange(statement_, nullptr));
+  sqlite().close(std::exchange(connection_, nullptr));
 }
 
 void Database::fail() const {
   throw Fault("cannot read " + table_.path + ": " + sqlite().errmsg(connection_));
 }
 
+Database::FileState Database::file_state() const {
+  std::error_code ignored;
+  return {std::filesystem::last_write_time(file_, ignored), std::filesystem::file_size(file_, ignored),
+          std::filesystem::exists(file_.native() + "-shm", ignored)};
+}
+
+bool Database::has_changed_unlocked() const { return unlocked_state_ && *unlocked_state_ != file_state(); }
+
 void Database::connect() {
-  // Opening a pipe would block for good.
   std::error_code error;
-  if (!std::filesystem::is_regular_file(table_.path, error))
+  if (file_.empty()) file_ = std::filesystem::canonical(table_.path, error);
+  // Opening a pipe would block for good.
+  if (error || !std::filesystem::is_regular_file(file_, error))
     throw Fault("cannot read " + table_.path + ": " + (error ? error.message() : "it is not a file"));
-  if (sqlite().open_v2(table_.path.c_str(), &connection_, SQLITE_OPEN_READONLY, nullptr) != SQLITE_OK) fail();
+  const FileState state = file_state();
+  if (try_connect("")) return;
+
+  // Even a reader of a file in WAL mode makes two files beside it. If it may not, and there is no log, then
+  // nobody is writing and the file itself has all the data.
+  const int code = sqlite().errcode(connection_);
+  if ((code != SQLITE_READONLY && code != SQLITE_CANTOPEN) || !is_in_wal_mode(file_)) fail();
+  if (std::filesystem::file_size(file_.native() + "-wal", error) > 0 && !error) {
+    throw Fault("cannot read " + table_.path + ": some of its data is in " + file_.filename().native() +
+                "-wal, which SQLite can read only with a -shm file beside it; copy both to a folder that you "
+                "may write to, or have their owner run PRAGMA wal_checkpoint(TRUNCATE)");
+  }
+  if (!try_connect("?immutable=1")) fail();
+  unlocked_state_ = state;
+}
+
+/// If this gives false, the connection has the reason.
+bool Database::try_connect(const char* parameters) {
+  disconnect();
+  if (sqlite().open_v2((file_uri(file_) + parameters).c_str(), &connection_,
+                       SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr) != SQLITE_OK)
+    return false;
 
   const auto wait_for_writer = [](void* self, int tries) {
     constexpr int kMostTries = 1000;
@@ -123,6 +156,9 @@ void Database::connect() {
   constexpr int kStepsBetweenLooks = 10'000;
   sqlite().busy_handler(connection_, wait_for_writer, this);
   sqlite().progress_handler(connection_, kStepsBetweenLooks, must_stop, this);
+  // SQLite reads the file only when a query first needs it.
+  return sqlite().prepare_v2(connection_, "SELECT 1 FROM sqlite_master", -1, &statement_, nullptr) ==
+         SQLITE_OK;
 }
 
 void Database::prepare(const std::string& query) {
@@ -139,7 +175,7 @@ void Database::check_names() {
     std::vector<std::string> found;
     int status = 0;
     while ((status = sqlite().step(statement_)) == SQLITE_ROW)
-      found.push_back(std::get<std::string>(first_column(statement_)));
+      found.push_back(std::get<std::string>(cell_at(statement_, 0)));
     if (status != SQLITE_DONE) fail();
     return found;
   };
@@ -161,21 +197,38 @@ void Database::check_names() {
 
 void Database::open() {
   if (is_open_) return;
-  if (connection_ == nullptr) connect();
+  connect();
   check_names();
   // Without the "t.", SQLite would take the quoted name of a missing column for a string.
-  prepare("SELECT t." + quoted_name(table_.value_column) + " FROM " + quoted_name(table_.name) +
-          " AS t WHERE t." + quoted_name(table_.key_column) + " IN (?1, ?2) LIMIT 1");
+  const std::string key = "t." + quoted_name(table_.key_column);
+  prepare("SELECT " + key + ", t." + quoted_name(table_.value_column) + " FROM " + quoted_name(table_.name) +
+          " AS t WHERE " + key + " IN (?1, ?2, ?3)");
   is_open_ = true;
 }
 
 std::optional<Cell> Database::find(const Cell& key) {
+  // Without locks, what was read while the file changed may be torn, and is read again.
+  for (;; disconnect()) {
+    try {
+      std::optional<Cell> found = look_up(key);
+      if (!has_changed_unlocked()) return found;
+    } catch (const Fault&) {
+      if (is_cancelled_ || !has_changed_unlocked()) throw;
+    }
+  }
+}
+
+std::optional<Cell> Database::look_up(const Cell& key) {
   open();
   // Until it is reset, the query keeps writers out.
   const std::unique_ptr<sqlite3_stmt, decltype(sqlite().reset)> query(statement_, sqlite().reset);
-  if (bind_key(statement_, 1, key) != SQLITE_OK || bind_key(statement_, 2, key) != SQLITE_OK) fail();
-  const int status = sqlite().step(statement_);
-  if (status == SQLITE_ROW) return first_column(statement_);
+  for (const int parameter : {1, 2, 3}) {
+    if (bind_key(statement_, parameter, key) != SQLITE_OK) fail();
+  }
+  int status = 0;
+  while ((status = sqlite().step(statement_)) == SQLITE_ROW) {
+    if (is_true_match(key, cell_at(statement_, 0))) return cell_at(statement_, 1);
+  }
   if (status != SQLITE_DONE) fail();
   return std::nullopt;
 }

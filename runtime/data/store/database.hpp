@@ -1,9 +1,9 @@
-// One table of an SQLite file, opened read-only. The library is loaded on first use, so that programs without
-// such a store do not need it.
+// One table of an SQLite file, opened read-only.
 #pragma once
 
 #include <atomic>
 #include <cstdint>
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <variant>
@@ -33,12 +33,28 @@ class Database {
   void cancel() { is_cancelled_ = true; }
 
  private:
+  /// Changes when another program writes to the file, or opens it with a write-ahead log.
+  struct FileState {
+    std::filesystem::file_time_type modified;
+    std::uintmax_t size = 0;
+    bool has_shm_file = false;
+
+    bool operator==(const FileState&) const = default;
+  };
+
   void connect();
+  bool try_connect(const char* parameters);
+  void disconnect();
+  [[nodiscard]] FileState file_state() const;
+  [[nodiscard]] bool has_changed_unlocked() const;
   void check_names();
+  std::optional<Cell> look_up(const Cell& key);
   void prepare(const std::string& query);
   [[noreturn]] void fail() const;
 
   Table table_;
+  std::filesystem::path file_;  ///< With no links in it, since SQLite keeps its log beside the real file.
+  std::optional<FileState> unlocked_state_;  ///< Set while the file is read without SQLite's locks.
   sqlite3* connection_ = nullptr;
   sqlite3_stmt* statement_ = nullptr;
   bool is_open_ = false;

@@ -15,8 +15,8 @@ Term TableReader::Query::answer(Heap& heap) const {
   if (const auto* bytes = std::get_if<std::string>(&*found)) value = make_string(heap, *bytes);
   if (const auto* integer = std::get_if<std::int64_t>(&*found)) {
     value = Term::integer(*integer);
-    if (value.as_integer() != *integer)
-      throw Fault("the table's value " + std::to_string(*integer) + " does not fit an integer of 60 bits");
+    // A KL1 integer has 60 bits. The digits of a wider one lose nothing, and serve as a key.
+    if (value.as_integer() != *integer) value = make_string(heap, std::to_string(*integer));
   }
   return make_vector(heap, {value});
 }

@@ -1,15 +1,54 @@
 #include "launch/mpi/cluster.hpp"
 
+#include <fcntl.h>
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <thread>
 #include <utility>
 
 #include "core/wire.hpp"
+#include "launch/mpi/launcher.hpp"
 #include "launch/run/stop_signals.hpp"
 
 namespace kl1 {
+namespace {
+
+/// Throws Fault with the reason.
+std::unique_ptr<MpiLink> open_link(const Launcher& launcher) {
+  if (!launcher.obstacle.empty()) throw Fault(launcher.obstacle);
+  std::unique_ptr<MpiLink> link = MpiLink::open();
+  // When Open MPI cannot talk to the launcher, it makes each process a world of its own.
+  if (link->size() > 1 && link->size() == launcher.size.value_or(link->size())) return link;
+  const std::size_t size = link->size();
+  link->close();
+  throw Fault("the Open MPI that was loaded sees a world of " + std::to_string(size) +
+              "; put one that suits the launcher on LD_LIBRARY_PATH");
+}
+
+/// `srun` stops sending the input to all its tasks once a megabyte is waiting for one of them.
+void close_copied_input() {
+  struct stat input{};
+  if (fstat(STDIN_FILENO, &input) != 0 || !S_ISFIFO(input.st_mode)) return;
+  if (const io::Descriptor nothing{open("/dev/null", O_RDONLY | O_CLOEXEC)})
+    dup2(nothing.number(), STDIN_FILENO);
+}
+
+}  // namespace
 
 using namespace std::chrono_literals;
+
+std::unique_ptr<Cluster> Cluster::join(std::size_t nodes_each) {
+  const Launcher* const launcher = Launcher::of_this_process();
+  if (launcher == nullptr) return nullptr;
+  try {
+    auto cluster = std::make_unique<Cluster>(open_link(*launcher), nodes_each);
+    if (launcher->copies_input && cluster->rank() != 0) close_copied_input();
+    return cluster;
+  } catch (const Fault& fault) {
+    throw Outcome{kExitBadInput, launcher->refusal(fault.what())};
+  }
+}
 
 Cluster::Cluster(std::unique_ptr<MpiLink> link, std::size_t nodes_each)
     : link_(std::move(link)), nodes_each_(nodes_each), inboxes_(nodes_each), meetings_(size()) {}
@@ -70,6 +109,12 @@ void Cluster::leave() {
   link_->close();
 }
 
+void Cluster::await_progress() {
+  // If another process has died, the launcher's signal is the only news that will come.
+  StopSignals::pass_on();
+  if (!progress(nullptr)) std::this_thread::sleep_for(200us);
+}
+
 void Cluster::send_to_meeting(std::size_t to, std::span<const Word> words) {
   std::vector<Word> parcel{static_cast<Word>(Subject::Meeting)};
   parcel.insert(parcel.end(), words.begin(), words.end());
@@ -77,11 +122,7 @@ void Cluster::send_to_meeting(std::size_t to, std::span<const Word> words) {
 }
 
 std::vector<Word> Cluster::await_meeting(std::size_t from) {
-  while (meetings_[from].empty()) {
-    // If the other process has died, the launcher's signal is the only news that will come.
-    StopSignals::pass_on();
-    if (!progress(nullptr)) std::this_thread::sleep_for(200us);
-  }
+  while (meetings_[from].empty()) await_progress();
   std::vector<Word> words = std::move(meetings_[from].front());
   meetings_[from].pop_front();
   return words;
@@ -102,28 +143,25 @@ std::vector<Word> Cluster::meet(
   return reply;
 }
 
-std::string Cluster::check_agreement(const Program& program, const RunOptions& options) {
+std::string Cluster::check_agreement(std::span<const SharedSetting> settings) {
   const std::vector<Word> reply =
-      meet({program.fingerprint(), options.nodes, options.simulation_seed ? 1U : 0U},
-           [](const std::vector<std::vector<Word>>& all) {
-             std::string problem;
-             for (std::size_t other = all.size(); other-- > 0;) {
-               wire::Reader ours(all[0]);
-               wire::Reader theirs(all[other]);
-               const std::string ranks = "ranks 0 and " + std::to_string(other);
-               if (ours.word() != theirs.word()) {
-                 problem = ranks + " run different programs, or different builds of one";
-               } else if (ours.word() != theirs.word()) {
-                 problem = ranks + " were given different numbers of nodes with -p";
-               } else if (theirs.word() != 0) {
-                 problem = "--simulate runs every node in one process; start it without mpirun";
-               }
-             }
-             std::vector<Word> words;
-             wire::append_bytes(words, problem);
-             return words;
-           });
+      meet(settings_to_words(settings), [settings](const std::vector<std::vector<Word>>& all) {
+        std::vector<Word> words;
+        wire::append_bytes(words, first_disagreement(settings, all));
+        return words;
+      });
   return std::string(wire::Reader(reply).bytes());
+}
+
+std::vector<Word> Cluster::broadcast(std::vector<Word> words) {
+  const std::lock_guard lock(mutex_);
+  if (rank() != 0) return await_meeting(0);
+  for (std::size_t other = 1; other < size(); ++other) {
+    send_to_meeting(other, words);
+    // The link copies what it sends, so one rank at a time keeps the memory to one copy.
+    while (link_->is_sending()) await_progress();
+  }
+  return words;
 }
 
 Summary Cluster::combine(const Summary& own) {

@@ -1,4 +1,4 @@
-// The processes of a run under `mpirun`: how they agree to start, carry their nodes' messages, and end.
+// The processes of a run under a launcher: how they agree to start, carry their nodes' messages, and end.
 //
 // MPI cannot wake a thread, so there is no thread of its own: a node looks for parcels in every turn, for
 // itself and for the others of its process, and the process's first node never sleeps for long.
@@ -12,6 +12,7 @@
 #include <mutex>
 #include <vector>
 
+#include "launch/mpi/agreement.hpp"
 #include "launch/mpi/mpi_link.hpp"
 #include "launch/run/summary.hpp"
 #include "network/transport.hpp"
@@ -23,13 +24,17 @@ class Cluster {
   /// Called, on any thread, when another process says that the run is over.
   using Halt = std::function<void(bool is_early)>;
 
+  /// Null if this process runs alone. Throws Outcome if it is one of several that cannot be connected.
+  static std::unique_ptr<Cluster> join(std::size_t nodes_each);
   Cluster(std::unique_ptr<MpiLink> link, std::size_t nodes_each);
 
   [[nodiscard]] std::size_t rank() const { return link_->rank(); }
   [[nodiscard]] std::size_t size() const { return link_->size(); }
 
-  /// Every process calls this first. Gives what is wrong, or nothing if all run the same program alike.
-  std::string check_agreement(const Program& program, const RunOptions& options);
+  /// Every process calls this first. Gives what is wrong, or nothing if all have the same settings.
+  std::string check_agreement(std::span<const SharedSetting> settings);
+  /// Every process calls this at the same point, and gets rank 0's words.
+  std::vector<Word> broadcast(std::vector<Word> words);
   /// The node's transport to all the others, given that to those of this process.
   std::unique_ptr<Transport> connect(Node& node, std::unique_ptr<Transport> local, Halt halt);
   /// Any thread may call these two.
@@ -60,6 +65,7 @@ class Cluster {
   bool progress(const Inbox* carrier);
   void take_parcel(std::size_t from, std::span<const Word> parcel, const Inbox* carrier);
 
+  void await_progress();
   void send_to_meeting(std::size_t to, std::span<const Word> words);
   std::vector<Word> await_meeting(std::size_t from);
   /// Rank 0 makes a reply of what all the processes say, and all get it.

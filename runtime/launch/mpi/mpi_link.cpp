@@ -3,7 +3,6 @@
 #include "launch/mpi/mpi_link.hpp"
 
 #include <cstdlib>
-#include <string_view>
 
 #include "kl1/error.hpp"
 
@@ -19,19 +18,31 @@
 #include <utility>
 
 #include "core/wire.hpp"
+
+#ifndef OPEN_MPI
+#error "mpi.h is not Open MPI's; set MPI_C_COMPILER to Open MPI's mpicc, or configure with -DKL1_MPI=OFF"
+#endif
 #endif
 
 namespace kl1 {
 namespace {
 
-constexpr const char* kSizeVariable = "OMPI_COMM_WORLD_SIZE";
-
 #if KL1_MPI
+
+/// Open MPI 4 and 5 have one binary interface. The library stays loaded, since it leaves threads and exit
+/// handlers.
+void* load_open_mpi() {
+  const std::string name = "libmpi.so.40";
+  constexpr int kFlags = RTLD_NOW | RTLD_GLOBAL;  // Its own plug-ins need its symbols.
+  // The mpirun of Open MPI 5 says where its own library is. That of version 4 cannot talk to it.
+  const char* const folder = std::getenv("OMPI_LIBDIR_LOC");
+  void* const launchers_own = folder != nullptr ? dlopen((folder + ('/' + name)).c_str(), kFlags) : nullptr;
+  return launchers_own != nullptr ? launchers_own : dlopen(name.c_str(), kFlags);
+}
 
 /// What is used of Open MPI. Its handles are the addresses of its globals.
 class MpiLibrary {
-  // Its own plug-ins need its symbols. It stays loaded, since it leaves threads and exit handlers.
-  void* library_ = dlopen("libmpi.so.40", RTLD_NOW | RTLD_GLOBAL);
+  void* library_ = load_open_mpi();
 
   template <class Pointer>
   Pointer find(const char* name) const {
@@ -178,15 +189,13 @@ class OpenMpiLink final : public MpiLink {
 }  // namespace
 
 std::unique_ptr<MpiLink> MpiLink::open() {
-  const char* const size = std::getenv(kSizeVariable);
-  if (size == nullptr || size == std::string_view("1")) return nullptr;
 #if KL1_MPI
   auto link = std::make_unique<OpenMpiLink>();
-  // A KL1 program that this one starts is no part of the job.
-  unsetenv(kSizeVariable);
+  // This would hide a launcher that the program itself runs, such as `srun`, from what that starts.
+  unsetenv("OMPI_COMM_WORLD_SIZE");
   return link;
 #else
-  throw Fault("this program was started by mpirun, but its KL1 was built without MPI");
+  throw Fault("this program's KL1 was built without MPI");
 #endif
 }
 

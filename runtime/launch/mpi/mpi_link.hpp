@@ -1,4 +1,4 @@
-// Ordered parcels of any size between the processes that `mpirun` started.
+// Ordered parcels of any size between the processes that a launcher started.
 //
 // Open MPI is loaded only then, so a program neither needs it nor pays for it otherwise. The link is not
 // thread-safe, but different threads may use it in turn.
@@ -18,7 +18,7 @@ class MpiLink {
  public:
   using Delivery = std::function<void(std::size_t from, std::span<const Word> parcel)>;
 
-  /// Null unless the process is one of several. Throws Fault if it is, and MPI cannot be used.
+  /// Throws Fault if MPI cannot be used.
   static std::unique_ptr<MpiLink> open();
   virtual ~MpiLink() = default;
 

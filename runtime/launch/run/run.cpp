@@ -24,6 +24,7 @@
 #include "launch/run/simulator.hpp"
 #include "launch/run/stop_signals.hpp"
 #include "launch/run/supervision.hpp"
+#include "library/io/events.hpp"
 #include "network/network.hpp"
 #include "network/thread_transport.hpp"
 
@@ -103,7 +104,10 @@ class Run {
 
   void run_node(std::size_t index, const Start& start) {
     Node& node = nodes_[index];
+    const bool may_fork = supervision_.signals != nullptr && node.node_count() == 1;
+    if (may_fork) StopSignals::stop_in_forked_process(&node);
     nodes_.guard([&] { Turns(node).run(node.id() == NodeId{0} ? start : Start()); });
+    if (may_fork) StopSignals::stop_in_forked_process(nullptr);
     nodes_.stop(false);
     nodes_.conclude(index);
     if (getpid() != process_) exit_forked_process();
@@ -113,6 +117,7 @@ class Run {
   [[noreturn]] void exit_forked_process() {
     const Outcome outcome = nodes_.summary().outcome();
     std::fflush(nullptr);
+    if (was_signalled()) StopSignals::pass_on();
     std::fputs(outcome.report.c_str(), stderr);
     _exit(outcome.status);
   }
@@ -135,10 +140,22 @@ class Run {
       const bool is_blocked = was_signalled() || (nodes_.has_ended_early() && nodes_.has_running_node());
       if (is_blocked && supervision_.abandon) {
         if (!deadline) deadline = Clock::now() + kGraceTime;
-        if (Clock::now() >= *deadline) return false;
+        if (Clock::now() >= *deadline) {
+          if (!free_blocked_writers()) return false;
+          deadline = Clock::now() + kGraceTime;
+        }
       }
       await_change(cluster_ != nullptr || is_blocked);
     }
+  }
+
+  /// After a signal, a node that waits for the standard output's reader still has its files to flush.
+  [[nodiscard]] bool free_blocked_writers() {
+    if (!was_signalled() || io::is_ready(STDOUT_FILENO, io::Readiness::Writable) ||
+        std::exchange(has_freed_writers_, true))
+      return false;
+    StopSignals::discard_standard_output();
+    return true;
   }
 
   void await_change(bool is_timed) const {
@@ -159,9 +176,8 @@ class Run {
   /// In a cluster, the launcher ends the other processes and says why.
   void end_by_signal() {
     constexpr int kSignalStatus = 128;
-    const int signal = StopSignals::caught();
-    const char* const report = signal == SIGINT ? "error: interrupted\n" : "error: terminated\n";
-    nodes_.end_early({kSignalStatus + signal, cluster_ != nullptr ? "" : report});
+    nodes_.end_early(
+        {kSignalStatus + StopSignals::caught(), cluster_ != nullptr ? "" : StopSignals::report()});
   }
 
   Outcome conclude(Summary summary, bool is_postmortem) {
@@ -204,6 +220,7 @@ class Run {
   std::filesystem::path timeline_path_ =
       options_.timeline.empty() ? "" : std::filesystem::absolute(options_.timeline);
   bool runs_postmortem_ = false;
+  bool has_freed_writers_ = false;
 };
 
 Outcome run_supervised(const Program& program, const RunOptions& options, const Start& start,

@@ -76,6 +76,8 @@ class PendingOutputs : public Service {
   void finish() override {
     // The reader may be this very program, which reads no more.
     constexpr std::chrono::seconds kPatience(5);
+    // After a signal there is little time, so no output may wait behind a blocked one.
+    for (const auto& output : outputs_) output->send();
     for (const auto& output : outputs_) {
       while (!output->send()) {
         if (!is_ready(output->descriptor_->number(), Readiness::Writable, kPatience))

@@ -2,8 +2,6 @@
 
 #include <spawn.h>
 #include <sys/resource.h>
-#include <sys/syscall.h>
-#include <sys/wait.h>
 
 #include <array>
 #include <csignal>
@@ -19,6 +17,7 @@
 #include "library/io/events.hpp"
 #include "library/io/requests.hpp"
 #include "library/io/results.hpp"
+#include "library/io/shells.hpp"
 #include "network/lifetimes.hpp"
 
 namespace kl1::io {
@@ -86,13 +85,11 @@ class Commands final : public Service {
       flush_outputs(node_);
       const pid_t child = start_shell(c_string(command));
       if (child < 0) return Progress::done();
-      running =
-          running_
-              .emplace(&stream, Child{child, Descriptor(static_cast<int>(syscall(SYS_pidfd_open, child, 0)))})
-              .first;
+      running = running_.try_emplace(&stream, child).first;
     }
-    const auto& [child, ended] = running->second;
-    while (waitpid(child, &wait_status, WNOHANG) == 0) {
+    const Descriptor& ended = running->second.ended();
+    std::optional<int> status;
+    while (!(status = running->second.take_status())) {
       if (node_.is_stopped()) return Progress::wait(node_.heap().variable());
       if (node_.node_count() > 1 && !node_.options().simulation_seed) {
         auto& events = node_.service<Events>();
@@ -100,26 +97,18 @@ class Commands final : public Service {
       }
       is_ready(ended.number(), Readiness::Readable, kTimeBetweenLooks);
     }
+    wait_status = *status;
     running_.erase(running);
     return Progress::done();
   }
 
-  void finish() override {
-    for (const auto& [stream, child] : running_) {
-      kill(child.process, SIGKILL);
-      waitpid(child.process, nullptr, 0);
-    }
-  }
+  void finish() override { running_.clear(); }
 
  private:
   static constexpr std::chrono::milliseconds kTimeBetweenLooks{20};
-  struct Child {
-    pid_t process;
-    Descriptor ended;  ///< Not on kernels before 5.3.
-  };
 
   Node& node_;
-  std::map<const Resource*, Child> running_;
+  std::map<const Resource*, Shell> running_;
 };
 
 Progress run_command(Call& call) {

@@ -1,5 +1,6 @@
 #include "repl/keyboard.hpp"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sys/eventfd.h>
 
@@ -32,6 +33,16 @@ void suspend_process() {
   sigaction(SIGTSTP, &ours, nullptr);
 }
 
+/// Ctrl-C empties the terminal's queue, perhaps just after a poll. The shell shares the terminal's flags, so
+/// they are changed only for the moment.
+ssize_t read_without_waiting(char& byte) {
+  const int flags = fcntl(STDIN_FILENO, F_GETFL);
+  fcntl(STDIN_FILENO, F_SETFL, flags | O_NONBLOCK);
+  const ssize_t count = read(STDIN_FILENO, &byte, 1);
+  fcntl(STDIN_FILENO, F_SETFL, flags);
+  return count;
+}
+
 }  // namespace
 
 Keyboard::Keyboard(EditLine* line)
@@ -45,7 +56,7 @@ Keyboard::Keyboard(EditLine* line)
 int Keyboard::read_key(wchar_t& key) {
   for (std::mbstate_t state{}; await_byte();) {
     char byte = 0;
-    const ssize_t count = read(STDIN_FILENO, &byte, 1);
+    const ssize_t count = read_without_waiting(byte);
     if (count < 0 && (errno == EINTR || errno == EAGAIN)) continue;
     if (count <= 0) return static_cast<int>(count);
     const bool is_first_byte = std::mbsinit(&state) != 0;

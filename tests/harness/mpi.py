@@ -1,12 +1,15 @@
 """Starts MPI jobs that stay on this machine."""
 
 import os
+import shlex
 
 HAS_MPI = "KL1_WITHOUT_MPI" not in os.environ
 
 
 def mpirun(ranks: int) -> list[str]:
     """The start of a command. The launcher adds no messages, and does not linger over a failed job."""
+    if "LAUNCHER" in os.environ:
+        return [*shlex.split(os.environ["LAUNCHER"]), "-n", str(ranks)]
     settings = {
         "pml": "ob1",
         "btl": "self,vader",

@@ -1,6 +1,7 @@
 """A store whose origin is a table in an SQLite file."""
 
 import contextlib
+import os
 import sqlite3
 import subprocess
 
@@ -9,6 +10,15 @@ from harness.sandbox import Result
 from system.data.scenario import LAUNCHES, SOURCE, ScenarioTest
 
 ORIGIN = 'sqlite("d.db", t, k, v)'
+WAL_TABLE = "PRAGMA journal_mode=WAL; CREATE TABLE t (k, v); INSERT INTO t VALUES (1, 7)"
+# Root may write to any folder, unless it gives up that right.
+OBEYING_PERMISSIONS = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+ASKS_TWICE = f""":- module main.
+main :- store:new([], {ORIGIN}, Store), store:get(Store, 1, First), ask_again(First, Store).
+ask_again(First, Store) :- wait(First) |
+    io:outstream([print(First), nl, fflush(_)]), unix:unix([stdin(normal([getc(Key)]))]),
+    ( wait(Key) -> store:get(Store, 2, Second), builtin:print(Second) ).
+"""
 
 
 class Tables(ScenarioTest):
@@ -44,8 +54,60 @@ class Tables(ScenarioTest):
         )
         self.assertEqual(self.play(f"read([], {ORIGIN}, [a])"), Result(0, '{"b"}\n'))
 
+    def test_integers_of_64_bits_are_strings_of_digits(self):
+        rows = f"(1, {2**59 - 1}), (2, {2**59}), (3, {-(2**63)}), ({2**63 - 1}, 4)"
+        for key_type in ("INTEGER PRIMARY KEY", ""):
+            self.database(f"DROP TABLE IF EXISTS t; CREATE TABLE t (k {key_type}, v); INSERT INTO t VALUES {rows}")
+            self.assertEqual(
+                self.play(f'read([], {ORIGIN}, [1, 2, 3, "{2**63 - 1}", "0{2**63 - 1}", "{2**63}"])'),
+                Result(0, f'{{{2**59 - 1}}}\n{{"{2**59}"}}\n{{"{-(2**63)}"}}\n{{4}}\n{{}}\n{{}}\n'),
+            )
+
+    def test_a_string_matches_a_number_only_as_that_is_written(self):
+        keys = '"007", " 7", "+7", "7e0", "2.50", \'07\', "7", 7, "2.5"'
+        for key_type in ("INTEGER", "REAL", "NUMERIC"):
+            self.database(
+                f"DROP TABLE IF EXISTS t; CREATE TABLE t (k {key_type}, v); INSERT INTO t VALUES (7, 1), (2.5, 2)"
+            )
+            self.assertEqual(self.play(f"read([], {ORIGIN}, [{keys}])"), Result(0, "{}\n" * 6 + "{1}\n{1}\n{2}\n"))
+
+    @contextlib.contextmanager
+    def read_only_folder(self):
+        self.box.work.chmod(0o555)
+        try:
+            yield (OBEYING_PERMISSIONS, ["-p2"])
+        finally:
+            self.box.work.chmod(0o755)
+
+    def test_wal_mode_in_a_read_only_folder(self):
+        self.database(WAL_TABLE, "50%?#.db").close()
+        with self.read_only_folder() as launch:
+            result = self.play('read([], sqlite("50%?#.db", t, k, v), [1, 2])', launch=launch)
+        self.assertEqual((result, self.box.files()), (Result(0, "{7}\n{}\n"), {"50%?#.db"}))
+
+    def test_a_log_that_cannot_be_read_is_not_ignored(self):
+        self.database(WAL_TABLE)
+        with self.read_only_folder() as launch:
+            self.assertEqual(self.play(f"read([], {ORIGIN}, [1])", launch=launch), Result(0, "{7}\n"))
+        (self.box.work / "d.db-shm").unlink()
+        with self.read_only_folder() as launch:
+            result = self.play(f"read([], {ORIGIN}, [1])", launch=launch)
+        self.assertEqual((result.status, result.stdout), (1, ""))
+        self.assertIn("some of its data is in d.db-wal", result.stderr)
+
+    def test_a_writer_that_comes_to_a_read_only_folder_is_noticed(self):
+        self.database(WAL_TABLE).close()
+        command = [*OBEYING_PERMISSIONS, compiled(self.box.work / self.write("asker.kl1", ASKS_TWICE))]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        with contextlib.ExitStack() as stack:
+            with self.read_only_folder():
+                program = stack.enter_context(subprocess.Popen(command, cwd=self.box.work, text=True, **pipes))
+                self.assertEqual(program.stdout.readline(), "{7}\n")
+            self.database("INSERT INTO t VALUES (2, 8)")
+            self.assertEqual(program.communicate("\n")[0], "{8}\n")
+
     def test_what_is_missing_is_named(self):
-        self.database(f"CREATE TABLE towns (name, people); INSERT INTO towns VALUES (1, {2**62})")
+        self.database("CREATE TABLE towns (name, people)")
         self.write("text.db", "This is no database, but it is long enough to be read as one. " * 4)
         for origin, key, message in [
             ('"e.db", towns, name, people', 1, "e.db: No such file or directory"),
@@ -54,7 +116,6 @@ class Tables(ScenarioTest):
             ('"d.db", town, name, people', 1, 'has no table "town"; did you mean "towns"?'),
             ('"d.db", towns, id, people', 1, 'has no column "id"; it has "name", "people"'),
             ('"d.db", towns, name, peeple', 1, 'has no column "peeple"; did you mean "people"?'),
-            ('"d.db", towns, name, people', 1, "does not fit an integer of 60 bits"),
             ('"d.db", towns, name, people', "f(x)", "must be a number, a string or an atom"),
         ]:
             self.assert_fails(f"read([], sqlite({origin}), [{key}])", message)

@@ -1,12 +1,14 @@
 """`kl1c repl`, on a terminal and from a pipe."""
 
+import os
+import signal
 import unittest
 
 from harness.sandbox import HAS_JIT, Result, kl1c_under_test
 from system.cli.case import CommandLineTest
 from system.debug.terminal import Terminal
 
-UP, CONTROL_A, CONTROL_C, CONTROL_D = "\x1b[A", "\x01", "\x03", "\x04"
+UP, CONTROL_A, CONTROL_C, CONTROL_D, CONTROL_Z = "\x1b[A", "\x01", "\x03", "\x04", "\x1a"
 LIBRARY = """:- module main.
 quadruple(X, Y) :- Y := X * 4.
 spin(N) :- N >= 0 | spin(N).
@@ -62,6 +64,37 @@ class Repl(CommandLineTest):
             self.terminal.send(CONTROL_C)
             self.prompt()
         self.assertIn("\nY = 4\n", self.enter("quadruple(1, Y)."))
+
+    def start_from(self, shell, script):
+        """The script runs the REPL as $0 and its arguments. Gives the REPL's process."""
+        repl = ["sh", "-c", 'echo $$ > pid; exec "$0" repl', kl1c_under_test()]
+        self.terminal = self.enterContext(Terminal(self.box, [*shell, "-c", script, *repl]))
+        self.prompt()
+        return int((self.box.work / "pid").read_text())
+
+    def test_a_signal_ends_only_the_repl_and_restores_the_terminal(self):
+        for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1):
+            with self.subTest(number):
+                repl = self.start_from(["sh"], '"$0" "$@"; echo "status $?"; stty -a')
+                self.enter(f"X = {number}.")
+                os.kill(repl, number)
+                self.terminal.expect(f"status {128 + number}\n")
+                self.terminal.expect(" icanon ")
+                self.assertIn(f"{number}.", (self.box.root / "kl1/history").read_text())
+
+    def test_editing_goes_on_after_control_z(self):
+        self.start_from(["bash", "-m"], '"$0" "$@"; stty -a; fg')
+        self.terminal.send("X := 6 *")
+        self.terminal.expect("*")
+        self.terminal.send(CONTROL_Z)
+        self.terminal.expect(" icanon ")
+        self.terminal.expect("?- X := 6 *")
+        self.assertIn("\nX = 42\n", self.enter(" 7."))
+
+    def test_characters_of_several_bytes(self):
+        self.terminal = self.enterContext(Terminal(self.box, [kl1c_under_test(), "repl"], {"LANG": "C.UTF-8"}))
+        self.prompt()
+        self.assertIn('\nX = "é"\n', self.enter('X = "é語\x7f".'))
 
     def test_reloading_keeps_the_last_good_code(self):
         self.start()

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import unittest
 
 from harness.paths import ROOT
@@ -58,6 +59,15 @@ class Installed(unittest.TestCase):
             ):
                 if word.startswith("--") and len(word) > 2:
                     self.assertIn(word.strip(",]"), page)
+
+    @unittest.skipUnless(shutil.which("dpkg-query"), "other systems may need to be told where they are")
+    def test_the_notices_of_the_code_that_is_compiled_in(self):
+        notices = self.tree / "share/doc/kl1/notices"
+        mentions = {"boost": "Boost Software", "fmt": "Zverovich", "lemon": "Egerv", "robin-map": "Tessil"}
+        for name, mention in {**mentions, **({"llvm": "LLVM Exceptions"} if HAS_JIT else {})}.items():
+            self.assertIn(mention, (notices / name / "copyright").read_text(errors="replace"))
+        if HAS_JIT:
+            self.assertIn("TERMS AND CONDITIONS", (notices / "llvm/Apache-2.0").read_text())
 
     def test_nothing_refers_to_the_checkout(self):
         for path in [*self.tree.rglob("*.cmake"), *self.tree.rglob("*.pc")]:

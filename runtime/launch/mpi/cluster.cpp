@@ -43,6 +43,7 @@ std::unique_ptr<Cluster> Cluster::join(std::size_t nodes_each) {
   if (launcher == nullptr) return nullptr;
   try {
     auto cluster = std::make_unique<Cluster>(open_link(*launcher), nodes_each);
+    Launcher::hide_from_children();
     if (launcher->copies_input && cluster->rank() != 0) close_copied_input();
     return cluster;
   } catch (const Fault& fault) {

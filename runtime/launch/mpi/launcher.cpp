@@ -6,6 +6,7 @@
 
 #include <charconv>
 #include <cstdlib>
+#include <fstream>
 #include <string_view>
 
 namespace kl1 {
@@ -13,7 +14,8 @@ namespace {
 
 /// The user sets this to have each process run alone.
 constexpr const char* kSeparateVariable = "KL1_SEPARATE";
-/// Names the launch whose rank an ancestor of this process has taken.
+/// Names the step whose rank an ancestor of this process has taken. Slurm's own variables must stay, since
+/// `srun` and the user's scripts need them.
 constexpr const char* kTakenVariable = "KL1_RANK_TAKEN";
 
 std::string_view text_in(const char* variable) {
@@ -30,10 +32,12 @@ std::optional<std::size_t> number_in(const char* variable) {
   return error == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
 }
 
-/// Any launcher that a rank itself runs changes this.
+bool has_pmix() { return is_set("PMIX_NAMESPACE"); }
+
+/// A launcher that a rank itself runs changes this, or else brings a new PMIx namespace.
 std::string launch_identity() {
   std::string identity;
-  for (const char* variable : {"PMIX_NAMESPACE", "SLURM_JOB_ID", "SLURM_STEP_ID", "PMI_RANK", "PMI_ID"})
+  for (const char* variable : {"SLURM_JOB_ID", "SLURM_STEP_ID", "PMI_RANK", "PMI_ID"})
     identity.append(text_in(variable)).push_back('/');
   return identity;
 }
@@ -44,6 +48,18 @@ bool is_typed_at_slurm_shell() {
          number_in("SLURM_TASK_PID") != static_cast<std::size_t>(getpgrp());
 }
 
+/// A job that was submitted from a step inherits that step's variables, except for SLURM_TASK_PID. The parent
+/// of that process has a title such as "slurmstepd: [27.batch]".
+bool is_in_slurm_batch_script() {
+  std::ifstream status("/proc/" + std::string(text_in("SLURM_TASK_PID")) + "/status");
+  std::string word;
+  while (status >> word && word != "PPid:") {
+  }
+  std::string title;
+  if (status >> word) std::getline(std::ifstream("/proc/" + word + "/cmdline"), title, '\0');
+  return title.starts_with("slurmstepd") && title.find(".batch") != std::string::npos;
+}
+
 Launcher described(std::string name, const char* rank_variable, const char* size_variable,
                    std::string obstacle = "") {
   return {std::move(name), number_in(rank_variable).value_or(0), number_in(size_variable),
@@ -52,9 +68,10 @@ Launcher described(std::string name, const char* rank_variable, const char* size
 
 /// A batch script has SLURM_NTASKS too, but only the tasks of `srun` have a step's size.
 std::optional<Launcher> find_srun() {
-  if (!is_set("SLURM_STEP_NUM_TASKS") || is_typed_at_slurm_shell()) return std::nullopt;
+  if (!is_set("SLURM_STEP_NUM_TASKS") || is_typed_at_slurm_shell() || is_in_slurm_batch_script())
+    return std::nullopt;
   Launcher srun = described("srun", "SLURM_PROCID", "SLURM_STEP_NUM_TASKS");
-  if (!is_set("PMIX_RANK")) srun.obstacle = "it gave them no PMIx to connect with; use srun --mpi=pmix";
+  if (!has_pmix()) srun.obstacle = "it gave them no PMIx to connect with; use srun --mpi=pmix";
   srun.copies_input = true;
   return srun;
 }
@@ -67,7 +84,7 @@ std::optional<Launcher> find_launcher() {
     return described("mpirun", "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE");
   if (is_set("MV2_COMM_WORLD_SIZE"))
     return described("MVAPICH", "MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE", needs_open_mpi);
-  if (is_set("PMIX_RANK") && !text_in("PMIX_NAMESPACE").starts_with("slurm."))
+  if (has_pmix() && !text_in("PMIX_NAMESPACE").starts_with("slurm."))
     return described("a PMIx launcher", "PMIX_RANK", "PMI_SIZE");
   const bool is_slurms_pmi =
       is_set("SLURM_STEP_NUM_TASKS") && text_in("PMI_SIZE") == text_in("SLURM_STEP_NUM_TASKS");
@@ -79,7 +96,7 @@ std::optional<Launcher> find_launcher() {
 std::optional<Launcher> take_rank() {
   if (is_set(kSeparateVariable) && text_in(kSeparateVariable) != "0") return std::nullopt;
   const std::string identity = launch_identity();
-  if (text_in(kTakenVariable) == identity) return std::nullopt;
+  if (text_in(kTakenVariable) == identity && !has_pmix()) return std::nullopt;
   std::optional<Launcher> launcher = find_launcher();
   if (!launcher || launcher->size == 1U) return std::nullopt;
   setenv(kTakenVariable, identity.c_str(), 1);
@@ -91,6 +108,10 @@ std::optional<Launcher> take_rank() {
 const Launcher* Launcher::of_this_process() {
   static const std::optional<Launcher> launcher = take_rank();
   return launcher ? &*launcher : nullptr;
+}
+
+void Launcher::hide_from_children() {
+  for (const char* variable : {"OMPI_COMM_WORLD_SIZE", "PMIX_NAMESPACE"}) unsetenv(variable);
 }
 
 std::string Launcher::refusal(const std::string& reason) const {

@@ -8,9 +8,10 @@
 namespace kl1 {
 
 struct Launcher {
-  /// Null unless this process is, or may be, one of several. The first call reads the environment, and marks
-  /// it so that the programs that this one starts do not take its place in the job for their own.
+  /// Null unless this process is, or may be, one of several. The first call reads the environment.
   static const Launcher* of_this_process();
+  /// Once MPI has read the environment, keeps the programs that this one starts from taking its rank.
+  static void hide_from_children();
 
   /// The error for a launch that cannot be used, as whole lines.
   [[nodiscard]] std::string refusal(const std::string& reason) const;

@@ -190,10 +190,7 @@ class OpenMpiLink final : public MpiLink {
 
 std::unique_ptr<MpiLink> MpiLink::open() {
 #if KL1_MPI
-  auto link = std::make_unique<OpenMpiLink>();
-  // This would hide a launcher that the program itself runs, such as `srun`, from what that starts.
-  unsetenv("OMPI_COMM_WORLD_SIZE");
-  return link;
+  return std::make_unique<OpenMpiLink>();
 #else
   throw Fault("this program's KL1 was built without MPI");
 #endif

@@ -29,6 +29,13 @@ class Launchers(LaunchTest):
             with self.subTest(name):
                 self.assertEqual(self.nodes(environment), ALONE)
 
+    def test_a_batch_script_that_inherited_the_variables_of_a_step(self):
+        task = 'sh -c \'SLURM_TASK_PID=$$ exec "$0" nodes\' "$0"; exit $?'
+        for title, status in (("slurmstepd: [6.batch]", 0), ("slurmstepd: [5.0]", 2)):
+            with self.subTest(title):
+                command = ["bash", "-c", 'exec -a "$0" sh -c "$@"', title, task, errands()]
+                self.assertEqual(self.box.run(command, environment=STEP).status, status)
+
     def test_launchers_that_cannot_be_used(self):
         for environment, mention in [
             (HYDRA, "2 processes started by Hydra, the mpirun of MPICH and Intel MPI"),

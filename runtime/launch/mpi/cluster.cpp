@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include <algorithm>
+#include <array>
 #include <thread>
 #include <utility>
 
@@ -26,12 +27,19 @@ std::unique_ptr<MpiLink> open_link(const Launcher& launcher) {
               "; put one that suits the launcher on LD_LIBRARY_PATH");
 }
 
-/// `srun` stops sending the input to all its tasks once a megabyte is waiting for one of them.
-void close_copied_input() {
+/// `srun` stops sending the input to all its tasks once a megabyte is waiting for one of them, even one that
+/// has closed it. So a thread reads this rank's copy, and the program sees an empty one, as under `mpirun`.
+void discard_copied_input() {
   struct stat input{};
   if (fstat(STDIN_FILENO, &input) != 0 || !S_ISFIFO(input.st_mode)) return;
-  if (const io::Descriptor nothing{open("/dev/null", O_RDONLY | O_CLOEXEC)})
-    dup2(nothing.number(), STDIN_FILENO);
+  io::Descriptor copy(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0));
+  const io::Descriptor nothing(open("/dev/null", O_RDONLY | O_CLOEXEC));
+  if (!copy || !nothing || dup2(nothing.number(), STDIN_FILENO) < 0) return;
+  std::thread([copy = std::move(copy)] {
+    std::array<char, 16384> bytes{};
+    for (ssize_t count = 1; count > 0 || (count < 0 && errno == EINTR);)
+      count = read(copy.number(), bytes.data(), bytes.size());
+  }).detach();
 }
 
 }  // namespace
@@ -44,7 +52,7 @@ std::unique_ptr<Cluster> Cluster::join(std::size_t nodes_each) {
   try {
     auto cluster = std::make_unique<Cluster>(open_link(*launcher), nodes_each);
     Launcher::hide_from_children();
-    if (launcher->copies_input && cluster->rank() != 0) close_copied_input();
+    if (launcher->copies_input && cluster->rank() != 0) discard_copied_input();
     return cluster;
   } catch (const Fault& fault) {
     throw Outcome{kExitBadInput, launcher->refusal(fault.what())};

@@ -31,7 +31,9 @@ void prepare_process() {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
   // While this is ignored, as a parent may leave it, the kernel throws away the statuses of commands.
-  if (const auto earlier = std::signal(SIGCHLD, SIG_DFL); earlier != SIG_IGN) std::signal(SIGCHLD, earlier);
+  struct sigaction inherited{};
+  if (sigaction(SIGCHLD, nullptr, &inherited) == 0 && inherited.sa_handler == SIG_IGN)
+    std::signal(SIGCHLD, SIG_DFL);
 }
 
 /// Flushes the standard output if it has room in time, unless a blocked node has it locked.

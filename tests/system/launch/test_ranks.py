@@ -91,7 +91,6 @@ class Ranks(LaunchTest):
         self.assert_prints(self.launch(["./hello2"], [kl1c_under_test(), "run", "hello.kl1", "a.c"]), "hello\n")
 
     def test_what_a_rank_starts_runs_alone(self):
-        problem = self.write("a.mg", "true --> p.\np --> false.\n")
-        command = f"{shlex.quote(str(mgtp_under_test()))} {problem}; {shlex.quote(str(errands()))} nodes"
-        result = self.launch([errands(), "system", command])
-        self.assert_prints(result, "% SZS status Unsatisfiable for a\nnode(0,1)\n0\n")
+        prover, program = (shlex.quote(str(path)) for path in (mgtp_under_test(), errands()))
+        result = self.launch([errands(), "system", f"{prover} absent.mg; {program} nodes"])
+        self.assert_prints(result, "% SZS status InputError for absent\nnode(0,1)\n0\n")

@@ -27,6 +27,10 @@ class Tables(ScenarioTest):
         connection.executescript(script)
         return connection
 
+    def replace_table(self, key_type, rows):
+        table = f"DROP TABLE IF EXISTS t; CREATE TABLE t (k {key_type}, v)"
+        self.database(f"{table}; INSERT INTO t VALUES {rows}")
+
     def test_keys_and_values_of_every_kind(self):
         rows = "(1, 'one'), ('two', 2), (2.5, 0.5), (x'62', x'6869'), (4, NULL), ('é', '')"
         self.database(f"CREATE TABLE t (k PRIMARY KEY, v); INSERT INTO t VALUES {rows}")
@@ -57,7 +61,7 @@ class Tables(ScenarioTest):
     def test_integers_of_64_bits_are_strings_of_digits(self):
         rows = f"(1, {2**59 - 1}), (2, {2**59}), (3, {-(2**63)}), ({2**63 - 1}, 4)"
         for key_type in ("INTEGER PRIMARY KEY", ""):
-            self.database(f"DROP TABLE IF EXISTS t; CREATE TABLE t (k {key_type}, v); INSERT INTO t VALUES {rows}")
+            self.replace_table(key_type, rows)
             self.assertEqual(
                 self.play(f'read([], {ORIGIN}, [1, 2, 3, "{2**63 - 1}", "0{2**63 - 1}", "{2**63}"])'),
                 Result(0, f'{{{2**59 - 1}}}\n{{"{2**59}"}}\n{{"{-(2**63)}"}}\n{{4}}\n{{}}\n{{}}\n'),
@@ -66,10 +70,9 @@ class Tables(ScenarioTest):
     def test_a_string_matches_a_number_only_as_that_is_written(self):
         keys = '"007", " 7", "+7", "7e0", "2.50", \'07\', "7", 7, "2.5"'
         for key_type in ("INTEGER", "REAL", "NUMERIC"):
-            self.database(
-                f"DROP TABLE IF EXISTS t; CREATE TABLE t (k {key_type}, v); INSERT INTO t VALUES (7, 1), (2.5, 2)"
-            )
-            self.assertEqual(self.play(f"read([], {ORIGIN}, [{keys}])"), Result(0, "{}\n" * 6 + "{1}\n{1}\n{2}\n"))
+            self.replace_table(key_type, "(7, 1), (2.5, 2)")
+            result = self.play(f"read([], {ORIGIN}, [{keys}])")
+            self.assertEqual(result, Result(0, "{}\n" * 6 + "{1}\n{1}\n{2}\n"))
 
     @contextlib.contextmanager
     def read_only_folder(self):
@@ -98,10 +101,10 @@ class Tables(ScenarioTest):
     def test_a_writer_that_comes_to_a_read_only_folder_is_noticed(self):
         self.database(WAL_TABLE).close()
         command = [*OBEYING_PERMISSIONS, compiled(self.box.work / self.write("asker.kl1", ASKS_TWICE))]
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         with contextlib.ExitStack() as stack:
             with self.read_only_folder():
-                program = stack.enter_context(subprocess.Popen(command, cwd=self.box.work, text=True, **pipes))
+                program = stack.enter_context(subprocess.Popen(command, cwd=self.box.work, **pipes))
                 self.assertEqual(program.stdout.readline(), "{7}\n")
             self.database("INSERT INTO t VALUES (2, 8)")
             self.assertEqual(program.communicate("\n")[0], "{8}\n")

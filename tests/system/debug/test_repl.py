@@ -92,7 +92,8 @@ class Repl(CommandLineTest):
         self.assertIn("\nX = 42\n", self.enter(" 7."))
 
     def test_characters_of_several_bytes(self):
-        self.terminal = self.enterContext(Terminal(self.box, [kl1c_under_test(), "repl"], {"LANG": "C.UTF-8"}))
+        command = [kl1c_under_test(), "repl"]
+        self.terminal = self.enterContext(Terminal(self.box, command, {"LANG": "C.UTF-8"}))
         self.prompt()
         self.assertIn('\nX = "é"\n', self.enter('X = "é語\x7f".'))
 

@@ -59,7 +59,8 @@ class Children(LaunchTest):
         self.assertEqual(self.box.files(), {"endless.kl1", "a.c"})
 
     def test_a_signal_to_kl1c_ends_its_compiler(self):
-        compiler = self.box.work / self.write("slow", "#!/bin/sh\necho $$ > pid; touch ready; exec sleep 60\n")
+        compiler = self.box.work / "slow"
+        compiler.write_text("#!/bin/sh\necho $$ > pid; touch ready; exec sleep 60\n")
         compiler.chmod(0o755)
         command = [kl1c_under_test(), self.write("hello.kl1", HELLO)]
         with self.started(command, environment={"KL1_CXX": str(compiler)}) as process:

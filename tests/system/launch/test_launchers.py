@@ -52,7 +52,8 @@ class Launchers(LaunchTest):
 
     def test_every_command_refuses(self):
         self.write("a.kl1", ":- module main.\nmain.\n")
-        commands = [[mgtp_under_test(), self.write("a.mg", "true --> p.\n")], [kl1c_under_test(), "run", "a.kl1"]]
+        self.write("a.mg", "true --> p.\n")
+        commands = [[mgtp_under_test(), "a.mg"], [kl1c_under_test(), "run", "a.kl1"]]
         for command in commands + [[kl1c_under_test(), "repl"]] * HAS_JIT:
             with self.subTest(command):
                 self.assert_refused(self.box.run(command, environment=HYDRA), "Hydra")

@@ -88,7 +88,8 @@ class Ranks(LaunchTest):
         for number in (1, 2):
             self.build("-n", "-o", f"hello{number}", "hello.kl1", self.write("a.c", f"int a = {number};\n"))
         self.assert_refused(self.launch(["./hello1"], ["./hello2"]), "different programs")
-        self.assert_prints(self.launch(["./hello2"], [kl1c_under_test(), "run", "hello.kl1", "a.c"]), "hello\n")
+        same = [kl1c_under_test(), "run", "hello.kl1", "a.c"]
+        self.assert_prints(self.launch(["./hello2"], same), "hello\n")
 
     def test_what_a_rank_starts_runs_alone(self):
         prover, program = (shlex.quote(str(path)) for path in (mgtp_under_test(), errands()))

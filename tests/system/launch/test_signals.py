@@ -104,4 +104,5 @@ class Signals(LaunchTest):
                 await_condition(lambda: catches(process.pid, signal.SIGRTMAX))
                 process.send_signal(number)
                 output = process.communicate(timeout=PATIENCE_SECONDS)[0]
-                self.assertEqual((process.returncode, output), (-number, f"% SZS status {status} for endless\n"))
+                self.assertEqual(process.returncode, -number)
+                self.assertEqual(output, f"% SZS status {status} for endless\n")

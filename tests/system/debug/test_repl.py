@@ -90,6 +90,8 @@ class Repl(CommandLineTest):
         self.terminal.expect(" icanon ")
         self.terminal.expect("?- X := 6 *")
         self.assertIn("\nX = 42\n", self.enter(" 7."))
+        self.terminal.send(CONTROL_D)
+        self.assertEqual(self.terminal.status(), 0)
 
     def test_characters_of_several_bytes(self):
         command = [kl1c_under_test(), "repl"]

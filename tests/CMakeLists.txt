@@ -90,6 +90,7 @@ if(NOT KL1_SANITIZE)
     add_python_test(${name} run_program.py --skip jit --skip O0 --skip collect-always ${program})
   endforeach()
   add_python_test(measure/bench/sweep -m unittest measure/bench/sweep/test_sweep.py)
+  add_python_test(measure/bench/growth -m unittest measure/bench/growth/test_growth.py)
 endif()
 
 # Python tests: the system tests, and those of the harness itself.

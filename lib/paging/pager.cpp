@@ -1,6 +1,7 @@
 #include "paging/pager.hpp"
 
 #include <algorithm>
+#include <list>
 #include <numeric>
 #include <unordered_map>
 
@@ -35,9 +36,10 @@ class SlidingRun final : public Pager {
     // Pushing and popping never jump, but a deep look can. If no run could span it, a new one starts there.
     const bool is_beside = page == high_page_ + 1 || page + 1 == low_page_;
     if (!is_beside && std::max(page, last_page_) - std::min(page, last_page_) >= frames_) {
+      const std::size_t others = high_page_ - low_page_;
       low_page_ = high_page_ = page;
-      low_frame_ = high_frame_ = 0;
-      return {page, 0, true, true};
+      high_frame_ = low_frame_;
+      return {page, low_frame_, true, others};
     }
     const bool is_full = high_page_ - low_page_ + 1 == frames_;
     if (page > high_page_) {
@@ -70,39 +72,43 @@ class SlidingRun final : public Pager {
   Page last_page_ = 0;  ///< Only to measure a jump.
 };
 
-/// Replaces the page with the oldest stamp.
+/// Keeps the resident pages in a queue, and replaces the one at its front.
 class PageTable final : public Pager {
  public:
-  PageTable(std::size_t frames, bool stamps_every_access)
-      : pages_(run_of(0, frames)), stamps_(frames), stamps_every_access_(stamps_every_access) {
-    for (const Page page : pages_) frame_of_.emplace(page, page);
+  PageTable(std::size_t frames, bool requeues_on_access) : requeues_on_access_(requeues_on_access) {
+    for (Page page = 0; page < frames; ++page)
+      places_.emplace(page, queue_.insert(queue_.end(), {page, page}));
   }
 
   Access touch(Page page) override {
-    if (const auto found = frame_of_.find(page); found != frame_of_.end()) {
-      if (stamps_every_access_) stamps_[found->second] = ++time_;
-      return {page, found->second};
+    if (const auto found = places_.find(page); found != places_.end()) {
+      if (requeues_on_access_) queue_.splice(queue_.end(), queue_, found->second);
+      return {page, found->second->frame};
     }
-    const auto frame = static_cast<std::size_t>(std::ranges::min_element(stamps_) - stamps_.begin());
-    frame_of_.erase(pages_[frame]);
-    frame_of_.emplace(page, frame);
-    pages_[frame] = page;
-    stamps_[frame] = ++time_;
-    return {page, frame, true};
+    const auto victim = queue_.begin();
+    places_.erase(victim->page);
+    places_.emplace(page, victim);
+    victim->page = page;
+    queue_.splice(queue_.end(), queue_, victim);
+    return {page, victim->frame, true};
   }
 
   [[nodiscard]] std::vector<Page> resident() const override {
-    std::vector<Page> pages = pages_;
+    std::vector<Page> pages(queue_.size());
+    std::ranges::transform(queue_, pages.begin(), &Resident::page);
     std::ranges::sort(pages);
     return pages;
   }
 
  private:
-  std::vector<Page> pages_;
-  std::vector<std::uint64_t> stamps_;
-  std::unordered_map<Page, std::size_t> frame_of_;
-  std::uint64_t time_ = 0;
-  bool stamps_every_access_;
+  struct Resident {
+    Page page;
+    std::size_t frame;
+  };
+
+  std::list<Resident> queue_;
+  std::unordered_map<Page, std::list<Resident>::iterator> places_;
+  bool requeues_on_access_;
 };
 
 }  // namespace

@@ -12,15 +12,16 @@ using Page = std::size_t;
 
 enum class Policy : std::uint8_t {
   Mtsra,  ///< The MT stack's: the resident pages are one run, which slides.
-  Lru,    ///< By a time stamp on every access.
+  Lru,    ///< The page that was touched longest ago goes.
   Fifo,
 };
 
 struct Access {
   Page page = 0;  ///< If it is only on the way to the one that was touched, touch that again.
   std::size_t frame = 0;
-  bool is_fault = false;        ///< The page has just taken the frame from whichever was there.
-  bool empties_others = false;  ///< No other page is resident any more.
+  bool is_fault = false;  ///< The page has just taken the frame from whichever was there.
+  std::size_t also_emptied =
+      0;  ///< So many frames after that one, wrapping round, have lost their pages too.
 };
 
 class Pager {

@@ -23,23 +23,30 @@ class StringClass final : public ObjectClass {
   [[nodiscard]] const Operations& guard_methods() const override;
 };
 
-// versions.hpp explains the newest and the older.
+// versions.hpp explains the newest, the older and the roped.
 extern const VectorClass kNewestVector;
 extern const VectorClass kOlderVector;
+extern const VectorClass kRopedVector;
 extern const StringClass kPlainString;
 extern const StringClass kNewestString;
 extern const StringClass kOlderString;
+extern const StringClass kRopedString;
 
 inline const ObjectClass& newest_vector_class() { return kNewestVector; }
 inline const ObjectClass& plain_string_class() { return kPlainString; }
 
 /// is_vector() and is_string(), in line.
 [[gnu::always_inline]] inline bool has_vector_class(Term term) {
-  return term.is_tuple() || kNewestVector.is_class_of(term) || kOlderVector.is_class_of(term);
+  return term.is_tuple() || kNewestVector.is_class_of(term) || kOlderVector.is_class_of(term) ||
+         kRopedVector.is_class_of(term);
 }
 [[gnu::always_inline]] inline bool has_string_class(Term term) {
-  return kPlainString.is_class_of(term) || kNewestString.is_class_of(term) || kOlderString.is_class_of(term);
+  return kPlainString.is_class_of(term) || kNewestString.is_class_of(term) ||
+         kOlderString.is_class_of(term) || kRopedString.is_class_of(term);
 }
+
+/// The size of a vector or a string.
+std::size_t sequence_size(Term sequence);
 
 Term allocate_long_vector(Heap& heap, std::size_t size, Term*& elements);
 /// A vector whose elements, at `elements`, are for the caller to fill.

@@ -5,7 +5,7 @@
 #include <cstring>
 
 #include "core/heap/words.hpp"
-#include "core/objects/sequence_classes.hpp"
+#include "core/objects/sequence_kinds.hpp"
 #include "core/objects/versions.hpp"
 #include "core/term/guard_result.hpp"
 #include "kl1/generated.hpp"
@@ -14,61 +14,10 @@
 namespace kl1 {
 namespace {
 
-std::size_t tail_length(Term object) {
-  return static_cast<std::size_t>(object.cells()[abi::kTailLengthWord].as_integer());
-}
-Term* tail_terms(Term object) { return object.cells() + abi::kTailWord; }
-
-Term make_with_tail(Heap& heap, const ObjectClass& type, std::size_t length, std::size_t tail_words) {
-  Term* const cells = heap.allocate(abi::kTailWord + tail_words);
-  cells[0] = type.header();
-  cells[abi::kTailLengthWord] = Term::integer(static_cast<std::int64_t>(length));
-  return Term::pointer(cells, abi::kObjectTag);
-}
-
-class ArrayClass final : public ObjectClass {
- public:
-  constexpr ArrayClass() : ObjectClass("array", 1, Tail::Terms) {}
-};
-
-struct VectorKind;
-struct StringKind;
 using VectorVersions = Versions<VectorKind>;
 using StringVersions = Versions<StringKind>;
 
-constexpr ArrayClass kArray;
 constexpr std::size_t kLongestCopiedString = 64;
-
-struct VectorKind {
-  static const ObjectClass& newest() { return kNewestVector; }
-  static const ObjectClass& older() { return kOlderVector; }
-  static Term get(Term array, std::size_t index) { return tail_terms(array)[index]; }
-  static void set(Heap& heap, Term array, std::size_t index, Term element) {
-    heap.write(tail_terms(array) + index, element);
-  }
-  static Term clone(Heap& heap, Term array) {
-    const Term copy = make_with_tail(heap, kArray, tail_length(array), tail_length(array));
-    std::copy_n(tail_terms(array), tail_length(array), tail_terms(copy));
-    return copy;
-  }
-};
-
-struct StringKind {
-  static const ObjectClass& newest() { return kNewestString; }
-  static const ObjectClass& older() { return kOlderString; }
-  static Term get(Term array, std::size_t index) {
-    return Term::integer(static_cast<unsigned char>(tail_bytes(array)[index]));
-  }
-  static void set(Heap& /*heap*/, Term array, std::size_t index, Term element) {
-    tail_bytes(array)[index] = static_cast<char>(element.as_integer());
-  }
-  static Term clone(Heap& heap, Term array) {
-    const Term copy = allocate_string(heap, tail_length(array));
-    copy_words(tail_terms(copy), tail_terms(array),
-               (tail_length(array) + abi::kWordBytes - 1) / abi::kWordBytes);
-    return copy;
-  }
-};
 
 /// The guard helpers' answer for an operand that is not what they need.
 Word wait_or_fail(Term operand) { return operand.is_variable() ? needs(operand) : abi::kGuardFailed; }
@@ -94,9 +43,11 @@ Word wait_or_fail(Term operand) { return operand.is_variable() ? needs(operand) 
 
 constexpr VectorClass kNewestVector(VectorVersions::kFields);
 constexpr VectorClass kOlderVector(VectorVersions::kFields);
+constexpr VectorClass kRopedVector(VectorVersions::kFields);
 constexpr StringClass kPlainString(1, ObjectClass::Tail::Bytes);
 constexpr StringClass kNewestString(StringVersions::kFields, ObjectClass::Tail::None);
 constexpr StringClass kOlderString(StringVersions::kFields, ObjectClass::Tail::None);
+constexpr StringClass kRopedString(StringVersions::kFields, ObjectClass::Tail::None);
 
 Contents VectorClass::contents(Heap& heap, Term object) const { return {vector_elements(heap, object), {}}; }
 Term VectorClass::rebuild(Heap& heap, const Contents& contents) const {
@@ -116,8 +67,8 @@ bool is_vector(Term term) { return has_vector_class(term); }
 
 Term allocate_long_vector(Heap& heap, std::size_t size, Term*& elements) {
   VectorVersions::check_length(size);
-  const Term array = make_with_tail(heap, kArray, size, size);
-  elements = tail_terms(array);
+  const Term array = VectorKind::allocate(heap, size);
+  elements = VectorKind::data(array);
   return VectorVersions::first(heap, array, size);
 }
 
@@ -140,8 +91,7 @@ std::size_t vector_size(Term vector) {
 }
 
 Term vector_element(Heap& heap, Term vector, std::size_t index) {
-  return vector.has_functor() ? vector.argument(index)
-                              : VectorKind::get(VectorVersions::array(heap, vector), index);
+  return vector.has_functor() ? vector.argument(index) : VectorVersions::element(heap, vector, index);
 }
 
 Term vector_with_element(Heap& heap, Term vector, std::size_t index, Term element) {
@@ -153,7 +103,7 @@ Term vector_with_element(Heap& heap, Term vector, std::size_t index, Term elemen
 
 std::span<const Term> vector_elements(Heap& heap, Term vector) {
   if (vector.has_functor()) return vector.arguments();
-  return {tail_terms(VectorVersions::whole_array(heap, vector)), VectorVersions::length(vector)};
+  return VectorVersions::whole(heap, vector);
 }
 
 bool is_string(Term term) { return has_string_class(term); }
@@ -171,26 +121,38 @@ Term make_string_of_size(Heap& heap, std::size_t size) {
 }
 
 std::size_t string_size(Term string) {
-  return kPlainString.is_class_of(string) ? tail_length(string) : StringVersions::length(string);
+  return kPlainString.is_class_of(string) ? plain_bytes(string).size() : StringVersions::length(string);
+}
+
+std::size_t sequence_size(Term sequence) {
+  return has_vector_class(sequence) ? vector_size(sequence) : string_size(sequence);
 }
 
 unsigned char string_element(Heap& heap, Term string, std::size_t index) {
-  if (!kPlainString.is_class_of(string)) string = StringVersions::array(heap, string);
-  return static_cast<unsigned char>(tail_bytes(string)[index]);
+  if (kPlainString.is_class_of(string)) return static_cast<unsigned char>(tail_bytes(string)[index]);
+  return static_cast<unsigned char>(StringVersions::element(heap, string, index).as_integer());
 }
 
 Term string_with_element(Heap& heap, Term string, std::size_t index, unsigned char element) {
   if (!kPlainString.is_class_of(string))
     return StringVersions::with_element(heap, string, index, Term::integer(element));
-  const Term copy = StringKind::clone(heap, string);
+  // A plain string never changes, so each of many updates to a long one would have to copy it.
+  const std::size_t size = plain_bytes(string).size();
+  if (is_worth_sharing(false, size)) {
+    return StringVersions::first_roped(
+        heap, Rope<StringKind>::with_element(heap, string, index, Term::integer(element)));
+  }
+  const Term copy = allocate_string(heap, size);
+  copy_words(copy.cells() + abi::kTailWord, string.cells() + abi::kTailWord,
+             (size + abi::kWordBytes - 1) / abi::kWordBytes);
   StringKind::set(heap, copy, index, Term::integer(element));
-  return tail_length(copy) <= kLongestCopiedString ? copy
-                                                   : StringVersions::first(heap, copy, tail_length(copy));
+  return size <= kLongestCopiedString ? copy : StringVersions::first(heap, copy, size);
 }
 
 std::string_view string_bytes(Heap& heap, Term string) {
-  if (!kPlainString.is_class_of(string)) string = StringVersions::whole_array(heap, string);
-  return {tail_bytes(string), tail_length(string)};
+  if (kPlainString.is_class_of(string)) return plain_bytes(string);
+  const std::span<const char> bytes = StringVersions::whole(heap, string);
+  return {bytes.data(), bytes.size()};
 }
 
 }  // namespace kl1
@@ -241,7 +203,7 @@ Word kl1_with_element(abi::Registers* registers, Word sequence_bits, Word index_
     return Term::pointer(cells, abi::kFunctorTag).bits();
   }
   if (kOlderVector.is_class_of(sequence)) [[unlikely]]
-    VectorVersions::array(heap, sequence);
+    VectorVersions::revive(heap, sequence);
   if (!VectorVersions::is_quick(heap, sequence, index, element)) [[unlikely]]
     return try_update(heap, sequence, index, element);
   return VectorVersions::with_element_quickly(heap, sequence, index, element).bits();

@@ -1,4 +1,5 @@
 // Goals that follow a term as it grows, and bind a variable once it is whole.
+#include "core/term/growing.hpp"
 #include "core/term/walk.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
@@ -6,13 +7,6 @@
 
 namespace kl1 {
 namespace {
-
-Predicate follower(const Operation& operation) {
-  Predicate predicate = Predicate::built_in("builtin", operation);
-  predicate.ignores_priority = true;
-  predicate.may_idle = true;  // The goal that waits for it is the one to report.
-  return predicate;
-}
 
 /// Suspends a follower, whose first argument is what it has yet to look at, and waits for its second.
 Progress start_following(Node& node, const Predicate& predicate, Term rest, Term variable) {
@@ -75,6 +69,13 @@ Progress await_spine(Node& node, Term list) {
 }
 
 }  // namespace
+
+Predicate follower(const Operation& operation) {
+  Predicate predicate = Predicate::built_in("builtin", operation);
+  predicate.ignores_priority = true;
+  predicate.may_idle = true;  // The goal that waits for it is the one to report.
+  return predicate;
+}
 
 Progress await_ground(Node& node, Term term) {
   const Progress progress = check_ground(node.heap(), term);

@@ -1,12 +1,13 @@
 // Order, equality, hashing and groundness of whole terms.
 #include <tsl/robin_map.h>
 
-#include <cmath>
 #include <vector>
 
 #include "core/objects/sequence_classes.hpp"
 #include "core/term/atom_table.hpp"
+#include "core/term/growing.hpp"
 #include "core/term/guard_result.hpp"
+#include "core/term/order.hpp"
 #include "core/term/walk.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
@@ -15,64 +16,6 @@
 
 namespace kl1 {
 namespace {
-
-enum class Rank : std::uint8_t { Integer, Atom, List, Functor, Vector, String, Float, Object };
-
-Rank rank_of(Term term) {
-  if (term.is_atomic()) return term.is_integer() ? Rank::Integer : Rank::Atom;
-  if (term.is_list()) return Rank::List;
-  if (term.is_compound()) return Rank::Functor;
-  if (term.is_float()) return Rank::Float;
-  if (is_vector(term)) return Rank::Vector;
-  return is_string(term) ? Rank::String : Rank::Object;
-}
-
-template <class T>
-std::int64_t order_of(const T& left, const T& right) {
-  if (left == right) return 0;
-  return left < right ? -1 : 1;
-}
-
-std::int64_t order_atoms(Atom left, Atom right) {
-  if (left == right) return 0;
-  return precedes(left, right) ? -1 : 1;
-}
-
-/// As in KLIC, the size of the result is the index of the first difference plus 1, or plus 2 at an end.
-std::int64_t order_bytes(std::string_view left, std::string_view right) {
-  const auto [ours, theirs] = std::ranges::mismatch(left, right);
-  const std::int64_t index = ours - left.begin();
-  if (ours == left.end() || theirs == right.end()) return order_of(left.size(), right.size()) * (index + 2);
-  return static_cast<unsigned char>(*ours) < static_cast<unsigned char>(*theirs) ? -(index + 1) : index + 1;
-}
-
-/// NaN follows every number, to keep the order total.
-std::int64_t order_floats(double left, double right) {
-  if (std::isnan(left) || std::isnan(right)) return order_of(std::isnan(left), std::isnan(right));
-  return order_of(left, right);
-}
-
-/// Orders two bound terms apart from their parts.
-[[gnu::noinline]] std::int64_t order_tops(Heap& heap, Term left, Term right) {
-  const Rank rank = rank_of(left);
-  if (const std::int64_t order = order_of(rank, rank_of(right))) return order;
-  switch (rank) {
-    case Rank::Integer: return order_of(left.as_integer(), right.as_integer());
-    case Rank::Atom: return order_atoms(left.as_atom(), right.as_atom());
-    case Rank::Float: return order_floats(left.as_float(), right.as_float());
-    case Rank::Functor:
-      if (const std::int64_t order = order_atoms(left.functor().name(), right.functor().name())) return order;
-      return order_of(left.functor().arity(), right.functor().arity());
-    case Rank::String:
-    case Rank::Object:
-      if (const std::int64_t order =
-              rank == Rank::Object ? order_of(left.object_class().name(), right.object_class().name()) : 0)
-        return order;
-      return order_bytes(left.object_class().contents(heap, left).bytes,
-                         right.object_class().contents(heap, right).bytes);
-    default: return 0;
-  }
-}
 
 [[gnu::always_inline]] inline std::uint64_t hash_top(Heap& heap, Term term) {
   if (term.is_integer()) return term.bits();
@@ -254,20 +197,18 @@ Progress match(Heap& heap, Term left, Term right, bool& same) {
 }
 
 Progress hash(Heap& heap, Term term, std::uint64_t& result) {
-  // Stopping after a fixed number of parts gives equal cyclic terms one hash, however they are folded.
-  constexpr int kMostParts = 1 << 20;
   term = term.deref();
   int steps = kMostQuickSteps;
   result = 0;
   if (hash_quickly(heap, term, result, steps)) return Progress::done();
   Walk walk;
-  int parts = 0;
+  std::size_t parts = 0;
   result = 0;
   do {
     if (term.is_variable()) return Progress::wait(term);
     result = mix_hash(result + 1, hash_top(heap, term));
     walk.enter(parts_of(heap, term));
-  } while (++parts < kMostParts && walk.next(term));
+  } while (++parts < kMostHashedParts && walk.next(term));
   return Progress::done();
 }
 
@@ -314,15 +255,15 @@ namespace {
   return true;
 }
 
-[[gnu::noinline, gnu::flatten]] Word match_as_guard(Heap& heap, Term left, Term right) {
+[[gnu::noinline, gnu::flatten]] Word match_as_guard(Node& node, Term left, Term right) {
   bool same = false;
-  const Progress progress = match(heap, left, right, same);
+  const Progress progress = await_match(node, left, right, same);
   return guard_result(progress, Term::from_bits(same ? 0 : abi::kGuardFailed));
 }
 
-[[gnu::noinline, gnu::flatten]] Word compare_as_guard(Heap& heap, Term left, Term right) {
+[[gnu::noinline, gnu::flatten]] Word compare_as_guard(Node& node, Term left, Term right) {
   std::int64_t order = 0;
-  const Progress progress = compare(heap, left, right, order);
+  const Progress progress = await_order(node, left, right, order);
   return guard_result(progress, Term::integer(order));
 }
 
@@ -338,14 +279,14 @@ Word kl1_match(abi::Registers* registers, Word left_bits, Word right_bits) {
   if (left.tag() != right.tag() && !left.is_variable() && !right.is_variable() && !left.is_object() &&
       !right.is_object())
     return abi::kGuardFailed;
-  return match_as_guard(Node::of(registers).heap(), left, right);
+  return match_as_guard(Node::of(registers), left, right);
 }
 
 Word kl1_compare(abi::Registers* registers, Word left_bits, Word right_bits) {
   Term left = Term::from_bits(left_bits).deref();
   Term right = Term::from_bits(right_bits).deref();
   if (skip_equal_arguments(left, right)) return Term::integer(order_atomic(left, right)).bits();
-  return compare_as_guard(Node::of(registers).heap(), left, right);
+  return compare_as_guard(Node::of(registers), left, right);
 }
 
 Word kl1_hash(abi::Registers* registers, Word term) {
@@ -358,6 +299,6 @@ Word kl1_hash(abi::Registers* registers, Word term) {
                                                    kDroppedBits))
         .bits();
   std::uint64_t value = 0;
-  const Progress progress = hash(Node::of(registers).heap(), Term::from_bits(term), value);
+  const Progress progress = await_hash(Node::of(registers), top, value);
   return guard_result(progress, Term::integer(static_cast<std::int64_t>(value >> kDroppedBits)));
 }

@@ -10,6 +10,7 @@
 #include <span>
 #include <utility>
 
+#include "core/objects/sequence_classes.hpp"
 #include "core/term/hashing.hpp"
 #include "kl1/heap.hpp"
 #include "kl1/object.hpp"
@@ -104,7 +105,11 @@ class PairWalk {
 
   /// Enters the parts that both terms have. If one has more, next() ends with the two counts, as integers.
   void enter(Term left, Term right, std::span<const Term> left_parts, std::span<const Term> right_parts) {
-    if (guard_.repeats(left, right)) return;
+    if (!guard_.repeats(left, right)) enter_even_again(left_parts, right_parts);
+  }
+
+  /// The same, even if the pair has been entered before.
+  void enter_even_again(std::span<const Term> left_parts, std::span<const Term> right_parts) {
     if (left_parts.size() != right_parts.size()) {
       pending_.push_back({nullptr, nullptr, left_parts.size() < right_parts.size() ? -1 : 1});
     }
@@ -138,6 +143,10 @@ class PairWalk {
   bool enter_objects_if_alike(Term left, Term right) {
     const ObjectClass& type = left.object_class();
     if (&type != &right.object_class() && type.name() != right.object_class().name()) return false;
+    // Asking for the contents of a rope or an old version copies it.
+    if ((has_vector_class(left) || has_string_class(left)) &&
+        (has_vector_class(right) || has_string_class(right)) && sequence_size(left) != sequence_size(right))
+      return false;
     const Contents ours = left.object_class().contents(heap_, left);
     const Contents theirs = right.object_class().contents(heap_, right);
     if (ours.bytes != theirs.bytes || ours.terms.size() != theirs.terms.size()) return false;

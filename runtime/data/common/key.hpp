@@ -201,6 +201,17 @@ class KeyMap
     return KeyMap::robin_map::try_emplace(std::move(key), std::forward<Arguments>(arguments)...);
   }
 
+  /// These give back room, since listing a table costs as much as it has. They invalidate all iterators.
+  void erase(typename KeyMap::robin_map::iterator entry) {
+    KeyMap::robin_map::erase(entry);
+    shrink_if_sparse();
+  }
+  void erase(const KeyView& key) {
+    KeyMap::robin_map::erase(key);
+    shrink_if_sparse();
+  }
+  void clear() { *this = KeyMap(); }
+
   /// In no order.
   [[nodiscard]] std::vector<KeyView> keys() const {
     std::vector<KeyView> all;
@@ -213,6 +224,13 @@ class KeyMap
   static constexpr std::size_t kSmallSize = 4096;
   static constexpr float kSparseLoad = 0.2F;
   static constexpr float kFullLoad = 0.8F;
+
+  void shrink_if_sparse() {
+    constexpr std::size_t kKeptBuckets = 256;
+    constexpr std::size_t kSparsest = 32;
+    if (this->bucket_count() > kKeptBuckets && this->size() * kSparsest < this->bucket_count())
+      this->rehash(this->bucket_count() / 4);
+  }
 };
 
 /// Makes keys of terms.

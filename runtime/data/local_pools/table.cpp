@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "core/term/growing.hpp"
 #include "data/common/answers.hpp"
 #include "data/common/ordering.hpp"
 #include "kl1/inspect.hpp"
@@ -39,7 +40,7 @@ Table::Place Table::find_end(End end) {
 
 void Table::become_tree() {
   for (const Entry* entry : entries()) tree_.push_back(*new TreeEntry(std::move(const_cast<Entry&>(*entry))));
-  hashed_ = decltype(hashed_)();
+  hashed_.clear();
   is_tree_ = true;
 }
 
@@ -62,10 +63,11 @@ Progress Table::search_tree(Node& node, Place& place) {
 }
 
 Progress Table::order_of(Node& node, Term key, Term other, std::size_t& questions, std::int64_t& order) {
-  if (!comparator_) return compare(heap_, key, other, order);
+  if (!comparator_) return await_order(node, key, other, order);
 
   bool same = false;
-  if (const Progress progress = match(heap_, key, other, same); !progress.is_done() || same) return progress;
+  if (const Progress progress = await_match(node, key, other, same); !progress.is_done() || same)
+    return progress;
   if (questions == verdicts_.size()) {
     if (const Progress progress = ask_comparator(node, key, other); !progress.is_done()) return progress;
   }
@@ -174,7 +176,7 @@ void Table::erase(const Place& place) {
 void Table::clear() {
   for (auto entry = hashed_.begin(); entry != hashed_.end(); ++entry) release_terms(entry.value());
   for (Entry& entry : tree_) release_terms(entry);
-  hashed_ = decltype(hashed_)();
+  hashed_.clear();
   tree_.clear_and_dispose(std::default_delete<TreeEntry>());
 }
 

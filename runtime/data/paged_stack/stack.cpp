@@ -65,7 +65,8 @@ Progress Stack::reach(std::size_t position) {
 Progress Stack::replace(const Access& access) {
   const Page page = access.page;
   ++faults_;
-  for (Frame& frame : access.empties_others ? frames_ : std::span(reached_, 1)) evict(frame);
+  for (std::size_t step = 0; step <= access.also_emptied; ++step)
+    evict(frames_[(access.frame + step) % frames_.size()]);
   reached_->page = page;
   // A page above the top has nothing to fetch.
   if (page * page_size_ >= size_) return Progress::done();

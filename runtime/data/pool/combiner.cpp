@@ -70,7 +70,8 @@ void Combiner::serve_run(Client& client, std::span<Request> requests) {
   pending->merged += merged;
   client.site().dispatcher().note_lookups(merged);
   keys_ = keys_ + table.size() - keys_before;
-  if (table.size() == 0 || std::exchange(pending->is_listed, true)) return;
+  if (table.size() == 0 || pending->position) return;
+  pending->position = clients_.size();
   clients_.push_back(&client);
 }
 
@@ -79,8 +80,11 @@ void Combiner::pass_on(Client& client, const KeyView& key, Word update) {
 }
 
 void Combiner::flush(Client& client) {
-  if (!client.pending_updates() || !client.pending_updates()->is_listed) return;
-  std::erase(clients_, &client);
+  if (!client.pending_updates() || !client.pending_updates()->position) return;
+  const std::size_t position = *client.pending_updates()->position;
+  clients_[position] = clients_.back();
+  clients_[position]->pending_updates()->position = position;
+  clients_.pop_back();
   empty_table(client);
 }
 
@@ -112,7 +116,7 @@ void Combiner::empty_table(Client& client) {
   keys_ -= requests.size();
   pending.table.clear();
   pending.merged = 0;
-  pending.is_listed = false;
+  pending.position.reset();
 }
 
 }  // namespace kl1::pool

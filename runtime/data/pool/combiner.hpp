@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -22,7 +23,7 @@ struct PendingUpdates {
   EntryTable<OneWord> table;
   std::size_t merged = 0;   ///< The requests that have gone into the table since it was last flushed.
   std::size_t to_pass = 0;  ///< How many more go straight to the pool.
-  bool is_listed = false;
+  std::optional<std::size_t> position;  ///< In the combiner's list of clients, if it is there.
 };
 
 class Combiner {

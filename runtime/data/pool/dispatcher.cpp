@@ -84,19 +84,17 @@ std::size_t Dispatcher::serve_due() {
   if (node_.node_count() == 1 && !repeated_work_) repeated_work_ = std::make_unique<RepeatedWork>();
   watch_ = repeated_work_.get();
   node_.heap().policy().expect_streams();
-  being_served_.swap(due_);
   std::size_t budget = kMostServedAtOnce;
   // First the keyed requests at the front of every stream go into the same groups.
   const Site* site = nullptr;
-  auto unread = being_served_.begin();
-  for (; unread != being_served_.end() && budget > 0 && !is_congested(); ++unread) {
-    if (std::exchange(site, &unread->stream->site()) != &unread->stream->site()) group_.serve();
-    unread->stream->gather(unread->rest, budget);
+  for (; !due_.empty() && budget > 0 && !is_congested(); due_.pop_front()) {
+    Due& due = being_served_.emplace_back(due_.front());
+    if (std::exchange(site, &due.stream->site()) != &due.stream->site()) group_.serve();
+    due.stream->gather(due.rest, budget);
   }
   group_.serve();
   // Those that had no turn go first next time.
-  due_.assign(unread, being_served_.end());
-  for (Due& due : std::span(being_served_.begin(), unread)) {
+  for (Due& due : being_served_) {
     if (due.stream->read_on(due.rest, budget)) due_.push_back(due);
   }
   being_served_.clear();

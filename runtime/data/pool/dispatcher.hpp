@@ -9,6 +9,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -83,7 +84,7 @@ class Dispatcher final : public Service {
   Post post_;
   Directory directory_;
   OpenRequests open_requests_;
-  std::vector<Due> due_;
+  std::deque<Due> due_;
   std::vector<Due> being_served_;
   abi::Count gathering_time_;
   abi::Count due_at_ = 0;

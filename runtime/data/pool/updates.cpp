@@ -1,4 +1,5 @@
 // `add`, `min` and `max` on anything but two integers.
+#include "core/term/growing.hpp"
 #include "core/wire.hpp"
 #include "data/pool/request.hpp"
 #include "kl1/inspect.hpp"
@@ -11,10 +12,10 @@ double as_real(Term number) {
 }
 
 /// Replaces `value`, unless it has to wait.
-Progress try_update(Heap& heap, Verb verb, Term& value, Term operand) {
+Progress try_update(Node& node, Verb verb, Term& value, Term operand) {
   if (verb != Verb::Add) {
     std::int64_t order = 0;
-    const Progress progress = compare(heap, operand, value, order);
+    const Progress progress = await_order(node, operand, value, order);
     if (progress.is_done() && (verb == Verb::Min ? order < 0 : order > 0)) value = operand;
     return progress;
   }
@@ -22,7 +23,7 @@ Progress try_update(Heap& heap, Verb verb, Term& value, Term operand) {
   if (value.is_integer() && operand.is_integer()) {
     value = update_integer(verb, value, operand);
   } else if (can_be_added_to(value)) {
-    value = heap.real(as_real(value) + as_real(operand));
+    value = node.heap().real(as_real(value) + as_real(operand));
   }
   return Progress::done();
 }
@@ -33,7 +34,7 @@ Progress update_late(Call& call) {
   Term value = call[2];
   if (Which == Verb::Add && !can_be_added_to(value))
     throw Fault(why_not_addable(call.heap(), call[0], value));
-  const Progress progress = try_update(call.heap(), Which, value, call[1]);
+  const Progress progress = try_update(call.node(), Which, value, call[1]);
   return progress.is_done() ? call.answer(3, value) : progress;
 }
 
@@ -54,7 +55,7 @@ std::string why_not_addable(Heap& heap, Term key, Term value) {
 Term update_any(Node& node, Verb verb, const KeyView& key, Term old, Term operand) {
   Heap& heap = node.heap();
   if (verb == Verb::Add && !operand.is_integer() && !operand.is_float()) wire::malformed();
-  const Progress progress = try_update(heap, verb, old, operand);
+  const Progress progress = try_update(node, verb, old, operand);
   if (progress.is_done()) return old;
   const Predicate& late = verb == Verb::Add   ? late_predicate<Verb::Add>()
                           : verb == Verb::Min ? late_predicate<Verb::Min>()

@@ -116,6 +116,7 @@ void Planner::contribute(Survey& survey) {
   reads_since_wish_ = 0;
   rates_.end_round();
   survey.add(costs_);
+  survey.expect_rows(rates_.all().size());
   for (const auto& [key, rate] : rates_.all()) {
     Survey::Row& row = survey.row(key);
     row.total_rate += rate;

@@ -22,6 +22,8 @@ class Survey {
   static Survey read(IncomingMessage& message, std::size_t nodes);
   void write(OutgoingMessage& message) const;
 
+  /// Makes room for so many more rows. Keys that come in another table's order would crowd one that grows.
+  void expect_rows(std::size_t count) { places_.reserve(rows_.size() + count); }
   /// Adds it if it is new.
   Row& row(const KeyView& key);
   std::vector<Row>& rows() { return rows_; }

@@ -7,6 +7,7 @@
 
 #include "core/heap/words.hpp"
 #include "core/objects/sequence_classes.hpp"
+#include "core/objects/sequence_pieces.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/node.hpp"
 #include "kl1/sequences.hpp"
@@ -67,11 +68,26 @@ bool is_size_up_to(Term size, std::size_t most) {
 /// A longer list, which may be cyclic, is left to the built-in.
 constexpr std::size_t kMostQuickElements = 4096;
 
+/// Whether the nursery can take what `join` or `split` copies, for a whole sequence of this size.
+bool has_room_for_pieces(const Heap& heap, bool of_vector, std::size_t size) {
+  const std::size_t words = of_vector ? size : size / abi::kWordBytes;
+  return heap.has_room((is_worth_sharing(of_vector, size) ? kMostCopiedWords : words) +
+                       2 * kSequenceOverhead);
+}
+
+[[gnu::always_inline]] inline std::size_t size_in_line(Term sequence) {
+  if (sequence.has_functor()) return sequence.functor().arity();
+  return kPlainString.is_class_of(sequence) ? plain_bytes(sequence).size() : sequence_size(sequence);
+}
+
 }  // namespace
 
 [[gnu::flatten]] Term joined(Heap& heap, Term lower, Term upper) {
+  const bool of_vector = !kPlainString.is_class_of(lower) && has_vector_class(lower);
+  if (is_worth_sharing(of_vector, size_in_line(lower) + size_in_line(upper)))
+    return shared_join(heap, lower, upper);
   // Asking for all of one version's elements leaves those of another where they are.
-  if (!has_vector_class(lower)) {
+  if (!of_vector) {
     const std::string_view front = bytes_of(heap, lower);
     return string_from(heap, front, bytes_of(heap, upper));
   }
@@ -80,7 +96,10 @@ constexpr std::size_t kMostQuickElements = 4096;
 }
 
 std::pair<Term, Term> split_at(Heap& heap, Term sequence, std::size_t at) {
-  if (has_vector_class(sequence)) {
+  const bool of_vector = !kPlainString.is_class_of(sequence) && has_vector_class(sequence);
+  if (const std::size_t size = size_in_line(sequence); is_worth_sharing(of_vector, size))
+    return {shared_part(heap, sequence, 0, at), shared_part(heap, sequence, at, size)};
+  if (of_vector) {
     const std::span<const Term> elements = elements_of(heap, sequence);
     return {vector_from(heap, elements.first(at)), vector_from(heap, elements.subspan(at))};
   }
@@ -89,16 +108,22 @@ std::pair<Term, Term> split_at(Heap& heap, Term sequence, std::size_t at) {
 }
 
 std::int64_t find_byte(Heap& heap, Term string, std::size_t start, std::size_t end, std::int64_t byte) {
-  if (!kOlderString.is_class_of(string) && start <= end && byte >= 0 && byte <= UINT8_MAX) {
-    const std::size_t found = bytes_of(heap, string).substr(0, end + 1).find(static_cast<char>(byte), start);
-    return found == std::string_view::npos ? -1 : static_cast<std::int64_t>(found);
+  if (byte < 0 || byte > UINT8_MAX) return -1;
+  const std::size_t length = size_in_line(string);
+  if (start > end) {
+    for (std::size_t index = std::min(start + 1, length); index-- > end;) {
+      if (string_element(heap, string, index) == byte) return static_cast<std::int64_t>(index);
+    }
+    return -1;
   }
-  const std::size_t length = string_size(string);
-  for (std::size_t index = start;; index = start < end ? index + 1 : index - 1) {
-    if (index < length && string_element(heap, string, index) == byte)
-      return static_cast<std::int64_t>(index);
-    if (index == end) return -1;
+  while (start < std::min(end + 1, length)) {
+    const std::string_view run = kPlainString.is_class_of(string) ? plain_bytes(string).substr(start)
+                                                                  : string_run_from(heap, string, start);
+    const std::size_t found = run.substr(0, end + 1 - start).find(static_cast<char>(byte));
+    if (found != std::string_view::npos) return static_cast<std::int64_t>(start + found);
+    start += run.size();
   }
+  return -1;
 }
 
 }  // namespace kl1
@@ -109,27 +134,21 @@ using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have 
   Heap& heap = Node::of(registers).heap();
   const Term lower = Term::from_bits(lower_bits).deref();
   const Term upper = Term::from_bits(upper_bits).deref();
-  std::size_t words = 0;
-  if (kPlainString.is_class_of(lower) && kPlainString.is_class_of(upper)) {
-    words = (plain_bytes(lower).size() + plain_bytes(upper).size()) / abi::kWordBytes;
-  } else if (has_vector_class(lower) && has_vector_class(upper)) {
-    words = lower.has_functor() && upper.has_functor() ? 2 * abi::kMaxTuple
-                                                       : vector_size(lower) + vector_size(upper);
-  } else {
-    return abi::kGuardFailed;
-  }
-  return heap.has_room(words + kSequenceOverhead) ? joined(heap, lower, upper).bits() : abi::kGuardFailed;
+  const bool of_strings = has_string_class(lower) && has_string_class(upper);
+  if (!of_strings && !(has_vector_class(lower) && has_vector_class(upper))) return abi::kGuardFailed;
+  return has_room_for_pieces(heap, !of_strings, size_in_line(lower) + size_in_line(upper))
+             ? joined(heap, lower, upper).bits()
+             : abi::kGuardFailed;
 }
 
 [[gnu::flatten]] Word kl1_split(abi::Registers* registers, Word sequence_bits, Word at_bits) {
   Heap& heap = Node::of(registers).heap();
   const Term sequence = Term::from_bits(sequence_bits).deref();
   const Term at = Term::from_bits(at_bits).deref();
-  const Term size = kPlainString.is_class_of(sequence)
-                        ? sequence.cells()[abi::kTailLengthWord]
-                        : Term::from_bits(kl1_size(registers, sequence.bits()));
-  const auto count = static_cast<std::size_t>(size.as_integer());
-  if (!size.is_integer() || !is_size_up_to(at, count) || !heap.has_room(count + 2 * kSequenceOverhead))
+  const bool of_string = has_string_class(sequence);
+  if (!of_string && !has_vector_class(sequence)) return abi::kGuardFailed;
+  if (const std::size_t size = size_in_line(sequence);
+      !is_size_up_to(at, size) || !has_room_for_pieces(heap, !of_string, size))
     return abi::kGuardFailed;
   const auto [lower, upper] = split_at(heap, sequence, static_cast<std::size_t>(at.as_integer()));
   registers->spilled[abi::kSecondResult] = upper.bits();

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/objects/sequence_classes.hpp"
+#include "core/objects/sequence_pieces.hpp"
 #include "kl1/generated.hpp"
 #include "kl1/inspect.hpp"
 #include "kl1/node.hpp"
@@ -123,10 +124,12 @@ Progress search_character(Call& call) {
   return call.answer(4, Term::integer(find_byte(call.heap(), call[0], start, end, call.integer(3))));
 }
 
-Progress less_than(Call& call) { return call.string(0) < call.string(1) ? Progress::done() : call.reject(); }
-Progress not_less_than(Call& call) {
-  return call.string(0) < call.string(1) ? call.reject() : Progress::done();
+bool is_first_less(Call& call) {
+  return bytes_to_compare(call.heap(), call[0], call[1]) < bytes_to_compare(call.heap(), call[1], call[0]);
 }
+
+Progress less_than(Call& call) { return is_first_less(call) ? Progress::done() : call.reject(); }
+Progress not_less_than(Call& call) { return is_first_less(call) ? call.reject() : Progress::done(); }
 
 const Operations& shared_methods() {
   static const Operations methods{{"size", "+?", size},

@@ -8,11 +8,13 @@ from harness.sandbox import executable
 from measure.bench import pool_jobs
 from measure.bench.compare import Comparisons
 from measure.bench.groups import Group, groups
+from measure.bench.growth import race as growth
 from measure.bench.kernels import build_table, measure, measure_builds, table
 from measure.bench.sweep import race
 from measure.compiling import run as compiling
 
 SWEEP = "sweep"
+GROWTH = "growth"
 OUTSIDE = "outside"
 COMPILING = "compiling"
 
@@ -30,7 +32,7 @@ def report_group(group: Group, names: list[str], kl1c: Path, klic: Path | None, 
 
 
 def main() -> None:
-    everything = [*(group.name for group in groups()), SWEEP, COMPILING, *pool_jobs.NAMES]
+    everything = [*(group.name for group in groups()), SWEEP, GROWTH, COMPILING, *pool_jobs.NAMES]
     known = [*everything, OUTSIDE, *(source.stem for group in groups() for source in group.sources)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kl1c", type=executable, required=True)
@@ -58,6 +60,9 @@ def main() -> None:
     if SWEEP in names:
         print(f"## {SWEEP}\n", flush=True)
         race.report(kl1c, klic, runs)
+    if GROWTH in names:
+        print(f"## {GROWTH}\n", flush=True)
+        growth.report(kl1c, runs)
     if COMPILING in names:
         print(f"## {COMPILING}\n", flush=True)
         compiling.report(kl1c)

@@ -34,6 +34,18 @@ TEST(Paging, LooksThatFitTheFramesDoNotThrash) {
   EXPECT_EQ(faults(Policy::Mtsra, 3, trace), trace.size());
 }
 
+TEST(Paging, ADeepLookEmptiesJustTheFramesInUse) {
+  const std::unique_ptr<Pager> pager = Pager::make(Policy::Mtsra, 8);
+  pager->touch(8);
+  const Access first = pager->touch(100);
+  EXPECT_EQ(first.also_emptied, 7);
+  EXPECT_EQ(pager->touch(101).frame, (first.frame + 1) % 8);
+  const Access below = pager->touch(99);
+  const Access second = pager->touch(0);
+  EXPECT_EQ(second.frame, below.frame);
+  EXPECT_EQ(second.also_emptied, 2);
+}
+
 TEST(Paging, TheResidentPagesAreOneRunAndKeepTheirFrames) {
   std::vector<Page> trace = Calls{.smallest_record = 2, .largest_record = 7, .count = 3000}.trace(1);
   for (std::size_t time = 0; time < trace.size(); time += 97) trace[time] /= 3;  // Deep looks.

@@ -170,5 +170,19 @@ TEST_F(Keys, SpreadEvenlyOverDirectories) {
   for (const int keys : load) EXPECT_NEAR(keys, 1000, 100);
 }
 
+TEST(KeyMaps, GiveBackTheRoomOfErasedKeys) {
+  constexpr int kCount = 100000;
+  KeyMap<int> map;
+  for (int number = 0; number < kCount; ++number)
+    map.try_emplace(Key(KeyView(Term::integer(number))), number);
+  for (int number = 1; number < kCount; ++number) {
+    const KeyView key(Term::integer(number));
+    ASSERT_EQ(map.at(key), number);
+    number % 2 == 0 ? map.erase(key) : map.erase(map.find(key));
+  }
+  EXPECT_EQ(map.keys(), std::vector{KeyView(Term::integer(0))});
+  EXPECT_LE(map.bucket_count(), 256);
+}
+
 }  // namespace
 }  // namespace kl1::pool

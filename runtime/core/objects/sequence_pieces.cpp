@@ -59,7 +59,6 @@ Term shared_part(Heap& heap, Term sequence, std::size_t start, std::size_t end) 
 }
 
 std::string_view string_run_from(Heap& heap, Term string, std::size_t index) {
-  if (kPlainString.is_class_of(string)) return plain_bytes(string).substr(index);
   const std::span<const char> run = Versions<StringKind>::run_from(heap, string, index);
   return {run.data(), run.size()};
 }

@@ -22,7 +22,8 @@ Term shared_join(Heap& heap, Term lower, Term upper);
 /// The elements of a vector or a string from `start` up to `end`.
 Term shared_part(Heap& heap, Term sequence, std::size_t start, std::size_t end);
 
-/// As many of a string's bytes, from an index below its size, as lie together. Valid as string_bytes() is.
+/// As many bytes as lie together in a string that is not plain, from an index below its size. Valid as
+/// string_bytes() is.
 std::string_view string_run_from(Heap& heap, Term string, std::size_t index);
 /// The start of a string: enough of it to order it against `other`. Valid as string_bytes() is.
 std::string_view bytes_to_compare(Heap& heap, Term string, Term other);

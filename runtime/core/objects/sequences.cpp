@@ -214,5 +214,9 @@ Word kl1_vector_element(abi::Registers* registers, Word vector, Word index) {
 }
 
 Word kl1_string_element(abi::Registers* registers, Word string, Word index) {
-  return is_string(Term::from_bits(string)) ? kl1_element(registers, string, index) : abi::kGuardFailed;
+  const Term version = Term::from_bits(string);
+  if (kNewestString.is_class_of(version) && Term::from_bits(index).is_integer() &&
+      index >> abi::kIntegerShift < StringVersions::length(version))
+    return StringVersions::element(Node::of(registers).heap(), version, index >> abi::kIntegerShift).bits();
+  return is_string(version) ? kl1_element(registers, string, index) : abi::kGuardFailed;
 }

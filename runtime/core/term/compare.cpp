@@ -112,10 +112,20 @@ Likeness match_quickly(Term left, Term right, int& steps) {
   }
 }
 
-[[gnu::noinline]] Progress match_any(Heap& heap, Term left, Term right, bool& same) {
+/// What a question that has stopped waits for. `node` is null if it may not start followers.
+Progress wait_after(std::size_t steps, Term variable, Node* node, Question question, Term left, Term right) {
+  if (node == nullptr || steps < kFewestFollowedSteps) return Progress::wait(variable);
+  return follow_question(*node, question, left.deref(), right.deref(), variable, steps);
+}
+
+[[gnu::noinline]] Progress match_any(Heap& heap, Node* node, Term whole_left, Term whole_right, bool& same) {
+  Term left = whole_left;
+  Term right = whole_right;
+  std::size_t steps = 0;
   PairWalk walk(heap);
   Progress progress = Progress::done();
   do {
+    ++steps;
     if (left.is_variable() || right.is_variable()) {
       if (progress.is_done()) progress = Progress::wait(left.is_variable() ? left : right);
     } else if (left != right && !walk.enter_if_alike(left, right)) {
@@ -123,7 +133,8 @@ Likeness match_quickly(Term left, Term right, int& steps) {
     }
   } while (walk.next(left, right));
   same = progress.is_done();
-  return progress;
+  return same ? progress
+              : wait_after(steps, progress.awaited(), node, Question::Match, whole_left, whole_right);
 }
 
 constexpr std::int64_t kUnsettled = INT64_MIN;
@@ -163,14 +174,18 @@ std::int64_t order_quickly(Heap& heap, Term left, Term right, int& steps) {
   }
 }
 
-[[gnu::noinline]] Progress compare_any(Heap& heap, Term left, Term right, std::int64_t& order) {
-  left = left.deref();
-  right = right.deref();
+[[gnu::noinline]] Progress compare_any(Heap& heap, Node* node, Term whole_left, Term whole_right,
+                                       std::int64_t& order) {
+  Term left = whole_left.deref();
+  Term right = whole_right.deref();
   PairWalk walk(heap);
+  std::size_t steps = 0;
   order = 0;
   do {
-    if (left.is_variable()) return Progress::wait(left);
-    if (right.is_variable()) return Progress::wait(right);
+    if (left.is_variable() || right.is_variable())
+      return wait_after(steps, left.is_variable() ? left : right, node, Question::Order, whole_left,
+                        whole_right);
+    ++steps;
     if (left.is_atomic() && left == right) continue;
     order = order_tops(heap, left, right);
     if (order != 0) break;
@@ -179,25 +194,24 @@ std::int64_t order_quickly(Heap& heap, Term left, Term right, int& steps) {
   return Progress::done();
 }
 
-}  // namespace
-
-Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
+[[gnu::always_inline]] inline Progress compare_on(Heap& heap, Node* node, Term left, Term right,
+                                                  std::int64_t& order) {
   int steps = kMostQuickSteps;
   order = order_quickly(heap, left, right, steps);
-  return order != kUnsettled ? Progress::done() : compare_any(heap, left, right, order);
+  return order != kUnsettled ? Progress::done() : compare_any(heap, node, left, right, order);
 }
 
-Progress match(Heap& heap, Term left, Term right, bool& same) {
+[[gnu::always_inline]] inline Progress match_on(Heap& heap, Node* node, Term left, Term right, bool& same) {
   left = left.deref();
   right = right.deref();
   int steps = kMostQuickSteps;
   const Likeness likeness = match_quickly(left, right, steps);
   same = likeness == Likeness::Same;
-  return likeness != Likeness::Unknown ? Progress::done() : match_any(heap, left, right, same);
+  return likeness != Likeness::Unknown ? Progress::done() : match_any(heap, node, left, right, same);
 }
 
-Progress hash(Heap& heap, Term term, std::uint64_t& result) {
-  term = term.deref();
+Progress hash_on(Heap& heap, Node* node, Term whole, std::uint64_t& result) {
+  Term term = whole.deref();
   int steps = kMostQuickSteps;
   result = 0;
   if (hash_quickly(heap, term, result, steps)) return Progress::done();
@@ -205,12 +219,30 @@ Progress hash(Heap& heap, Term term, std::uint64_t& result) {
   std::size_t parts = 0;
   result = 0;
   do {
-    if (term.is_variable()) return Progress::wait(term);
+    if (term.is_variable()) return wait_after(parts, term, node, Question::Hash, whole, whole);
     result = mix_hash(result + 1, hash_top(heap, term));
     walk.enter(parts_of(heap, term));
   } while (++parts < kMostHashedParts && walk.next(term));
   return Progress::done();
 }
+
+}  // namespace
+
+Progress compare(Heap& heap, Term left, Term right, std::int64_t& order) {
+  return compare_on(heap, nullptr, left, right, order);
+}
+Progress await_order(Node& node, Term left, Term right, std::int64_t& order) {
+  return compare_on(node.heap(), &node, left, right, order);
+}
+
+Progress match(Heap& heap, Term left, Term right, bool& same) {
+  return match_on(heap, nullptr, left, right, same);
+}
+Progress await_match(Node& node, Term left, Term right, bool& same) {
+  return match_on(node.heap(), &node, left, right, same);
+}
+
+Progress hash(Heap& heap, Term term, std::uint64_t& result) { return hash_on(heap, nullptr, term, result); }
 
 Progress check_ground(Heap& heap, Term term) {
   Progress progress = Progress::done();
@@ -299,6 +331,7 @@ Word kl1_hash(abi::Registers* registers, Word term) {
                                                    kDroppedBits))
         .bits();
   std::uint64_t value = 0;
-  const Progress progress = await_hash(Node::of(registers), top, value);
+  Node& node = Node::of(registers);
+  const Progress progress = hash_on(node.heap(), &node, top, value);
   return guard_result(progress, Term::integer(static_cast<std::int64_t>(value >> kDroppedBits)));
 }

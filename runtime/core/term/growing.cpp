@@ -31,8 +31,6 @@ class Advance {
       : heap_(heap), question_(question), most_steps_(most_steps), walk_(heap) {}
 
   [[nodiscard]] std::size_t steps() const { return steps_; }
-  /// The pairs that it has met, bound or not.
-  [[nodiscard]] std::size_t size() const { return steps_ + unbound_.size(); }
   [[nodiscard]] bool is_stopped() const { return !unbound_.empty(); }
 
   /// False if the terms differ or the steps have run out.
@@ -142,19 +140,14 @@ std::optional<Term> known_signal(Question question, Term left, Term right, Term 
 
 }  // namespace
 
-[[gnu::noinline]] Progress follow_question(Node& node, Question question, Term left, Term right,
-                                           Term variable) {
-  constexpr std::size_t kLongWay = 64;
-  left = left.deref();
-  right = right.deref();
-  if (left.is_variable() || right.is_variable()) return Progress::wait(variable);
+Progress follow_question(Node& node, Question question, Term left, Term right, Term variable,
+                         std::size_t steps) {
   if (const std::optional<Term> signal = known_signal(question, left, right, variable))
     return Progress::wait(*signal);
   Heap& heap = node.heap();
   Advance advance(heap, question, std::numeric_limits<std::size_t>::max());
-  if (!advance.look_at(left, right) || advance.size() < kLongWay) return Progress::wait(variable);
+  if (!advance.look_at(left, right)) return Progress::wait(variable);
 
-  std::size_t steps = advance.size();
   if (question == Question::Hash) steps = std::min(steps, kMostHashedParts - 1 - advance.steps());
   const Term signal = heap.variable();
   // This keeps the goal off the quickest way to suspend, which would not run a follower that a generator

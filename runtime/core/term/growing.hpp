@@ -21,27 +21,15 @@ Predicate follower(const Operation& operation);
 
 enum class Question : std::uint8_t { Match, Order, Hash };
 
-/// What to wait for, when a question about two terms has stopped at `variable`. A hash's two terms are one.
-Progress follow_question(Node& node, Question question, Term left, Term right, Term variable);
+/// What to wait for, when a question about two dereferenced terms has stopped at `variable`, after looking at
+/// `steps` pairs of their parts. A hash's two terms are one.
+Progress follow_question(Node& node, Question question, Term left, Term right, Term variable,
+                         std::size_t steps);
+/// Fewer steps are quicker to repeat than to follow.
+inline constexpr std::size_t kFewestFollowedSteps = 64;
 
-// These are match(), compare() and hash(), except in what they wait for.
-
-inline Progress await_match(Node& node, Term left, Term right, bool& same) {
-  const Progress progress = match(node.heap(), left, right, same);
-  return progress.is_done() ? progress
-                            : follow_question(node, Question::Match, left, right, progress.awaited());
-}
-
-inline Progress await_order(Node& node, Term left, Term right, std::int64_t& order) {
-  const Progress progress = compare(node.heap(), left, right, order);
-  return progress.is_done() ? progress
-                            : follow_question(node, Question::Order, left, right, progress.awaited());
-}
-
-inline Progress await_hash(Node& node, Term term, std::uint64_t& result) {
-  const Progress progress = hash(node.heap(), term, result);
-  return progress.is_done() ? progress
-                            : follow_question(node, Question::Hash, term, term, progress.awaited());
-}
+// These are match() and compare(), except in what they wait for.
+Progress await_match(Node& node, Term left, Term right, bool& same);
+Progress await_order(Node& node, Term left, Term right, std::int64_t& order);
 
 }  // namespace kl1

@@ -80,9 +80,36 @@ bool has_room_for_pieces(const Heap& heap, bool of_vector, std::size_t size) {
   return kPlainString.is_class_of(sequence) ? plain_bytes(sequence).size() : sequence_size(sequence);
 }
 
+[[gnu::noinline]] Word try_to_join(Heap& heap, Term lower, Term upper) {
+  const bool of_strings = has_string_class(lower) && has_string_class(upper);
+  if (!of_strings && !(has_vector_class(lower) && has_vector_class(upper))) return abi::kGuardFailed;
+  return has_room_for_pieces(heap, !of_strings, size_in_line(lower) + size_in_line(upper))
+             ? joined(heap, lower, upper).bits()
+             : abi::kGuardFailed;
+}
+
+/// find_byte() backwards, or in a string that is not plain.
+[[gnu::noinline]] std::int64_t find_byte_anyhow(Heap& heap, Term string, std::size_t start, std::size_t end,
+                                                std::int64_t byte) {
+  const std::size_t length = size_in_line(string);
+  if (start > end) {
+    for (std::size_t index = std::min(start + 1, length); index-- > end;) {
+      if (string_element(heap, string, index) == byte) return static_cast<std::int64_t>(index);
+    }
+    return -1;
+  }
+  while (start < std::min(end + 1, length)) {
+    const std::string_view run = string_run_from(heap, string, start);
+    const std::size_t found = run.substr(0, end + 1 - start).find(static_cast<char>(byte));
+    if (found != std::string_view::npos) return static_cast<std::int64_t>(start + found);
+    start += run.size();
+  }
+  return -1;
+}
+
 }  // namespace
 
-[[gnu::flatten]] Term joined(Heap& heap, Term lower, Term upper) {
+Term joined(Heap& heap, Term lower, Term upper) {
   const bool of_vector = !kPlainString.is_class_of(lower) && has_vector_class(lower);
   if (is_worth_sharing(of_vector, size_in_line(lower) + size_in_line(upper)))
     return shared_join(heap, lower, upper);
@@ -109,21 +136,11 @@ std::pair<Term, Term> split_at(Heap& heap, Term sequence, std::size_t at) {
 
 std::int64_t find_byte(Heap& heap, Term string, std::size_t start, std::size_t end, std::int64_t byte) {
   if (byte < 0 || byte > UINT8_MAX) return -1;
-  const std::size_t length = size_in_line(string);
-  if (start > end) {
-    for (std::size_t index = std::min(start + 1, length); index-- > end;) {
-      if (string_element(heap, string, index) == byte) return static_cast<std::int64_t>(index);
-    }
-    return -1;
+  if (start <= end && kPlainString.is_class_of(string)) {
+    const std::size_t found = plain_bytes(string).substr(0, end + 1).find(static_cast<char>(byte), start);
+    return found == std::string_view::npos ? -1 : static_cast<std::int64_t>(found);
   }
-  while (start < std::min(end + 1, length)) {
-    const std::string_view run = kPlainString.is_class_of(string) ? plain_bytes(string).substr(start)
-                                                                  : string_run_from(heap, string, start);
-    const std::size_t found = run.substr(0, end + 1 - start).find(static_cast<char>(byte));
-    if (found != std::string_view::npos) return static_cast<std::int64_t>(start + found);
-    start += run.size();
-  }
-  return -1;
+  return find_byte_anyhow(heap, string, start, end, byte);
 }
 
 }  // namespace kl1
@@ -134,11 +151,14 @@ using namespace kl1;  // NOLINT(google-build-using-namespace): the helpers have 
   Heap& heap = Node::of(registers).heap();
   const Term lower = Term::from_bits(lower_bits).deref();
   const Term upper = Term::from_bits(upper_bits).deref();
-  const bool of_strings = has_string_class(lower) && has_string_class(upper);
-  if (!of_strings && !(has_vector_class(lower) && has_vector_class(upper))) return abi::kGuardFailed;
-  return has_room_for_pieces(heap, !of_strings, size_in_line(lower) + size_in_line(upper))
-             ? joined(heap, lower, upper).bits()
-             : abi::kGuardFailed;
+  if (kPlainString.is_class_of(lower) && kPlainString.is_class_of(upper)) {
+    const std::size_t size = plain_bytes(lower).size() + plain_bytes(upper).size();
+    if (!is_worth_sharing(false, size) && heap.has_room(size / abi::kWordBytes + kSequenceOverhead))
+      return string_from(heap, plain_bytes(lower), plain_bytes(upper)).bits();
+  } else if (lower.is_tuple() && upper.is_tuple() && heap.has_room(2 * abi::kMaxTuple + kSequenceOverhead)) {
+    return vector_from(heap, lower.arguments(), upper.arguments()).bits();
+  }
+  return try_to_join(heap, lower, upper);
 }
 
 [[gnu::flatten]] Word kl1_split(abi::Registers* registers, Word sequence_bits, Word at_bits) {

@@ -68,11 +68,19 @@ bool is_size_up_to(Term size, std::size_t most) {
 /// A longer list, which may be cyclic, is left to the built-in.
 constexpr std::size_t kMostQuickElements = 4096;
 
+std::size_t words_of(bool of_vector, std::size_t size) { return of_vector ? size : size / abi::kWordBytes; }
+
+/// Whether `join` or `split` shares the parts of a whole of this size. One that could never be read in one
+/// piece is copied, so that the goal that makes it is the one to find the heap full.
+bool should_share(const Heap& heap, bool of_vector, std::size_t size) {
+  return is_worth_sharing(of_vector, size) && words_of(of_vector, size) <= heap.largest_words();
+}
+
 /// Whether the nursery can take what `join` or `split` copies, for a whole sequence of this size.
 bool has_room_for_pieces(const Heap& heap, bool of_vector, std::size_t size) {
-  const std::size_t words = of_vector ? size : size / abi::kWordBytes;
-  return heap.has_room((is_worth_sharing(of_vector, size) ? kMostCopiedWords : words) +
-                       2 * kSequenceOverhead);
+  const std::size_t words =
+      should_share(heap, of_vector, size) ? kMostCopiedWords : words_of(of_vector, size);
+  return heap.has_room(words + 2 * kSequenceOverhead);
 }
 
 [[gnu::always_inline]] inline std::size_t size_in_line(Term sequence) {
@@ -111,7 +119,7 @@ bool has_room_for_pieces(const Heap& heap, bool of_vector, std::size_t size) {
 
 Term joined(Heap& heap, Term lower, Term upper) {
   const bool of_vector = !kPlainString.is_class_of(lower) && has_vector_class(lower);
-  if (is_worth_sharing(of_vector, size_in_line(lower) + size_in_line(upper)))
+  if (should_share(heap, of_vector, size_in_line(lower) + size_in_line(upper)))
     return shared_join(heap, lower, upper);
   // Asking for all of one version's elements leaves those of another where they are.
   if (!of_vector) {
@@ -124,7 +132,7 @@ Term joined(Heap& heap, Term lower, Term upper) {
 
 std::pair<Term, Term> split_at(Heap& heap, Term sequence, std::size_t at) {
   const bool of_vector = !kPlainString.is_class_of(sequence) && has_vector_class(sequence);
-  if (const std::size_t size = size_in_line(sequence); is_worth_sharing(of_vector, size))
+  if (const std::size_t size = size_in_line(sequence); should_share(heap, of_vector, size))
     return {shared_part(heap, sequence, 0, at), shared_part(heap, sequence, at, size)};
   if (of_vector) {
     const std::span<const Term> elements = elements_of(heap, sequence);

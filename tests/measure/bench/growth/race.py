@@ -1,5 +1,6 @@
 """Times each row at one and ten times its size, and prints the ratios as a Markdown table."""
 
+import math
 import re
 import resource
 import sys
@@ -10,6 +11,7 @@ from harness.sandbox import Sandbox, sandbox
 from measure.bench.growth.table import RIGHT, Row, build, read_rows
 
 FACTOR = 10
+GOOD_GROWTH = 14
 MOST_GROWTH = 20
 TIME_LIMIT_SECONDS = 20
 # Below this, the start of the process would hide some of the growth.
@@ -53,9 +55,14 @@ def time_once(box: Sandbox, row: Row, size: int) -> float:
 
 
 def measure(box: Sandbox, row: Row, runs: int) -> Growth:
-    """The least time at each size. The sizes take turns."""
-    times = [(time_once(box, row, row.size), time_once(box, row, FACTOR * row.size)) for _ in range(runs)]
-    return Growth(min(small for small, _ in times), min(large for _, large in times))
+    """The least time at each size. The large runs stop early once more could only improve a good ratio."""
+    small = min(time_once(box, row, row.size) for _ in range(runs))
+    large = math.inf
+    for _ in range(runs):
+        large = min(large, time_once(box, row, FACTOR * row.size))
+        if large <= GOOD_GROWTH * small:
+            break
+    return Growth(small, large)
 
 
 def report(kl1c: Path, runs: int, match: str = "") -> bool:

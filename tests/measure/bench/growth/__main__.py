@@ -1,4 +1,4 @@
-"""Runs each structure of the library at one and ten times a size. Fails if a row takes over 20 times as long."""
+"""Runs each structure at one and ten times a size, and fails if a row takes over 20 times as long."""
 
 import argparse
 import re

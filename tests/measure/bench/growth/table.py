@@ -13,7 +13,7 @@ RIGHT = "right\n"
 
 @dataclass(frozen=True)
 class Row:
-    """A line such as `%= 100000 cached read -p 2`: the size, the words that pick a clause, and run options."""
+    """A line such as `%= 100000 cached read -p 2`: a size, words that pick a clause, and run options."""
 
     program: str
     size: int

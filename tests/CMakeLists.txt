@@ -98,6 +98,8 @@ if(KL1_SANITIZE)
   # The program tests cover what the examples in the docs use, and instrumented programs compile slowly.
   list(REMOVE_ITEM modules system/cli/test_reference.py system/cli/test_walkthroughs.py
        system/install/test_installed.py)
+  # A sanitizer's own memory passes these limits.
+  list(FILTER modules EXCLUDE REGEX "^system/limits/")
 endif()
 list(REMOVE_ITEM modules system/optimiser/test_agreement.py)
 foreach(module IN LISTS modules)

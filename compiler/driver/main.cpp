@@ -9,6 +9,7 @@
 #include <utility>
 #include <variant>
 
+#include "core/heap/limits.hpp"
 #include "cxx/cxx.hpp"
 #include "driver/dumping.hpp"
 #include "driver/options.hpp"
@@ -239,6 +240,9 @@ int main(int argc, char** argv) {
   } catch (const kl1::Fault& fault) {
     std::fprintf(stderr, "kl1c: error: %s\n", fault.what());
     return kl1::kExitBadInput;
+  } catch (const std::bad_alloc& shortage) {
+    std::fprintf(stderr, "kl1c: error: %s\n", kl1::explain_shortage(shortage).c_str());
+    return kl1::kExitFailed;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "kl1c: error: %s\n", error.what());
     return kl1::kExitFailed;

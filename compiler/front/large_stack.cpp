@@ -5,10 +5,13 @@
 #include <csignal>
 #include <exception>
 
+#include "core/heap/limits.hpp"
+
 namespace kl1::front {
 
 void with_large_stack(const std::function<void()>& work) {
   constexpr std::size_t kStackBytes = std::size_t{512} << 20;
+  constexpr std::size_t kLeastStackBytes = std::size_t{32} << 20;
   struct Task {
     const std::function<void()>& work;
     std::exception_ptr error;
@@ -22,9 +25,10 @@ void with_large_stack(const std::function<void()>& work) {
     }
     return nullptr;
   };
+  economise_on_arenas();
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, kStackBytes);
+  pthread_attr_setstacksize(&attributes, affordable_stack(kStackBytes, kLeastStackBytes, 1));
   pthread_t thread{};
   const bool has_started = pthread_create(&thread, &attributes, perform, &task) == 0;
   pthread_attr_destroy(&attributes);

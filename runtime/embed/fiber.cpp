@@ -4,8 +4,9 @@
 #include <cxxabi.h>
 
 #include <algorithm>
-#include <boost/context/protected_fixedsize_stack.hpp>
 #include <cstring>
+
+#include "embed/fiber_stack.hpp"
 
 #ifndef __has_feature
 #define __has_feature(feature) 0
@@ -37,8 +38,7 @@ struct BorrowedStack {
 
 Fiber::Fiber(std::size_t stack_bytes, std::function<void()> body)
     : body_(std::move(body)),
-      memory_(context::protected_fixedsize_stack(std::max(stack_bytes, context::stack_traits::minimum_size()))
-                  .allocate()),
+      memory_(allocate_fiber_stack(std::max(stack_bytes, context::stack_traits::minimum_size()))),
       own_{static_cast<char*>(memory_.sp) - memory_.size, memory_.size} {
   KL1_UNDER_TSAN(own_.thread = __tsan_create_fiber(0));
 }
@@ -46,7 +46,7 @@ Fiber::Fiber(std::size_t stack_bytes, std::function<void()> body)
 Fiber::~Fiber() {
   KL1_UNDER_TSAN(__tsan_destroy_fiber(own_.thread));
   KL1_UNDER_ASAN(__asan_unpoison_memory_region(own_.bottom, own_.size));
-  context::protected_fixedsize_stack().deallocate(memory_);
+  free_fiber_stack(memory_);
 }
 
 void Fiber::swap_exceptions() {

@@ -70,7 +70,8 @@ void Session::launch() {
     }
     Turns(nodes[0]).outlast_goals([this] { note_quiet(); });
     for (std::size_t index = 0; index < nodes.size(); ++index)
-      machine_->threads.push_back(std::make_unique<NodeThread>([this, index] { run_node(index); }));
+      machine_->threads.push_back(
+          std::make_unique<NodeThread>(nodes.size(), [this, index] { run_node(index); }));
   });
 }
 
@@ -85,6 +86,8 @@ void Session::run_node(std::size_t index) {
   const Port::Current current(*machine_->ports[index]);
   nodes.guard([&] { Turns(nodes[index]).run(nullptr); });
   nodes.conclude(index);
+  // The host may keep a failed runtime for long, while its others need the memory.
+  nodes[index].heap().retire();
 }
 
 void Session::cancel() {

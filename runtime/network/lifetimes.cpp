@@ -39,7 +39,8 @@ Lifetimes::Birth Lifetimes::make_anchor() {
 }
 
 /// Parts lie outside the heap, and would never bring on the collection that finds them dead. So a node with
-/// several has every node collect each time their weight doubles.
+/// several collects each time their weight doubles. Only when they are heavy beside the heaps is that worth a
+/// full collection on every node.
 void Lifetimes::review_growth() {
   constexpr std::size_t kWorthCollecting = std::size_t{2} << 20;
   std::size_t weight = 0;
@@ -47,8 +48,10 @@ void Lifetimes::review_growth() {
   next_review_ = weight_added_ + std::max(weight, kWorthCollecting) / 4;
   if (parts_.size() < 2 || weight < std::max(2 * weight_when_collected_, kWorthCollecting)) return;
   weight_when_collected_ = weight;
-  node_.heap().request_full_collection();
   node_.end_turn_within(0);
+  if (2 * weight < node_.heap().used_words_in_process() * abi::kWordBytes)
+    return node_.heap().request_collection();
+  node_.heap().request_full_collection();
   if (node_.node_count() > 1) node_.service<Network>().ask_others_to_collect();
 }
 
@@ -61,7 +64,7 @@ void Lifetimes::drop(PartId id) {
   const auto found = parts_.find(id);
   if (found == parts_.end()) return;
   weight_when_collected_ -= std::min(weight_when_collected_, found->second->weight());
-  std::erase(watched_, found->second.get());
+  if (found->second->is_watched_) std::erase(watched_, found->second.get());
   parts_.erase(found);
 }
 

@@ -5,6 +5,7 @@
 
 #include "command/host.hpp"
 #include "command/watchdog.hpp"
+#include "core/heap/limits.hpp"
 #include "front/large_stack.hpp"
 #include "launch/program/command_line.hpp"
 #include "launch/program/registry.hpp"
@@ -41,8 +42,8 @@ namespace {
   } catch (const Refusal& refusal) {
     std::fputs(refusal.report.c_str(), stderr);
     if (is_first_process()) report.unsolved(refusal.status, "", status);
-  } catch (const std::bad_alloc&) {
-    status = report.unsolved("MemoryOut", "");
+  } catch (const std::bad_alloc& shortage) {
+    status = report.unsolved("MemoryOut", kl1::explain_shortage(shortage));
   } catch (const std::exception& error) {
     std::fprintf(stderr, "mgtp: error: %s\n", error.what());
   }

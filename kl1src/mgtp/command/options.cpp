@@ -122,7 +122,7 @@ FILE has MGTP clauses (.mg, .mgtp), or TPTP's CNF and FOF (.p).
   --count                  only count them
   --proof                  print a refutation, if there is one
   --time-limit SECONDS     give up after so long, by the clock
-  --memory-limit MB        give up at this size (default: half of the machine's memory)
+  --memory-limit MB        give up at this size (default: half of the machine's or cgroup's)
   --engine=auto|ground|nonground
   --model=pool|copy        share the non-ground model, or keep all of it on every node
   --jit=auto|always|never  when to compile the ground engine's rules

@@ -7,6 +7,8 @@
 #include <fstream>
 #include <thread>
 
+#include "core/heap/limits.hpp"
+
 namespace mgtp {
 namespace {
 
@@ -18,12 +20,6 @@ constexpr int kPeriodsInProgress = 5;
 constexpr auto kQuietTime = 1s;
 
 std::size_t page_bytes() { return static_cast<std::size_t>(sysconf(_SC_PAGESIZE)); }
-
-std::size_t available_bytes() {
-  const std::size_t machine = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * page_bytes();
-  std::size_t container = 0;
-  return std::ifstream("/sys/fs/cgroup/memory.max") >> container ? std::min(machine, container) : machine;
-}
 
 std::size_t resident_bytes() {
   std::size_t pages = 0;
@@ -39,8 +35,9 @@ void start_watchdog(const Options& options, Report& report, const std::atomic<st
   const char* const terminal = std::getenv("TERM");
   const bool shows_progress =
       isatty(STDERR_FILENO) != 0 && (terminal == nullptr || terminal != std::string_view("dumb"));
+  kl1::economise_on_arenas();
   std::thread([&, began, is_first, shows_progress] {
-    const std::size_t most_bytes = options.memory_limit.value_or(available_bytes() / 2);
+    const std::size_t most_bytes = options.memory_limit.value_or(kl1::fair_memory().bytes / 2);
     for (int period = 1;; ++period) {
       std::this_thread::sleep_for(kPeriod);
       const Seconds time = std::chrono::steady_clock::now() - began;

@@ -5,14 +5,15 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdio>
 #include <string>
 #include <utility>
 
 #include "checking/invariant.hpp"
+#include "core/heap/budget.hpp"
 #include "core/heap/collector.hpp"
-#include "core/heap/huge_page_allocator.hpp"
+#include "core/heap/pages.hpp"
 #include "core/heap/policy.hpp"
+#include "core/heap/reservation.hpp"
 #include "core/heap/verifier.hpp"
 #include "kl1/error.hpp"
 #include "kl1/object.hpp"
@@ -20,15 +21,14 @@
 namespace kl1 {
 namespace {
 
-constexpr std::size_t kHugePageWords = kHugePageBytes / abi::kWordBytes;
 /// A space starts with so many words of ordinary pages, so that a program that needs few pays for few.
 constexpr std::size_t kOrdinaryWords = kHugePageWords;
 constexpr std::size_t kSmallNursery = kMegabyteWords / 4;
 /// More than this many start small.
 constexpr std::size_t kManyHeaps = 64;
 constexpr std::size_t kSmallestSpace = 8 * kMegabyteWords;
-/// Of all the heaps together. ThreadSanitizer leaves a process little more.
-constexpr std::size_t kAddressSpaceWords = std::size_t{512} * 1024 * kMegabyteWords;
+/// What is covered past the nursery's limit, for the clause that crosses it.
+constexpr std::size_t kOverrunWords = kMegabyteWords / 16;
 
 class ResourceClass final : public ObjectClass {
  public:
@@ -39,96 +39,58 @@ class ResourceClass final : public ObjectClass {
 };
 constexpr ResourceClass kResourceClass;
 
-std::size_t whole_huge_pages(std::size_t words) {
-  return (words + kHugePageWords - 1) / kHugePageWords * kHugePageWords;
-}
-
-/// The machine's memory, or less in a container.
-std::size_t physical_words() {
-  std::size_t bytes =
-      static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
-  if (std::FILE* file = std::fopen("/sys/fs/cgroup/memory.max", "re")) {
-    if (std::size_t allowed = 0; std::fscanf(file, "%zu", &allowed) == 1) bytes = std::min(bytes, allowed);
-    std::fclose(file);
-  }
-  return bytes / abi::kWordBytes;
-}
-
-Word* next_huge_page(Word* address) {
-  return reinterpret_cast<Word*>(whole_huge_pages(reinterpret_cast<Word>(address) / abi::kWordBytes) *
-                                 abi::kWordBytes);
-}
-
-void release_pages(Word* start, const Word* end) {
-  if (end > start) madvise(start, static_cast<std::size_t>(end - start) * abi::kWordBytes, MADV_DONTNEED);
-}
-
-/// For all but the first, ordinary pages of a space.
-void prefer_huge_pages(Word* start, std::size_t words) {
-  Word* const first = next_huge_page(start + 1);
-  madvise(first, static_cast<std::size_t>(start + words - first) * abi::kWordBytes, MADV_HUGEPAGE);
+std::size_t machine_words() {
+  return static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<std::size_t>(getpagesize()) /
+         abi::kWordBytes;
 }
 
 }  // namespace
 
-void Heap::exhaust() {
-  is_exhausted_ = true;
-  throw Fault("the heap is full: the data in use passes the limit of " + std::to_string(largest_words_) +
-              " words (see the option -H)");
-}
-
-Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t heaps) : registers_(registers) {
-  // Copying needs room for the live data twice over, beside the garbage.
-  largest_words_ = options.largest != 0 ? options.largest : physical_words() / 3;
+Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t heaps)
+    : registers_(registers), has_own_limit_(options.largest != 0), heaps_(heaps) {
+  // Any one heap may come to hold the whole budget, which is at most this.
+  largest_words_ = has_own_limit_ ? options.largest : machine_words() / 3;
   const std::size_t survivor_words =
       whole_huge_pages(HeapPolicy::largest_nursery(options) + abi::kRegisterArguments) + kHugePageWords;
-  const std::size_t least_space = kSmallestSpace + 2 * survivor_words;
-
-  space_words_ = std::min(3 * std::min(largest_words_, kAddressSpaceWords), kAddressSpaceWords / 3 / heaps);
-  void* memory = MAP_FAILED;
-  for (space_words_ += least_space; memory == MAP_FAILED; space_words_ /= memory == MAP_FAILED ? 2 : 1) {
-    if (space_words_ < least_space) throw std::bad_alloc();
-    space_words_ = space_words_ / kHugePageWords * kHugePageWords;
-    reserved_bytes_ = (3 * space_words_ + 2 * survivor_words + kHugePageWords) * abi::kWordBytes;
-    memory = mmap(nullptr, reserved_bytes_, PROT_READ | PROT_WRITE,
-                  MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  }
   // An old space must take the largest live data, what is promoted before the next full collection, and
   // a nursery that has overflowed.
+  const std::size_t most_words = Reservation::most_words() / 3 / heaps;
+  space_words_ = whole_huge_pages(std::min(3 * std::min(largest_words_, most_words), most_words) +
+                                  kSmallestSpace + 2 * survivor_words);
   largest_words_ = std::min(largest_words_, space_words_ / 3);
   HeapOptions chosen = options;
   if (options.first == 0 && heaps > kManyHeaps) chosen.first = kSmallNursery;
   policy_ = std::make_unique<HeapPolicy>(chosen, largest_words_);
 
-  start_ = reinterpret_cast<Word>(memory);
-  Word* next = next_huge_page(static_cast<Word*>(memory));
-  const auto carve = [&next](std::size_t words) {
-    Word* const start = std::exchange(next, next + words);
-    prefer_huge_pages(start, static_cast<std::size_t>(next - start));
+  reservation_ = std::make_unique<Reservation>(3 * space_words_ + 2 * survivor_words,
+                                               [this](Word* covered_end) { refuse_overrun(covered_end); });
+  const auto carve = [this](std::size_t words) {
+    Word* const start = reservation_->add_zone(words);
     return Space{start, start, start};
   };
   old_ = carve(space_words_);
   spare_old_ = carve(space_words_);
-  young_start_ = reinterpret_cast<Word>(next);
   survivors_ = carve(survivor_words);
-  nursery_ = std::exchange(next, next + space_words_);
-  prefer_huge_pages(nursery_, survivor_words);
+  nursery_ = reservation_->add_zone(space_words_);
   spare_survivors_ = carve(survivor_words);
-  young_bytes_ = reinterpret_cast<Word>(next) - young_start_;
+  const auto end = reinterpret_cast<Word>(spare_survivors_.start + survivor_words);
+  start_ = reinterpret_cast<Word>(old_.start);
+  reserved_bytes_ = end - start_;
+  young_start_ = reinterpret_cast<Word>(survivors_.start);
+  young_bytes_ = end - young_start_;
+
+  registers_.heap_top = nursery_;
+  restart_nursery();
+  restore_limit();
   // Clearing one huge page costs less than faulting in a few dozen small ones, but many idle nodes would add
   // up.
   constexpr std::size_t kFewHeaps = 8;
-  if (options.first == 0 && heaps <= kFewHeaps)
-    madvise(nursery_, kHugePageWords * abi::kWordBytes, MADV_HUGEPAGE);
-
-  registers_.heap_top = nursery_;
-  nursery_limit_ = nursery_ + policy_->allowance();
-  restore_limit();
+  if (options.first == 0 && heaps <= kFewHeaps) madvise(nursery_, kHugePageBytes, MADV_HUGEPAGE);
 }
 
 Heap::~Heap() {
+  leave_budget();
   release_resources();
-  munmap(reinterpret_cast<void*>(start_), reserved_bytes_);
 }
 
 void Heap::release_resources() {
@@ -138,9 +100,10 @@ void Heap::release_resources() {
 
 void Heap::overflow(std::size_t words) {
   const auto used = static_cast<std::size_t>(registers_.heap_top - nursery_);
-  if (words > largest_words_ || used + words > space_words_ / 3 + policy_->nursery()) {
-    exhaust();
-  }
+  // The budget hears of each further megabyte.
+  if ((used + words) / kMegabyteWords != used / kMegabyteWords) admit_large(words);
+  if (words > largest_words_ || used + words > space_words_ / 3 + policy_->nursery()) exhaust();
+  cover(nursery_, used + words + kOverrunWords);
   begin_yielding(registers_);
 }
 
@@ -187,29 +150,68 @@ std::uint64_t Heap::collections() const { return policy_->collections(); }
 /// Moves a space's unused pages to where another will grow, up to `wanted` words from that one's start, since
 /// fresh pages would have to be cleared. Of the rest it keeps those within `kept` words of its own start.
 void Heap::recycle_pages(Space& from, Space& to, std::size_t wanted, std::size_t kept) {
-  constexpr std::size_t kBytes = kHugePageWords * abi::kWordBytes;
+  const bool may_move = !reservation_->is_on_demand() && may_move_pages();
   Word* const used = std::max(next_huge_page(from.top + 1), from.start + kOrdinaryWords);
   Word* end = std::max(used, next_huge_page(from.recycled));
   to.recycled = next_huge_page(std::max({to.recycled, to.top + 1, to.start + kOrdinaryWords}));
   // Older kernels move only part of one mapping at a time, and earlier moves have made several.
-  while (kMayRemap && end > used && to.recycled < to.start + wanted &&
-         mremap(end - kHugePageWords, kBytes, kBytes, MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP,
-                to.recycled) != MAP_FAILED) {
+  while (may_move && end > used && to.recycled < to.start + wanted &&
+         move_huge_page(end - kHugePageWords, to.recycled)) {
     end -= kHugePageWords;
     to.recycled += kHugePageWords;
   }
   from.recycled = std::clamp(next_huge_page(from.start + kept), used, end);
   release_pages(from.recycled, end);
+  reservation_->uncover(from.start, static_cast<std::size_t>(from.recycled - from.start));
 }
 
 bool Heap::postpone_collection() {
   constexpr std::size_t kStepWords = 4096;
-  if (full_requested_ ||
-      registers_.heap_top + kStepWords > nursery_ + policy_->allowance() + policy_->grace())
+  const auto wanted = static_cast<std::size_t>(registers_.heap_top - nursery_) + kStepWords;
+  if (full_requested_ || wanted > policy_->allowance() + policy_->grace() ||
+      !reservation_->cover(nursery_, wanted + kOverrunWords))
     return false;
   nursery_limit_ = registers_.heap_top + kStepWords;
   restore_limit();
   return true;
+}
+
+void Heap::request_collection() { nursery_limit_ = std::min(nursery_limit_, registers_.heap_top - 1); }
+
+void Heap::copy_live_data(const Plan& plan, const std::function<void(Tracer&)>& trace_roots) {
+  const std::unique_lock turn = share().turn_to_copy();
+  const std::size_t old_before = old_.used();
+  if (plan.is_full) recycle_pages(old_, spare_old_, old_before, 0);
+  // A collection cannot stop half way, so there must be room for everything to survive.
+  cover(spare_survivors_.start, policy_->nursery());
+  cover(plan.is_full ? spare_old_.start : old_.start, used_words());
+  is_copying_ = true;
+  if (plan.is_full) {
+    Collector<true>(*this, plan).run(trace_roots);
+  } else {
+    Collector<false>(*this, plan).run(trace_roots);
+  }
+  is_copying_ = false;
+  if (plan.is_full) {
+    if (HeapVerifier::is_wanted()) std::fill(spare_old_.start, spare_old_.top, kPoison);
+    spare_old_.recycled = std::max(spare_old_.recycled, spare_old_.top);
+    spare_old_.top = spare_old_.start;
+    const std::size_t old = old_.used();
+    const std::size_t idle = share().idle_allowance(old);
+    recycle_pages(spare_old_, old_, std::min(policy_->full_threshold_after(old, old_before), old + idle),
+                  std::min(HeapPolicy::spare_after(old, old_before), idle));
+  }
+  reservation_->uncover(old_.start, std::max(old_.used() + 2 * policy_->nursery(),
+                                             static_cast<std::size_t>(old_.recycled - old_.start)));
+}
+
+void Heap::restart_nursery() {
+  const std::size_t kept = whole_huge_pages(std::max(2 * policy_->nursery(), 2 * kHugePageWords + 1));
+  release_pages(nursery_ + kept, registers_.heap_top);
+  reservation_->uncover(nursery_, kept);
+  registers_.heap_top = nursery_limit_ = nursery_;
+  cover(nursery_, policy_->allowance() + kOverrunWords);
+  nursery_limit_ += policy_->allowance();
 }
 
 void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
@@ -218,18 +220,9 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   const bool is_checked = HeapVerifier::is_wanted();
   if (is_checked && policy_->can_afford_verifying(census.allocated))
     policy_->note_verified(HeapVerifier::verify(*this, trace_roots));
-  const Plan plan = policy_->plan(old_.used(), std::exchange(full_requested_, false));
-  if (plan.is_full) {
-    recycle_pages(old_, spare_old_, old_.used(), 0);
-    Collector<true>(*this, plan).run(trace_roots);
-    if (is_checked) std::fill(spare_old_.start, spare_old_.top, kPoison);
-    spare_old_.recycled = std::max(spare_old_.recycled, spare_old_.top);
-    spare_old_.top = spare_old_.start;
-    recycle_pages(spare_old_, old_, policy_->full_threshold_after(old_.used(), census.old_before),
-                  HeapPolicy::spare_after(old_.used(), census.old_before));
-  } else {
-    Collector<false>(*this, plan).run(trace_roots);
-  }
+  const bool is_pressed = share().needs_full_collection(old_.used());
+  const Plan plan = policy_->plan(old_.used(), full_requested_.exchange(false) || is_pressed);
+  copy_live_data(plan, trace_roots);
   if (is_checked) {
     std::fill(nursery_, registers_.heap_top, kPoison);
     std::fill(spare_survivors_.start, spare_survivors_.top, kPoison);
@@ -238,23 +231,29 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   census.young = survivors_.used();
   census.old = old_.used();
   policy_->learn(plan, census);
+  restart_nursery();
 
-  release_pages(next_huge_page(nursery_ + std::max(2 * policy_->nursery(), 2 * kHugePageWords + 1)),
-                registers_.heap_top);
-  registers_.heap_top = nursery_;
-  nursery_limit_ = nursery_ + policy_->allowance();
-  if (!plan.is_full) return;
+  if (!plan.is_full) return share().note_held(census.young + census.old);
   ++full_collections_;
   live_words_ = census.young + census.old;
-  if (live_words_ > largest_words_) exhaust();
+  share().note_live(live_words_);
+  policy_->fit_nursery_to(share().fair_part());
+  if (is_over_limit()) exhaust();
 }
 
 TermStore::TermStore(Heap& heap, Lifetime lifetime) : heap_(heap), lifetime_(lifetime) {
-  if (lifetime_ == Lifetime::Root) heap_.root_stores_.push_back(this);
+  if (lifetime_ != Lifetime::Root) return;
+  root_position_ = heap_.root_stores_.size();
+  heap_.root_stores_.push_back(this);
 }
 
 TermStore::~TermStore() {
-  if (lifetime_ == Lifetime::Root) std::erase(heap_.root_stores_, this);
+  if (lifetime_ == Lifetime::Root) {
+    TermStore* const last = heap_.root_stores_.back();
+    last->root_position_ = root_position_;
+    heap_.root_stores_[root_position_] = last;
+    heap_.root_stores_.pop_back();
+  }
   if (!dirty_.empty()) heap_.dirty_stores_[dirty_position_] = nullptr;
 }
 

@@ -7,15 +7,10 @@
 #include <cstddef>
 #include <new>
 
+#include "core/heap/limits.hpp"
+#include "core/heap/pages.hpp"
+
 namespace kl1 {
-
-inline constexpr std::size_t kHugePageBytes = std::size_t{2} << 20;
-
-#if defined(__SANITIZE_THREAD__)
-inline constexpr bool kMayRemap = false;  // ThreadSanitizer loses track of moved pages.
-#else
-inline constexpr bool kMayRemap = true;
-#endif
 
 template <class T>
 struct HugePageAllocator {
@@ -28,6 +23,7 @@ struct HugePageAllocator {
   T* allocate(std::size_t count) {
     const std::size_t bytes = count * sizeof(T);
     if (bytes < kHugePageBytes) return static_cast<T*>(::operator new(bytes));
+    require_memory(bytes);
     void* memory = ::operator new(bytes, std::align_val_t{kHugePageBytes});
     madvise(memory, bytes, MADV_HUGEPAGE);
     return static_cast<T*>(memory);

@@ -105,6 +105,10 @@ class HeapPolicy {
     return {is_full, promotions_left_ > 0 ? Tenure::Promote : Tenure::Age};
   }
 
+  /// Says how much of the process's budget is the heap's fair part. The nursery and the two survivor spaces
+  /// grow to no more than a fifth of that.
+  void fit_nursery_to(std::size_t fair_part) { affordable_nursery_ = fair_part / 16; }
+
   /// Says that long streams are being read. For a while the goals and variables at their tails are kept
   /// young, even if they stand still, since an old tail would keep all that follows it alive.
   void expect_streams() { streams_until_ = collections_ + kStreamCollections; }
@@ -180,7 +184,8 @@ class HeapPolicy {
     const std::size_t for_data = has_middling_data(copied, promoted)
                                      ? kGrownNursery
                                      : std::clamp(old / 16, kMiddleNursery, kGrownNursery);
-    const std::size_t most = std::min({std::max(for_data, woken_old_), kLargestNursery, largest_ / 4});
+    const std::size_t most =
+        std::min({std::max(for_data, woken_old_), kLargestNursery, largest_ / 4, affordable_nursery_});
     if (copied * kGrowAbove > nursery_ && 2 * nursery_ <= most && !is_stressed_) nursery_ *= 2;
     if (copied * kShrinkBelow < nursery_ && nursery_ > smallest_nursery_) nursery_ /= 2;
   }
@@ -200,6 +205,7 @@ class HeapPolicy {
 
   std::size_t smallest_nursery_;
   std::size_t nursery_;
+  std::size_t affordable_nursery_ = kLargestNursery;
   std::size_t largest_;
   std::size_t full_threshold_;
   std::size_t headroom_;

@@ -26,7 +26,11 @@ class Printer {
 
   std::string print(Term term) {
     open(term.deref());
-    while (!open_.empty()) step();
+    while (!open_.empty()) {
+      step();
+      // A small term whose parts are shared may have a text of any length.
+      if (text_.size() > kLongText) heap_.require_room(text_.size());
+    }
     return std::move(text_);
   }
 
@@ -126,6 +130,7 @@ class Printer {
   }
 
   static constexpr std::size_t kLongestInReport = 80;
+  static constexpr std::size_t kLongText = std::size_t{32} << 20;
 
   Heap& heap_;
   Style style_;

@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "core/heap/limits.hpp"
 #include "core/scheduler/commons.hpp"
 #include "data/common/key.hpp"
 #include "data/common/predicates.hpp"
@@ -76,6 +77,10 @@ class Memo final : public Part {
       return static_cast<std::size_t>(fields[field].as_integer());
     };
     if (number(kSize) > kLargestSize) kHandle.refuse_contents();
+    // The slots are made at once.
+    constexpr std::size_t kSlotBytes = 192;
+    require_memory(kSlotBytes *
+                   (number(kSlots) != 0 ? std::min(number(kSlots), number(kSize)) : number(kSize) / 8));
     return {number(kSize), number(kSlots), static_cast<Policy>(number(kPolicy))};
   }
 

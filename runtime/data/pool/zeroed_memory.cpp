@@ -7,7 +7,8 @@
 #include <cstring>
 #include <new>
 
-#include "core/heap/huge_page_allocator.hpp"
+#include "core/heap/limits.hpp"
+#include "core/heap/pages.hpp"
 
 namespace kl1::pool {
 namespace {
@@ -39,6 +40,8 @@ ZeroedMemory::~ZeroedMemory() {
 void ZeroedMemory::grow(std::size_t bytes) {
   if (is_mapped(bytes)) bytes = (bytes + kHugePageBytes - 1) / kHugePageBytes * kHugePageBytes;
   if (bytes <= bytes_) return;
+  const bool may_move = is_mapped(bytes_) && may_move_pages();
+  require_memory(may_move ? bytes - bytes_ : bytes);
   ZeroedMemory larger;
   larger.data_ = is_mapped(bytes) ? map_huge_pages(bytes) : static_cast<char*>(std::calloc(bytes, 1));
   if (larger.data_ == nullptr) throw std::bad_alloc();
@@ -46,9 +49,7 @@ void ZeroedMemory::grow(std::size_t bytes) {
   // Older kernels move only part of one mapping at a time, and earlier moves have made several. The old
   // addresses stay mapped until the end, so that no other thread is given them meanwhile.
   std::size_t moved = 0;
-  while (kMayRemap && is_mapped(bytes_) && moved < bytes_ &&
-         mremap(data_ + moved, kHugePageBytes, kHugePageBytes,
-                MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP, larger.data_ + moved) != MAP_FAILED) {
+  while (may_move && moved < bytes_ && move_huge_page(data_ + moved, larger.data_ + moved)) {
     moved += kHugePageBytes;
   }
   if (moved < bytes_) std::memcpy(larger.data_ + moved, data_ + moved, bytes_ - moved);

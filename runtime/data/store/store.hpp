@@ -6,7 +6,7 @@
 #pragma once
 
 #include <array>
-#include <deque>
+#include <list>
 #include <memory>
 #include <vector>
 
@@ -94,7 +94,7 @@ class Store final : public Part {
   KeyMap<std::vector<NodeId>> holders_;  ///< Of the keys whose home this is.
   std::size_t lookups_ = 0;
   KeyMap<Load> loads_;
-  std::deque<Key> lacking_;
+  std::list<Key> lacking_;  ///< A deque would take 600 bytes while it is empty.
   std::size_t prefetches_ = 0;
   std::size_t unopened_ = 0;
   Held opened_;

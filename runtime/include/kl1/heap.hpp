@@ -8,21 +8,26 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <initializer_list>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "kl1/term.hpp"
 
 namespace kl1 {
 
+class BudgetShare;
 class HeapPolicy;
+class Reservation;
 class Resource;
 class TermStore;
+struct Plan;
 
 /// Makes every later goal put itself off, until the node's next turn.
 inline void begin_yielding(abi::Registers& registers) {
@@ -34,7 +39,7 @@ inline void begin_yielding(abi::Registers& registers) {
 /// Sizes are in words.
 struct HeapOptions {
   std::size_t first = 0;        ///< The nursery; 0 chooses one that suits the cache.
-  std::size_t largest = 0;      ///< Live data allowed; 0 is a share of the machine's memory.
+  std::size_t largest = 0;      ///< Live data allowed; 0 shares the process's budget with its other heaps.
   bool collect_always = false;  ///< Collect at every opportunity, to test the collector.
   /// What may be spent on making full collections rarer, for a program whose data mostly lasts.
   std::size_t headroom = 0;
@@ -131,20 +136,34 @@ class Heap {
   }
 
   [[nodiscard]] bool wants_collection() const {
-    return registers_.heap_top > nursery_limit_ || full_requested_;
+    return registers_.heap_top > nursery_limit_ || full_requested_.load(std::memory_order_relaxed);
   }
   /// Lets a full nursery grow a little, and compiled code go on. False if it has grown enough.
   bool postpone_collection();
+  /// Has the nursery count as full.
+  void request_collection();
   void request_full_collection() { full_requested_ = true; }
+  /// Another heap that needs memory may request a full collection of this one. It then calls `wake`, on its
+  /// own thread. Set this before the heap is used.
+  void on_request(std::function<void()> wake) { wake_ = std::move(wake); }
   /// No native frame may hold a term. Throws Fault if the live data passes the limit.
   void collect(const std::function<void(Tracer&)>& trace_roots);
   /// Lets compiled code run until the nursery is full.
   void restore_limit() const { registers_.heap_limit = reinterpret_cast<Word>(nursery_limit_); }
   /// Destroys every adopted object.
   void release_resources();
+  /// Gives up its part in the process's budget, once it will collect no more.
+  void leave_budget();
+  /// Also gives back its pages. No term may be read afterwards.
+  void retire();
+  /// For bytes that a program piles up outside the heap, such as text on its way to becoming a string. Throws
+  /// Fault if so many would not fit in it.
+  void require_room(std::size_t bytes);
 
   HeapPolicy& policy() { return *policy_; }
   [[nodiscard]] std::size_t used_words() const;
+  /// The same with the process's other heaps, as of their last collections.
+  [[nodiscard]] std::size_t used_words_in_process() const;
   [[nodiscard]] std::size_t remembered_slots() const { return remembered_.size(); }
   [[nodiscard]] std::uint64_t collections() const;
   [[nodiscard]] std::uint64_t full_collections() const { return full_collections_; }
@@ -170,9 +189,19 @@ class Heap {
   };
 
   void overflow(std::size_t words);
+  void admit_large(std::size_t words);
+  BudgetShare& share();
+  /// Whether the last full collection left more live data than is allowed.
+  [[nodiscard]] bool is_over_limit() const;
+  /// Throws the Fault for that.
   [[noreturn]] void exhaust();
+  [[noreturn]] void exhaust(const std::string& why);
+  [[noreturn]] void refuse_overrun(Word* covered_end);
+  void cover(Word* space, std::size_t words);
+  void copy_live_data(const Plan& plan, const std::function<void(Tracer&)>& trace_roots);
+  void restart_nursery();
   void remember(Term* slot);
-  static void recycle_pages(Space& from, Space& to, std::size_t wanted, std::size_t kept);
+  void recycle_pages(Space& from, Space& to, std::size_t wanted, std::size_t kept);
 
   abi::Registers& registers_;
   Word* nursery_limit_ = nullptr;
@@ -188,12 +217,19 @@ class Heap {
   Space spare_old_;
   Space survivors_;
   Space spare_survivors_;
-  bool full_requested_ = false;
+  std::atomic<bool> full_requested_ = false;
+  bool is_copying_ = false;
+  bool has_own_limit_ = false;
   bool is_exhausted_ = false;
   std::uint64_t full_collections_ = 0;
   std::size_t peak_words_ = 0;
   std::size_t live_words_ = 0;
+  std::size_t heaps_ = 0;
   std::unique_ptr<HeapPolicy> policy_;
+  std::unique_ptr<Reservation> reservation_;
+  std::function<void()> wake_;
+  std::unique_ptr<BudgetShare>
+      share_;  ///< Made when first needed, which spares a short run reading the limits.
 
   std::vector<Term*> remembered_;
   std::vector<Term*> scan_stack_;
@@ -271,6 +307,7 @@ class TermStore {
   std::vector<Term> slots_;
   std::vector<std::size_t> dirty_;  ///< Not empty exactly when the heap lists this store as dirty.
   std::size_t dirty_position_ = 0;  ///< Where it does.
+  std::size_t root_position_ = 0;   ///< Where the heap lists it, if it is a root.
 };
 
 }  // namespace kl1

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <optional>
 
+#include "core/heap/limits.hpp"
 #include "launch/mpi/cluster.hpp"
 #include "launch/program/command_line.hpp"
 #include "launch/run/stop_signals.hpp"
@@ -86,8 +87,8 @@ int run_command(std::span<abi::Unit* const> units, const RunOptions& options, co
     outcome = refusal;
   } catch (const Fault& fault) {
     outcome = {kExitFailed, std::string("error: ") + fault.what() + "\n"};
-  } catch (const std::bad_alloc&) {
-    outcome = {kExitFailed, "error: out of memory\n", true};
+  } catch (const std::bad_alloc& shortage) {
+    outcome = {kExitFailed, "error: " + explain_shortage(shortage) + "\n", true};
   }
   // The other ranks may never call leave(). When this one exits, the launcher ends them.
   return print_outcome(outcome, on_end);

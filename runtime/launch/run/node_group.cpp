@@ -5,6 +5,7 @@
 #include <string>
 #include <utility>
 
+#include "core/heap/limits.hpp"
 #include "core/scheduler/commons.hpp"
 #include "core/scheduler/inspector.hpp"
 #include "core/scheduler/turns.hpp"
@@ -19,7 +20,8 @@ void NodeGroup::make_nodes(const Program& program, const RunOptions& options, st
   commons->explainer = {debug::explain_rejection, debug::advice_for};
   for (std::size_t index = 0; index < options.nodes; ++index) {
     const auto id = static_cast<NodeId>(process * options.nodes + index);
-    nodes_.push_back(std::make_unique<Node>(id, program, options, processes, commons));
+    Node& node = *nodes_.emplace_back(std::make_unique<Node>(id, program, options, processes, commons));
+    node.heap().on_request([&node] { node.interrupt(); });
   }
 }
 
@@ -28,8 +30,8 @@ void NodeGroup::guard(const std::function<void()>& step) {
     step();
   } catch (Outcome& outcome) {
     end_early(std::move(outcome));
-  } catch (const std::bad_alloc&) {
-    end_early({kExitFailed, "error: out of memory\n", true});
+  } catch (const std::bad_alloc& shortage) {
+    end_early({kExitFailed, "error: " + explain_shortage(shortage) + "\n", true});
   } catch (const std::exception& error) {
     end_early({kExitFailed, std::string("error: ") + error.what() + "\n"});
   } catch (...) {
@@ -93,6 +95,7 @@ void NodeGroup::conclude(std::size_t index) {
     }
   }
   guard([&] { Turns(node).finish(); });
+  node.heap().leave_budget();
 }
 
 Summary NodeGroup::summary() const {

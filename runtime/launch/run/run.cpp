@@ -76,11 +76,12 @@ class Run {
                       cluster_ != nullptr ? cluster_->size() : 1);
     threads.reserve(nodes_.size());
     const auto add_thread = [&](const std::function<void()>& body) {
-      threads.push_back(std::make_unique<NodeThread>([this, body] {
-        body();
-        ++finished_threads_;
-        eventfd_write(changed_.number(), 1);
-      }));
+      threads.push_back(
+          std::make_unique<NodeThread>(options_.simulation_seed ? 1 : nodes_.size(), [this, body] {
+            body();
+            ++finished_threads_;
+            eventfd_write(changed_.number(), 1);
+          }));
     };
     if (options_.simulation_seed) {
       simulator_ = std::make_unique<Simulator>(nodes_, options_);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <thread>
 #include <utility>
 
 #include "core/scheduler/ready_goals.hpp"
@@ -215,6 +216,10 @@ void Simulator::audit() {
 void Simulator::run(const std::function<void(Node&)>& start) {
   nodes_.guard([&] {
     for (std::size_t index = 0; index < nodes_.size(); ++index) {
+      // An interrupt does not wake a simulated node, and another run's thread must leave the schedule alone.
+      nodes_[index].heap().on_request([this, index, own = std::this_thread::get_id()] {
+        if (std::this_thread::get_id() == own) schedule(index, now_);
+      });
       Turns(nodes_[index]).begin(index == 0 ? start : nullptr);
       schedule(index, {});
     }

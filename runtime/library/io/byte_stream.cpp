@@ -32,7 +32,11 @@ struct ByteMessages {
 
   static Progress ungetc(Call& call) {
     Input& input = stream_of(call).input();
-    if (call.integer(0) != kEndOfFile) input.push_back(static_cast<char>(call.integer(0)));
+    const auto byte = static_cast<char>(call.integer(0));
+    if (call.integer(0) == kEndOfFile || input.try_push_back(byte)) return Progress::done();
+    // What was read ahead is not the program's doing.
+    if (input.taken() < 0) call.heap().require_room(static_cast<std::size_t>(-input.taken()));
+    input.push_back(byte);
     return Progress::done();
   }
 
@@ -42,11 +46,13 @@ struct ByteMessages {
     Input& input = stream_of(call).input();
     const std::size_t least = input.is_conversation() ? std::min<std::size_t>(most, 1) : most;
     while (input.available().size() < least && !input.has_ended()) {
+      call.heap().require_room(input.available().size());
       if (const Progress progress = stream_of(call).fill(call.node()); !progress.is_done()) return progress;
     }
     const std::string_view bytes = input.available().substr(0, most);
     const Term string = make_string(call.heap(), bytes);
     input.skip(bytes.size());
+    input.release_large_buffer();
     return call.answer(1, string);
   }
 

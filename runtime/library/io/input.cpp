@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <utility>
 
+#include "core/heap/limits.hpp"
 #include "library/io/events.hpp"
 #include "library/io/output.hpp"
 
@@ -72,6 +73,7 @@ Progress Input::fill(Node& node) {
   buffer_.erase(0, next_);
   dropped_ += static_cast<std::int64_t>(std::exchange(next_, 0));
   const std::string_view bytes(piece.data(), has_ended_ ? 0 : static_cast<std::size_t>(count));
+  if (buffer_.size() + bytes.size() > buffer_.capacity()) require_memory(buffer_.size());
   if (!decoder_) {
     buffer_ += bytes;
   } else if (has_ended_) {
@@ -91,6 +93,13 @@ std::size_t Input::skip_whole_lines(std::size_t count) {
     column_ = 0;
   }
   return rest.size();
+}
+
+void Input::release_large_buffer() {
+  constexpr std::size_t kLargeBytes = 256 * kReadBytes;
+  if (descriptor_ < 0 || buffer_.capacity() < kLargeBytes || available().size() > 2 * kReadBytes) return;
+  std::string(available()).swap(buffer_);
+  dropped_ += static_cast<std::int64_t>(std::exchange(next_, 0));
 }
 
 void Input::make_room_in_front() {

@@ -78,6 +78,9 @@ class Input {
     return true;
   }
 
+  /// Frees a buffer that one long read has made large, and has nearly emptied.
+  void release_large_buffer();
+
   /// How many bytes have been taken.
   [[nodiscard]] std::int64_t taken() const { return dropped_ + static_cast<std::int64_t>(next_); }
   /// Whether the program opened it and reads it unconverted. Then taken() is the position, unless a writer or

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/heap/limits.hpp"
 #include "library/io/events.hpp"
 
 namespace kl1::io {
@@ -109,8 +110,12 @@ void Output::write(std::string_view bytes) {
     if (!try_write_standard(bytes)) check();
     return;
   }
-  if (size_ + bytes.size() >= buffer_.size())
-    buffer_.resize(std::max(2 * size_, size_ + bytes.size()) + kFirstBytes);
+  if (size_ + bytes.size() >= buffer_.size()) {
+    if (!descriptor_) node_.heap().require_room(size_ + bytes.size());
+    const std::size_t larger = std::max(2 * size_, size_ + bytes.size()) + kFirstBytes;
+    require_memory(larger);
+    buffer_.resize(larger);
+  }
   size_ += bytes.copy(&buffer_[size_], bytes.size());
   if (descriptor_ && !is_listed_) node_.service<PendingOutputs>().add(*this);
   if (error_ == 0)

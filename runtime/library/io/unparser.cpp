@@ -54,7 +54,12 @@ Progress unparse(Call& call) {
   TermWriter writer(heap, unused, operators);
   writer.start(call[0], kForm);
   std::string text;
-  if (const Progress progress = writer.write(text); !progress.is_done()) return progress;
+  // A small term whose parts are shared may have a text of any length.
+  for (constexpr std::size_t kPieceBytes = std::size_t{1} << 20; !writer.is_done();
+       heap.require_room(text.size())) {
+    if (const Progress progress = writer.write(text, text.size() + kPieceBytes); !progress.is_done())
+      return progress;
+  }
   return call.answer(2, heap.cons(heap.compound(Atom::named("fwrite"), {make_string(heap, text)}), call[3]));
 }
 

@@ -159,6 +159,21 @@ TEST(HeapVerifier, CatchesATermThatWasKeptAcrossACollection) {
   EXPECT_THAT(verdict(test), ::testing::HasSubstr("points into a space that has been collected"));
 }
 
+TEST(Collector, KeepsTheRootsOfStoresThatOutliveOthers) {
+  TestHeap test;
+  std::vector<std::unique_ptr<TermStore>> stores;
+  std::vector<Held> held;
+  for (std::size_t size = 0; size < 9; ++size) {
+    stores.push_back(std::make_unique<TermStore>(test.heap));
+    held.push_back(stores.back()->hold(make_vector_of_size(test.heap, 100 + size)));
+  }
+  for (const std::size_t gone : {2U, 8U, 0U, 7U}) stores[gone].reset();
+  test.collect(true);
+  test.collect(true);
+  for (const std::size_t kept : {1U, 3U, 4U, 5U, 6U}) EXPECT_EQ(vector_size(stores[kept]->get(held[kept])), 100 + kept);
+  EXPECT_LT(test.heap.live_words(), 600U);
+}
+
 TEST(Collector, RefusesMoreLiveDataThanTheLimit) {
   TestHeap test({.largest = 1000});
   EXPECT_THROW(make_vector_of_size(test.heap, 1'000'000), Fault);

@@ -6,8 +6,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstdlib>
+#include <map>
+#include <mutex>
 #include <optional>
+#include <thread>
 #include <utility>
 
 #include "core/heap/cgroup.hpp"
@@ -86,6 +90,27 @@ MemoryLimit nearer_of(const MemoryLimit& resident, const std::optional<MemoryLim
   return mapping && mapping->room() < resident.room() ? *mapping : resident;
 }
 
+/// Notes that this thread is about to fill a block, and gives what the others may still be filling. Nodes
+/// that share work tend to outgrow their tables at the same moment.
+std::size_t announce_block(std::size_t bytes) {
+  using Clock = std::chrono::steady_clock;
+  struct Block {
+    std::size_t bytes = 0;
+    Clock::time_point filled_by;
+  };
+  constexpr std::chrono::milliseconds kTimeForMegabyte(5);
+  static std::mutex mutex;
+  static auto& blocks = *new std::map<std::thread::id, Block>;
+  const Clock::time_point now = Clock::now();
+  const std::lock_guard lock(mutex);
+  std::erase_if(blocks, [now](const auto& entry) { return entry.second.filled_by < now; });
+  blocks[std::this_thread::get_id()] = {bytes,
+                                        now + kTimeForMegabyte * static_cast<long>(bytes / kMegabyteBytes)};
+  std::size_t all = 0;
+  for (const auto& [thread, block] : blocks) all += block.bytes;
+  return all - bytes;
+}
+
 std::string_view environment_text(const char* name) {
   const char* const text = std::getenv(name);
   return text != nullptr ? text : "";
@@ -148,7 +173,7 @@ void require_memory(std::size_t bytes) {
   constexpr std::size_t kPartKeptFree = 32;
   if (bytes < kWorthChecking) return;
   const MemoryLimit limit = resident_limit(measure_footprint(), true);
-  if (bytes > limit.room() - std::min(limit.room(), limit.bytes / kPartKeptFree))
+  if (bytes > limit.room() || bytes + announce_block(bytes) + limit.bytes / kPartKeptFree > limit.room())
     throw Shortage(limit.refusal());
 }
 

@@ -194,10 +194,11 @@ class KeyMap
     : public tsl::robin_map<Key, Value, KeyHash, KeyEqual, HugePageAllocator<std::pair<Key, Value>>, true> {
  public:
   /// A lookup in a small table costs its mispredicted branches, and in a large one its cache misses. So a
-  /// table is kept sparse at first, and then full.
+  /// table is kept sparse at first, and then full. One with a single key is kept small, since there may be
+  /// very many.
   template <class... Arguments>
   auto try_emplace(Key&& key, Arguments&&... arguments) {
-    this->max_load_factor(this->size() < kSmallSize ? kSparseLoad : kFullLoad);
+    this->max_load_factor(!this->empty() && this->size() < kSmallSize ? kSparseLoad : kFullLoad);
     return KeyMap::robin_map::try_emplace(std::move(key), std::forward<Arguments>(arguments)...);
   }
 

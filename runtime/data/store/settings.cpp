@@ -42,7 +42,7 @@ Settings Settings::parse(Node& node, std::span<const Term> options, Term origin)
     }
   }
   if (origin.is(Functor("sqlite", 4))) {
-    settings.table = parse_table(node.heap(), origin);
+    settings.table = std::make_shared<Table>(parse_table(node.heap(), origin));
   } else if (origin.is_object() && origin.object_class().name() == "predicate") {
     std::tie(settings.module, settings.name) = name_of_function(node.heap(), origin);
   } else {
@@ -61,7 +61,8 @@ Settings Settings::read(IncomingMessage& message) {
   settings.module = Atom::named(message.bytes());
   settings.name = Atom::named(message.bytes());
   const auto text = [&message] { return std::string(message.bytes()); };
-  if (message.remaining() > 0) settings.table = Table{text(), text(), text(), text()};
+  if (message.remaining() > 0)
+    settings.table = std::make_shared<Table>(Table{text(), text(), text(), text()});
   return settings;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <memory>
 #include <string>
 
 #include "network/message.hpp"
@@ -29,7 +29,7 @@ struct Settings {
   std::size_t capacity = 4096;
   Policy policy = Policy::DistributedGlobal;
   std::size_t period = 0;  ///< A node's reads between plans; 0 suits the number of keys.
-  std::optional<Table> table;
+  std::shared_ptr<const Table> table;
   Atom module;  ///< Of the origin, if it is not a table.
   Atom name;
 

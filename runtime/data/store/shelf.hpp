@@ -3,6 +3,7 @@
 #pragma once
 
 #include <list>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -19,12 +20,12 @@ class Shelf {
     std::optional<Key> evicted;
   };
 
-  Shelf(Heap& heap, std::size_t capacity) : capacity_(capacity), terms_(heap) {}
+  Shelf(TermStore& terms, std::size_t capacity) : capacity_(capacity), terms_(terms) {}
 
   [[nodiscard]] std::size_t size() const { return places_.size(); }
   [[nodiscard]] bool has(const KeyView& key) const { return places_.contains(key); }
-  [[nodiscard]] bool is_planned(const KeyView& key) const { return plan_.contains(key); }
-  [[nodiscard]] std::vector<KeyView> plan() const { return plan_.keys(); }
+  [[nodiscard]] bool is_planned(const KeyView& key) const { return plan_ && plan_->contains(key); }
+  [[nodiscard]] std::vector<KeyView> plan() const { return plan_ ? plan_->keys() : std::vector<KeyView>(); }
 
   /// Reading for another node does not count as a use.
   std::optional<Term> find(const KeyView& key, bool is_use) {
@@ -53,12 +54,12 @@ class Shelf {
 
   /// No more keys than there is room for. Nothing is evicted until its room is needed.
   void follow(std::span<const KeyView> keys) {
-    KeyMap<bool> plan;
-    for (const KeyView& key : keys) plan.try_emplace(Key(key), true);
+    auto plan = std::make_unique<KeyMap<bool>>();
+    for (const KeyView& key : keys) plan->try_emplace(Key(key), true);
     plan_ = std::move(plan);
     for (Entry& entry : kept_) entry.is_kept = false;
     spare_.splice(spare_.end(), kept_);
-    for (const auto& [key, unused] : plan_) {
+    for (const auto& [key, unused] : *plan_) {
       const auto found = places_.find(KeyView(key));
       if (found == places_.end()) continue;
       found->second->is_kept = true;
@@ -75,11 +76,11 @@ class Shelf {
   using Place = std::list<Entry>::iterator;
 
   std::size_t capacity_;
-  TermStore terms_;
+  TermStore& terms_;
   std::list<Entry> kept_;
   std::list<Entry> spare_;  ///< The least recently used first.
   KeyMap<Place> places_;
-  KeyMap<bool> plan_;
+  std::unique_ptr<KeyMap<bool>> plan_;  ///< Null until there is one.
 };
 
 }  // namespace kl1::store

@@ -41,8 +41,9 @@ Store::Store(Node& node, PartId id, Settings settings)
       id_(id),
       settings_(std::move(settings)),
       terms_(node.heap()),
-      shelf_(node.heap(), settings_.capacity),
+      shelf_(terms_, settings_.capacity),
       planner_(*this) {
+  if (node.node_count() > 1) holders_ = std::make_unique<KeyMap<std::vector<NodeId>>>();
   if (settings_.table) {
     table_ = std::make_unique<TableReader>(node, *settings_.table);
   } else {
@@ -107,7 +108,10 @@ Term Store::start_load(const KeyView& key, bool is_prefetch) {
 }
 
 void Store::tell_home(Kind kind, const KeyView& key) {
-  if (node_.node_count() == 1 && kind != Kind::Lookup) return;
+  if (!holders_) {
+    if (kind == Kind::Lookup) ask_origin(key);
+    return;
+  }
   const auto home = static_cast<NodeId>(key.placement_hash() % node_.node_count());
   if (home == node_.id()) return handle_at_home(kind, key, home);
   OutgoingMessage message = compose(home, kind);
@@ -115,14 +119,14 @@ void Store::tell_home(Kind kind, const KeyView& key) {
 }
 
 void Store::handle_at_home(Kind kind, const KeyView& key, NodeId from) {
-  const auto found = holders_.find(key);
+  const auto found = holders_->find(key);
   if (kind == Kind::Hold) {
-    (found != holders_.end() ? found : holders_.try_emplace(Key(key)).first).value().push_back(from);
+    (found != holders_->end() ? found : holders_->try_emplace(Key(key)).first).value().push_back(from);
   } else if (kind == Kind::Release) {
-    if (found == holders_.end()) wire::malformed();
+    if (found == holders_->end()) wire::malformed();
     std::erase(found.value(), from);
-    if (found->second.empty()) holders_.erase(found);
-  } else if (found == holders_.end()) {
+    if (found->second.empty()) holders_->erase(found);
+  } else if (found == holders_->end()) {
     report_miss(from, key);
   } else {
     // The holders take turns, unless this node can save a message.

@@ -91,7 +91,8 @@ class Store final : public Part {
   TermStore terms_;
   Shelf shelf_;
   Planner planner_;
-  KeyMap<std::vector<NodeId>> holders_;  ///< Of the keys whose home this is.
+  /// Of the keys whose home this is. A node that is alone needs none.
+  std::unique_ptr<KeyMap<std::vector<NodeId>>> holders_;
   std::size_t lookups_ = 0;
   KeyMap<Load> loads_;
   std::list<Key> lacking_;  ///< A deque would take 600 bytes while it is empty.

@@ -5,7 +5,7 @@ import sys
 from harness.mpi import HAS_MPI, mpirun
 from system.limits.case import DONE, LimitTest
 
-LIMIT_MEGABYTES = 300
+LIMIT_MEGABYTES = 200
 LIMIT_NAME = f"the {LIMIT_MEGABYTES} MB that the cgroup .*/groups/job allows"
 # Runs a command, and leaves its peak size in kilobytes in a file.
 MEASURE = """import resource, subprocess, sys
@@ -27,23 +27,24 @@ class Budget(LimitTest):
         return result
 
     def test_one_node_may_have_most_of_the_budget(self):
-        self.assertEqual(self.confined("hold(80)", "-p8"), DONE)
+        self.assertEqual(self.confined("hold(50)", "-p8"), DONE)
 
     def test_all_nodes_may_not(self):
         for options in ([], ["--simulate=1"]):
-            self.assert_full(self.confined("hold_everywhere(50)", "-p4", *options), LIMIT_NAME)
+            self.assert_full(self.confined("hold_everywhere(30)", "-p4", *options), LIMIT_NAME)
 
     def test_idle_nodes_give_back_what_has_died(self):
         for options in ([], ["--simulate=1"]):
-            self.assertEqual(self.confined("take_turns(70)", "-p4", *options), DONE)
+            result = self.confined("take_turns(45)", "-p4", *options)
+            self.assertEqual((result.status, result.stdout), (0, "done\n"), result.stderr)
 
     def test_the_option_sets_each_nodes_limit_instead(self):
-        self.assertEqual(self.confined("hold_everywhere(30)", "-p4", "-H6m"), DONE)
-        self.assert_full(self.confined("hold(60)", "-p4", "-H6m"), "the limit of 6291456 words")
+        self.assertEqual(self.confined("hold_everywhere(20)", "-p4", "-H4m"), DONE)
+        self.assert_full(self.confined("hold(45)", "-p4", "-H4m"), "the limit of 4194304 words")
 
     def test_whatever_grows_is_stopped_in_time(self):
         endless = 10**15
-        for goal in ("hoard", "hoard_everywhere", "vectors(60)", "atoms", f"table({endless})", f"pool({endless})",
+        for goal in ("hoard", "hoard_everywhere", "vectors(40)", "atoms", f"table({endless})", f"pool({endless})",
                      "print_shared", "string_output", 'fread("/dev/zero", 100000)', "memo(16000000)"):
             with self.subTest(goal):
                 self.assert_full(self.confined(goal, "-p4"), LIMIT_NAME)
@@ -51,5 +52,5 @@ class Budget(LimitTest):
     def test_ranks_on_one_host_divide_it(self):
         if not HAS_MPI:
             self.skipTest("this build has no MPI")
-        self.assertEqual(self.confined("hold(30)", under=mpirun(2)), DONE)
-        self.assert_full(self.confined("hold(80)", under=mpirun(2)), f"{LIMIT_NAME}, divided among 2 ranks")
+        self.assertEqual(self.confined("hold(15)", under=mpirun(2)), DONE)
+        self.assert_full(self.confined("hold(50)", under=mpirun(2)), f"{LIMIT_NAME}, divided among 2 ranks")

@@ -76,7 +76,7 @@ class Prover(LimitTest):
             self.assertIn("% models: 92\n", result.stdout, result.stderr)
 
     def test_it_says_when_memory_is_out(self):
-        problem = self.write("endless.mg", "true -> p(a).\np(X), p(Y) -> p(f(X, Y)).\n")
+        problem = self.write("endless.mg", "true --> p(a).\np(X), p(Y) --> p(f(X, Y)).\n")
         result = self.box.run([*SMALL, mgtp_under_test(), problem])
         self.assertEqual((result.status, status_of(result)), (1, "MemoryOut"), result.stderr)
         self.assertIn(SMALL_NAME, result.stdout + result.stderr)

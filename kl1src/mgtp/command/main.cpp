@@ -7,6 +7,7 @@
 #include "command/host.hpp"
 #include "command/ranks.hpp"
 #include "command/watchdog.hpp"
+#include "core/heap/limits.hpp"
 #include "front/large_stack.hpp"
 #include "launch/program/command_line.hpp"
 #include "launch/program/registry.hpp"
@@ -56,8 +57,8 @@ std::string_view status_without_answer(const kl1::Outcome& outcome) {
       report.unsolved(refusal.status, "", status);
     }
     if (cluster) cluster->leave();
-  } catch (const std::bad_alloc&) {
-    status = report.unsolved("MemoryOut", "");
+  } catch (const std::bad_alloc& shortage) {
+    status = report.unsolved("MemoryOut", kl1::explain_shortage(shortage));
   } catch (const std::exception& error) {
     std::fprintf(stderr, "mgtp: error: %s\n", error.what());
   }

@@ -6,7 +6,7 @@
 #pragma once
 
 #include <array>
-#include <deque>
+#include <list>
 #include <memory>
 #include <vector>
 
@@ -91,10 +91,11 @@ class Store final : public Part {
   TermStore terms_;
   Shelf shelf_;
   Planner planner_;
-  KeyMap<std::vector<NodeId>> holders_;  ///< Of the keys whose home this is.
+  /// Of the keys whose home this is. A node that is alone needs none.
+  std::unique_ptr<KeyMap<std::vector<NodeId>>> holders_;
   std::size_t lookups_ = 0;
   KeyMap<Load> loads_;
-  std::deque<Key> lacking_;
+  std::list<Key> lacking_;  ///< A deque would take 600 bytes while it is empty.
   std::size_t prefetches_ = 0;
   std::size_t unopened_ = 0;
   Held opened_;

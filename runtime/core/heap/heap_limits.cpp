@@ -50,8 +50,8 @@ bool Heap::is_over_limit() const {
 /// Whether other nodes could bring it under its limit, and it has room to wait for them.
 bool Heap::may_get_memory_back() const {
   if (live_words_ <= largest_words_) return remote_words() > live_words_ / 16;
-  const std::size_t overdraft = has_own_limit_ ? largest_words_ : largest_words_ / 2;
-  return live_words_ - largest_words_ <= std::min(remote_words(), overdraft);
+  const std::size_t most = has_own_limit_ ? space_words_ / 2 : largest_words_ + largest_words_ / 2;
+  return live_words_ <= most && live_words_ - remote_words() <= largest_words_;
 }
 
 void Heap::exhaust() {

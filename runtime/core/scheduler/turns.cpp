@@ -119,6 +119,11 @@ bool Turns::await_news(Node::Time& deadline) {
     return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? static_cast<std::size_t>(CPU_COUNT(&allowed))
                                                                : 1;
   }();
+  // Yielding to a busy program loses a whole time slice, whereas a sleeper gets the core back when it is
+  // woken. So after a long yield, the thread sleeps instead for a while.
+  constexpr std::chrono::milliseconds kLongYield(1);
+  constexpr int kPauseForEachLoss = 50;
+  thread_local Node::Time may_yield_from;
   if (!node_.interrupted_.load(std::memory_order_relaxed)) node_.interrupted_ = true;
   for (;;) {
     for (int look = 0; look < kLooksAtOnce; ++look) {
@@ -128,7 +133,12 @@ bool Turns::await_news(Node::Time& deadline) {
     const Node::Time time = node_.now();
     if (deadline == Node::Time()) deadline = time + kSpinTime;
     if (time >= deadline) return false;
-    if (node_.options_.nodes > cores || time > deadline - kSpinTime + kSelfishTime) sched_yield();
+    if (node_.options_.nodes <= cores && time <= deadline - kSpinTime + kSelfishTime) continue;
+    if (time < may_yield_from) return false;
+    sched_yield();
+    const auto lost = node_.now() - time;
+    if (lost > kLongYield)
+      may_yield_from = time + kPauseForEachLoss * std::min<std::chrono::nanoseconds>(lost, 4 * kLongYield);
   }
 }
 

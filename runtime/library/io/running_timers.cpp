@@ -65,8 +65,9 @@ void Timers::start(const Request& request) {
   // A timer takes far more memory than its variable, which alone would bring on a collection too late.
   constexpr std::size_t kFewTimers = 16384;
   constexpr std::size_t kWordsPerTimer = 32;
-  if (timers_.size() < std::max({kFewTimers, 2 * least_running_, node_.heap().live_words() / kWordsPerTimer}))
-    return;
+  const Heap& heap = node_.heap();
+  const std::size_t few = std::min(kFewTimers, heap.largest_words() / kWordsPerTimer);
+  if (timers_.size() < std::max({few, 2 * least_running_, heap.live_words() / kWordsPerTimer})) return;
   least_running_ = timers_.size();
   node_.heap().request_full_collection();
   node_.end_turn_within(0);

@@ -5,7 +5,8 @@
 #include "launch/program/command_line.hpp"
 #include "launch/program/registry.hpp"
 
-int main(int argc, char** argv) {
+// It is weak because the linker may also take this file for a template that a host needs.
+[[gnu::weak]] int main(int argc, char** argv) {
   const std::vector<std::string> all(argv + 1, argv + argc);
   std::span<const std::string> words = all;
   kl1::RunOptions options;

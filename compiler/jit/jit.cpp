@@ -19,6 +19,8 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "core/heap/limits.hpp"
+#include "jit/llvm_scope.hpp"
 #include "jit/translate.hpp"
 #include "kl1/generated.hpp"
 #include "lower/verify.hpp"
@@ -130,6 +132,12 @@ std::string compile_part(const ir::Unit& unit, std::span<const std::size_t> part
 
 std::size_t count_threads() { return llvm::hardware_concurrency().compute_thread_count(); }
 
+/// How many threads may help the caller. Each has a stack, and a part of the unit in memory.
+std::size_t count_helpers() {
+  constexpr std::size_t kRoomForEach = std::size_t{256} << 20;
+  return std::min(count_threads(), nearest_limit().room() / kRoomForEach);
+}
+
 struct Partition {
   std::vector<std::size_t> parts;  ///< For each function.
   std::size_t optimised = 1;       ///< How many parts are. The later ones have the plain functions.
@@ -168,6 +176,7 @@ std::vector<std::string> compile(const ir::Unit& unit, const Settings& settings)
   std::vector<std::string> objects(shares.parts.empty() ? 1 : std::ranges::max(shares.parts) + 1);
   std::atomic<std::size_t> next = 0;
   const auto compile_shares = [&] {
+    const LlvmScope scope;
     for (std::size_t part = next++; part < objects.size(); part = next++) {
       Settings own = settings;
       own.optimise &= part < shares.optimised;
@@ -175,8 +184,9 @@ std::vector<std::string> compile(const ir::Unit& unit, const Settings& settings)
     }
   };
   std::vector<std::future<void>> others;
-  while (others.size() + 1 < std::min(objects.size(), count_threads() + 1))
-    others.push_back(std::async(std::launch::async, compile_shares));
+  const std::size_t helpers = objects.size() > 1 ? std::min(objects.size() - 1, count_helpers()) : 0;
+  others.reserve(helpers);
+  while (others.size() < helpers) others.push_back(std::async(std::launch::async, compile_shares));
   compile_shares();
   for (std::future<void>& other : others) other.get();
   return objects;
@@ -209,6 +219,7 @@ struct LoadedUnit::Session {
 
 LoadedUnit::LoadedUnit(const std::vector<std::string>& objects, Audience audience)
     : session_(std::make_unique<Session>()) {
+  const LlvmScope scope;
   orc::LLJITBuilder builder;
   builder.setJITTargetMachineBuilder(host()).setPlatformSetUp(orc::setUpInactivePlatform);
   // JITLink's plugins find their other halves among the executable's dynamic symbols, which a static LLVM

@@ -79,6 +79,7 @@ Heap::Heap(abi::Registers& registers, const HeapOptions& options, std::size_t he
   young_start_ = reinterpret_cast<Word>(survivors_.start);
   young_bytes_ = end - young_start_;
 
+  if (!reservation_->cover(nursery_, policy_->allowance() + kOverrunWords)) throw std::bad_alloc();
   registers_.heap_top = nursery_;
   restart_nursery();
   restore_limit();

@@ -168,10 +168,12 @@ std::size_t affordable_stack(std::size_t wanted, std::size_t least, std::size_t 
 }
 
 void require_memory(std::size_t bytes) {
-  // The collections, which watch the process's size, notice smaller blocks in time.
+  // Reading the process's size is dear, so small blocks are checked only once they add up.
   constexpr std::size_t kWorthChecking = 4 * kMegabyteBytes;
   constexpr std::size_t kPartKeptFree = 32;
-  if (bytes < kWorthChecking) return;
+  thread_local std::size_t unchecked = 0;
+  if ((unchecked += bytes) < kWorthChecking) return;
+  unchecked = 0;
   const MemoryLimit limit = resident_limit(measure_footprint(), true);
   if (bytes > limit.room() || bytes + announce_block(bytes) + limit.bytes / kPartKeptFree > limit.room())
     throw Shortage(limit.refusal());

@@ -36,7 +36,8 @@ void economise_on_arenas();
 /// The stack for each of so many threads: `wanted`, or under such a limit as little as `least`.
 std::size_t affordable_stack(std::size_t wanted, std::size_t least, std::size_t threads);
 
-/// For a large block outside the heap. Throws std::bad_alloc if filling it would get the process killed.
+/// For a block outside the heap whose size a program chooses. Throws std::bad_alloc if filling it would get
+/// the process killed.
 void require_memory(std::size_t bytes);
 /// The error to report, which names the limit if one is known to be the cause.
 std::string explain_shortage(const std::bad_alloc& shortage);

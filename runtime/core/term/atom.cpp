@@ -8,6 +8,7 @@
 #include <mutex>
 #include <string>
 
+#include "core/heap/limits.hpp"
 #include "core/term/atom_table.hpp"
 #include "core/term/hashing.hpp"
 #include "core/term/secret_hash.hpp"
@@ -34,6 +35,7 @@ class AtomTable {
     const std::lock_guard lock(mutex_);
     if (const auto found = by_name_.find(name); found != by_name_.end()) return found->second;
     if (count_ == kMaxAtoms) throw Fault("the atom table is full");
+    require_memory(name.size());
     if (count_ % kAtomsInChunk == 0) later_atom_chunks[count_ / kAtomsInChunk] = new AtomChunk;
     const std::string_view kept = names_.emplace_back(name);
     atom_entry(count_) = {kept, hash_bytes(name), order_key_of(name)};

@@ -2,6 +2,7 @@
 #include "data/common/key.hpp"
 
 #include "checking/invariant.hpp"
+#include "core/heap/limits.hpp"
 #include "core/term/atom_table.hpp"
 #include "data/common/key_spelling.hpp"
 
@@ -89,6 +90,7 @@ Term KeyView::to_term(Heap& heap) const {
 }
 
 StoredKey StoredKey::copy_long(const KeyView& key) {
+  require_memory(key.spelling().size_bytes());
   auto* const copy = new Word[2 + key.spelling().size()];
   copy[0] = key.word_;
   static_cast<void>(key.copied_to(copy + 1));

@@ -94,6 +94,7 @@ class Memo final : public Part {
     const Term value = call[3];
     std::vector<Term> bound_to_node;
     std::vector<Word> words = freezer_.freeze({&value, 1}, bound_to_node);
+    require_memory(std::span(words).size_bytes());
     if (bound_to_node.empty())
       results_->insert(Key(keys_.make(call.heap(), call[1]).value()), std::move(words));
     call.give(2, value);

@@ -1,6 +1,7 @@
 // Every message starts with the stack's number. A page is words that only its owner reads.
 #include "data/paged_stack/backing.hpp"
 
+#include "core/heap/limits.hpp"
 #include "data/paged_stack/stack.hpp"
 #include "network/network.hpp"
 
@@ -42,6 +43,7 @@ void receive_write(Node& node, IncomingMessage& message) {
   const Word stack = message.word();
   const Page page = message.word();
   const std::span<const Word> words = message.rest();
+  require_memory(words.size_bytes());
   shelf_of(node, stack).pages[page].assign(words.begin(), words.end());
   send(node, message.sender(), kReceipt, stack, words.size() + kMessageWords);
 }
@@ -69,6 +71,7 @@ void Backing::add_protocols(Library& library) {
 
 void Backing::write(Page page, std::vector<Word> words) {
   if (home_of(page) == node_.id()) {
+    require_memory(std::span(words).size_bytes());
     own_pages_[page] = std::move(words);
     return;
   }

@@ -22,7 +22,9 @@ class Budget(LimitTest):
         self.write("groups/job/memory.max", f"{LIMIT_MEGABYTES << 20}\n")
         self.write("groups/job/step/memory.max", "max\n")
         under = [sys.executable, "-c", MEASURE, *under]
-        result = self.play(goal, *options, under=under, environment={"FAKE_PROCESS": f"{self.box.work}/process"})
+        result = self.play(
+            goal, *options, under=under, environment={"FAKE_PROCESS": f"{self.box.work}/process"}
+        )
         self.assertLess(int((self.box.work / "peak").read_text()), LIMIT_MEGABYTES << 10, goal)
         return result
 
@@ -44,8 +46,20 @@ class Budget(LimitTest):
 
     def test_whatever_grows_is_stopped_in_time(self):
         endless = 10**15
-        for goal in ("hoard", "hoard_everywhere", "vectors(40)", "atoms", f"table({endless})", f"pool({endless})",
-                     "print_shared", "string_output", 'fread("/dev/zero", 100000)', "memo(16000000)"):
+        for goal in (
+            "hoard",
+            "hoard_everywhere",
+            "vectors(40)",
+            "atoms",
+            "long_keys",
+            "pages",
+            f"table({endless})",
+            f"pool({endless})",
+            "print_shared",
+            "string_output",
+            'fread("/dev/zero", 100000)',
+            "memo(16000000)",
+        ):
             with self.subTest(goal):
                 self.assert_full(self.confined(goal, "-p4"), LIMIT_NAME)
 

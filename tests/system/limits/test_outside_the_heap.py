@@ -6,8 +6,15 @@ from system.limits.case import DONE, LimitTest
 
 class OutsideTheHeap(LimitTest):
     def test_text_that_would_not_fit_in_the_heap(self):
-        for goal in ('fread("/dev/zero", 1000000)', "ungetc", "string_output", "print_shared", "unparse_shared",
-                     "string(400)", "vectors(400)"):
+        for goal in (
+            'fread("/dev/zero", 1000000)',
+            "ungetc",
+            "string_output",
+            "print_shared",
+            "unparse_shared",
+            "string(400)",
+            "vectors(400)",
+        ):
             with self.subTest(goal):
                 self.assert_full(self.play(goal, "-H128k"), "the limit of 131072 words")
 

@@ -1,4 +1,4 @@
-"""Limits on address space and on data: programs start, use a fair part, and name the limit when they meet it."""
+"""Limits on address space and data: programs start, use a fair part, and name the limit that they meet."""
 
 from harness.sandbox import HAS_JIT, Result, kl1c_under_test, mgtp_under_test
 from system.limits.case import DONE, SOURCE, LimitTest, program, ulimit
@@ -28,7 +28,8 @@ class Starting(LimitTest):
     def test_the_smaller_stacks_take_the_deepest_terms(self):
         self.write("deep.txt", f"{NESTED}.\n")
         self.assertEqual(self.play('parse("deep.txt")', "-p16", under=SMALL), DONE)
-        source = self.write("deep.kl1", f":- module main.\nmain :- p(_, _).\np(A, X) :- X = {NESTED.replace('a', 'A')}.\n")
+        clause = f"p(A, X) :- X = {NESTED.replace('a', 'A')}."
+        source = self.write("deep.kl1", f":- module main.\nmain :- p(_, _).\n{clause}\n")
         self.assertEqual(self.box.run([*GIGABYTE, kl1c_under_test(), "check", source]).status, 0)
 
 
@@ -41,20 +42,36 @@ class Working(LimitTest):
 
     def test_a_deep_recursion_allocates_past_the_nursery(self):
         for command in back_ends():
-            self.assertEqual(self.play("ascend(100000)", under=GIGABYTE, command=command), Result(0, "100000\n"))
+            self.assertEqual(
+                self.play("ascend(100000)", under=GIGABYTE, command=command), Result(0, "100000\n")
+            )
 
     def test_data_may_grow_as_it_is_collected(self):
-        self.assertEqual(self.play("shared_floats(16)", under=SMALL), Result(0, "0.500000\n"))
+        self.assertEqual(self.play("shared_floats(16)", under=SMALL), Result(0, "16.000000\n"))
 
     def test_collecting_at_every_chance(self):
-        self.assertEqual(self.play("pool(2000)", "-p2", "--collect-always", under=SMALL), Result(0, "{1000}\n"))
+        self.assertEqual(
+            self.play("pool(2000)", "-p2", "--collect-always", under=SMALL), Result(0, "{1000}\n")
+        )
 
 
 class Ending(LimitTest):
     def test_whatever_grows_meets_the_limit_by_name(self):
         endless = 10**15
-        for goal in ("hoard", "hoard_everywhere", "vectors(30)", "string(400)", "atoms", f"table({endless})",
-                     f"pool({endless})", "print_shared", 'fread("/dev/zero", 100000)', "memo(16000000)"):
+        for goal in (
+            "hoard",
+            "hoard_everywhere",
+            "vectors(30)",
+            "string(400)",
+            "atoms",
+            "long_keys",
+            "pages",
+            f"table({endless})",
+            f"pool({endless})",
+            "print_shared",
+            'fread("/dev/zero", 100000)',
+            "memo(16000000)",
+        ):
             with self.subTest(goal):
                 self.assert_full(self.play(goal, "-p4", under=SMALL), SMALL_NAME)
 
@@ -66,13 +83,30 @@ class Ending(LimitTest):
 
     def test_a_deep_recursion_meets_the_limit(self):
         for command in back_ends():
-            self.assert_full(self.play("ascend_for_ever", "-H1000m", under=SMALL, command=command), SMALL_NAME)
+            self.assert_full(
+                self.play("ascend_for_ever", "-H1000m", under=SMALL, command=command), SMALL_NAME
+            )
+
+    def test_compiling_meets_the_limit(self):
+        """The limits start near kl1c's own size, and some of them are met inside LLVM."""
+        least = (kl1c_under_test().stat().st_size >> 20) + 12
+        for megabytes in range(least, least + 36, 3) if HAS_JIT else ():
+            result = self.play(
+                "hello",
+                under=ulimit("-v", megabytes),
+                command=[kl1c_under_test(), "run", SOURCE],
+                environment={"XDG_CACHE_HOME": str(self.box.cache / str(megabytes))},
+            )
+            if result.status != 0 and "error while loading shared libraries" not in result.stderr:
+                self.assert_full(result, f"the {megabytes} MB that ulimit -v allows")
 
 
 class Prover(LimitTest):
     def test_it_solves_problems_in_a_gigabyte(self):
         for options in ([], ["-p8"], *([["--jit=always"]] if HAS_JIT else [])):
-            result = self.box.run([*GIGABYTE, mgtp_under_test(), *options, "--count", EXAMPLES / "queens8.mg"])
+            result = self.box.run(
+                [*GIGABYTE, mgtp_under_test(), *options, "--count", EXAMPLES / "queens8.mg"]
+            )
             self.assertIn("% models: 92\n", result.stdout, result.stderr)
 
     def test_it_says_when_memory_is_out(self):

@@ -168,13 +168,17 @@ std::size_t affordable_stack(std::size_t wanted, std::size_t least, std::size_t 
 }
 
 void require_memory(std::size_t bytes) {
-  // Reading the process's size is dear, so small blocks are checked only once they add up.
-  constexpr std::size_t kWorthChecking = 4 * kMegabyteBytes;
+  // Reading the process's size is dear, so a thread may take a small part of the room before it looks again.
+  constexpr std::size_t kPartUnchecked = 64;
+  constexpr std::size_t kMostUnchecked = 16 * kMegabyteBytes;
   constexpr std::size_t kPartKeptFree = 32;
-  thread_local std::size_t unchecked = 0;
-  if ((unchecked += bytes) < kWorthChecking) return;
-  unchecked = 0;
+  thread_local std::size_t unchecked = kMegabyteBytes;
+  if (bytes < unchecked) {
+    unchecked -= bytes;
+    return;
+  }
   const MemoryLimit limit = resident_limit(measure_footprint(), true);
+  unchecked = std::min(limit.room() / kPartUnchecked, kMostUnchecked);
   if (bytes > limit.room() || bytes + announce_block(bytes) + limit.bytes / kPartKeptFree > limit.room())
     throw Shortage(limit.refusal());
 }

@@ -67,7 +67,7 @@ std::size_t Reservation::most_words() {
   // ThreadSanitizer leaves a process little more, and both keep a shadow of what is mapped.
   return (std::size_t{512} << 30) / abi::kWordBytes;
 #else
-  return address_space_end() / 32 / abi::kWordBytes;
+  return address_space_end() / 8 / abi::kWordBytes;
 #endif
 }
 

@@ -42,6 +42,11 @@ class Reports(CommandLineTest):
         programs += [[path, command] for path in ROOT.glob("examples/*.kl1") if path != command]
         for folder in ("examples/embed", "tests/measure/bench"):
             programs += [[path, *path.parent.glob("*.cpp")] for path in (ROOT / folder).rglob("*.kl1")]
+        # The growth benchmark's programs share one main module.
+        driver = ROOT / "tests/measure/bench/growth/driver.kl1"
+        programs.remove([driver])
+        for sources in programs:
+            sources += [driver] if driver.parent in sources[0].parents else []
         self.assertGreater(len(programs), 20)
         for sources in programs:
             with self.subTest(sources[0].name):

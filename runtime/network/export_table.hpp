@@ -46,7 +46,7 @@ struct ExportName {
     std::size_t operator()(const ExportName& name) const {
       return mix_hash(static_cast<Word>(name.owner), static_cast<Word>(name.id));
     }
-    std::size_t operator()(ExportId id) const { return (*this)(ExportName{.id = id}); }
+    std::size_t operator()(ExportId own) const { return (*this)(ExportName{.id = own}); }
   };
 };
 

@@ -202,10 +202,12 @@ void Feeds::starve(Entry entry) {
 
 bool Feeds::measure_watched() {
   constexpr std::int64_t kCellsPerReduction = 4;
-  if (node_.reductions < next_measure_) return false;
+  constexpr std::uint64_t kWordsBetweenMeasures = std::uint64_t{1} << 17;
+  const std::uint64_t allocated = node_.heap().allocated_words();
+  if (node_.reductions < next_measure_ && allocated < allocated_when_measured_ + kWordsBetweenMeasures)
+    return false;
   next_measure_ = node_.reductions + Network::kBatchReductions;
   // Elements may share old data, but the streams cannot have grown by more than was allocated.
-  const std::uint64_t allocated = node_.heap().allocated_words();
   const std::size_t most_words = allocated - std::exchange(allocated_when_measured_, allocated);
   bool has_grown = false;
   for (const Ticket ticket : watched_) {

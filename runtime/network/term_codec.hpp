@@ -75,6 +75,7 @@ class TermEncoder {
  private:
   struct Part {
     Term term;
+    std::size_t budget_end;  ///< How long the message may be before this part stays behind.
     std::uint32_t level;
     bool is_tail;
     bool is_on_spine;  ///< It is a whole term, or a tail of one.

@@ -2,6 +2,7 @@
 // until the message is done; variables and objects, whose cells others read meanwhile, go in a table.
 #include <tsl/robin_map.h>
 
+#include <algorithm>
 #include <boost/container/static_vector.hpp>
 #include <limits>
 
@@ -32,7 +33,7 @@ class TermEncoder::Session {
   Session& operator=(const Session&) = delete;
 
   void write(std::span<const Term> terms) {
-    postpone(terms, 0);
+    postpone(terms, budget_end_, 0);
     while (!encoder_.pending_.empty()) {
       Part part = encoder_.pending_.back();
       encoder_.pending_.pop_back();
@@ -44,9 +45,9 @@ class TermEncoder::Session {
  private:
   static constexpr std::size_t kUnlimited = std::numeric_limits<std::size_t>::max() / 2;
 
-  void postpone(std::span<const Term> terms, std::uint32_t level) {
+  void postpone(std::span<const Term> terms, std::size_t budget_end, std::uint32_t level) {
     for (std::size_t i = terms.size(); i-- > 0;)
-      encoder_.pending_.push_back({terms[i], level, false, level == 0});
+      encoder_.pending_.push_back({terms[i], budget_end, level, false, level == 0});
   }
 
   /// True if `part` has become the next part to write, which spares a list's cells the stack.
@@ -85,13 +86,13 @@ class TermEncoder::Session {
   void write_list(Term list, Part& part) {
     message_.push_back(wire::instruction(Code::List));
     const Term head = list.head();
-    part = {list.tail(), part.level + 1, true, part.is_on_spine};
+    part = {list.tail(), part.budget_end, part.level + 1, true, part.is_on_spine};
     mark(list);
     if (head.is_atomic()) {
       write_atomic(head);
     } else {
       encoder_.pending_.push_back(part);
-      part = {head, part.level, false, false};
+      part = {head, part.budget_end, part.level, false, false};
     }
   }
 
@@ -124,10 +125,12 @@ class TermEncoder::Session {
   }
 
   void write_later(std::span<const Term> terms, const Part& parent) {
-    // Cutting inside a wide term would cost a round trip for each of its elements.
+    // Cutting inside a wide term would cost a round trip for each of its elements. What follows it gains
+    // nothing.
     constexpr std::size_t kWordsPerElement = 64;
-    if (terms.size() > abi::kMaxTuple) budget_end_ += terms.size() * kWordsPerElement;
-    postpone(terms, parent.level + 1);
+    const std::size_t wide_end =
+        terms.size() > abi::kMaxTuple ? message_.size() + terms.size() * kWordsPerElement : 0;
+    postpone(terms, std::max(parent.budget_end, wide_end), parent.level + 1);
   }
 
   void write_reference(Term term, const Part& part) {
@@ -143,7 +146,7 @@ class TermEncoder::Session {
   /// A list is cut between its elements if it can be, so other parts get a second budget.
   [[nodiscard]] bool stays_behind(const Part& part) const {
     if (part.level == 0) return false;
-    return part.level >= levels_ || message_.size() >= budget_end_ + (part.is_tail ? 0 : kBudgetWords);
+    return part.level >= levels_ || message_.size() >= part.budget_end + (part.is_tail ? 0 : kBudgetWords);
   }
 
   /// Gives the term its number. Constants belong to every node at once and cannot be marked, but they have

@@ -120,14 +120,19 @@ void Unfolding::forget_served(Reader& reader) const {
 }
 
 /// The newest exports that fit, if they have sharing. The newest are those that a walk has yet to fetch.
-std::vector<ExportId> Unfolding::choose(const Reader& reader, std::size_t most_words) {
+std::vector<ExportId> Unfolding::choose(const Reader& reader, std::size_t period) {
+  const std::size_t most_words = period / kPeriodsPerWalk;
   SharingProbe probe(heap_, most_words);
   std::vector<ExportId> chosen;
   bool has_sharing = false;
-  for (const ExportId id : std::views::reverse(reader.exports) | std::views::take(most_words)) {
-    if (is_served(id)) continue;
-    const Term term = exports_.peek(id);
-    if (term.is_variable() || term.is_atomic() || is_bound_to_node(term)) continue;
+  std::size_t passed_over = 0;
+  // An export takes two words of a message, so these are all that the period has brought.
+  for (const ExportId id : std::views::reverse(reader.exports) | std::views::take(period)) {
+    const Term term = is_served(id) ? Term() : exports_.peek(id);
+    if (term.is_variable() || term.is_atomic() || is_bound_to_node(term)) {
+      if (++passed_over > most_words) break;
+      continue;
+    }
     const SharingProbe::Finding finding = probe.measure(term);
     if (!finding.fits) break;
     // Ending the read of a stream would let its producer run ahead unchecked.
@@ -145,7 +150,7 @@ bool Unfolding::complete(OutgoingMessage& message) {
       std::exchange(reader.cost, reader.cost + kMessageWords + message.written().size());
   const std::uint64_t period = period_passed(before, reader.cost);
   if (period == 0) return false;
-  const std::vector<ExportId> chosen = choose(reader, period / kPeriodsPerWalk);
+  const std::vector<ExportId> chosen = choose(reader, period);
   if (chosen.empty()) return false;
 
   message.word(period).word(chosen.size());

@@ -45,7 +45,7 @@ class Unfolding {
 
   [[nodiscard]] bool is_served(ExportId id) const { return exports_.stage(id) >= ExportTable::Stage::Served; }
   void forget_served(Reader& reader) const;
-  std::vector<ExportId> choose(const Reader& reader, std::size_t most_words);
+  std::vector<ExportId> choose(const Reader& reader, std::size_t period);
 
   Heap& heap_;
   ExportTable& exports_;

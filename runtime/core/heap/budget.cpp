@@ -34,7 +34,8 @@ struct BudgetShare::Budget {
   std::size_t words = 0;
   std::string limit_name;
 
-  std::size_t held = 0;  ///< By the heaps that count.
+  std::size_t held = 0;         ///< By the heaps that count.
+  std::size_t held_in_all = 0;  ///< With those that have limits of their own.
   bool is_under_review = false;
   bool is_tight = false;  ///< The process has come near a limit, and has not yet shrunk much.
   std::chrono::steady_clock::time_point next_sizing;
@@ -82,13 +83,12 @@ std::size_t BudgetShare::fair_part() const {
 
 std::size_t BudgetShare::held_by_all() const {
   const std::lock_guard lock(budget().mutex);
-  std::size_t held = 0;
-  for (const BudgetShare* share : budget().shares) held += share->held_;
-  return held;
+  return budget().held_in_all;
 }
 
 void BudgetShare::hold(std::size_t held) {
   if (!has_own_limit_) budget().held += held - held_;
+  budget().held_in_all += held - held_;
   held_ = held;
 }
 
@@ -123,7 +123,7 @@ bool BudgetShare::needs_full_collection(std::size_t old) {
 std::unique_lock<std::mutex> BudgetShare::turn_to_copy() {
   Budget& all = budget();
   std::unique_lock lock(all.mutex);
-  const bool takes_turns = all.is_tight || all.held > all.most_held();
+  const bool takes_turns = all.is_tight || all.held_in_all > all.most_held();
   lock.unlock();
   return takes_turns ? std::unique_lock(all.copying) : std::unique_lock<std::mutex>();
 }

@@ -224,6 +224,7 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
     policy_->note_verified(HeapVerifier::verify(*this, trace_roots));
   const bool is_pressed = share().needs_full_collection(old_.used());
   const Plan plan = policy_->plan(old_.used(), full_requested_.exchange(false) || is_pressed);
+  const std::size_t resources = young_resources_.size() + old_resources_.size();
   copy_live_data(plan, trace_roots);
   if (is_checked) {
     std::fill(nursery_, registers_.heap_top, kPoison);
@@ -240,8 +241,12 @@ void Heap::collect(const std::function<void(Tracer&)>& trace_roots) {
   live_words_ = census.young + census.old;
   share().note_live(live_words_);
   policy_->fit_nursery_to(share().fair_part());
-  is_overdrawn_ = is_over_limit();
-  if (is_overdrawn_ && !may_get_memory_back()) exhaust();
+  const bool was_overdrawn = std::exchange(is_overdrawn_, is_over_limit());
+  if (!is_overdrawn_ || may_get_memory_back()) return;
+  // What a dead object owned, such as a pool's entries, is let go only in the turn that follows.
+  const bool have_objects_died = young_resources_.size() + old_resources_.size() < resources;
+  if (was_overdrawn || !have_objects_died || live_words_ > most_overdrawn_words()) exhaust();
+  request_full_collection();
 }
 
 TermStore::TermStore(Heap& heap, Lifetime lifetime) : heap_(heap), lifetime_(lifetime) {

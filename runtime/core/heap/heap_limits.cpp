@@ -47,11 +47,14 @@ bool Heap::is_over_limit() const {
   return live_words_ > largest_words_ || (share_ && (share_->is_overdrawn() || share_->is_out_of_room()));
 }
 
+std::size_t Heap::most_overdrawn_words() const {
+  return has_own_limit_ ? space_words_ / 2 : largest_words_ + largest_words_ / 2;
+}
+
 /// Whether other nodes could bring it under its limit, and it has room to wait for them.
 bool Heap::may_get_memory_back() const {
   if (live_words_ <= largest_words_) return remote_words() > live_words_ / 16;
-  const std::size_t most = has_own_limit_ ? space_words_ / 2 : largest_words_ + largest_words_ / 2;
-  return live_words_ <= most && live_words_ - remote_words() <= largest_words_;
+  return live_words_ <= most_overdrawn_words() && live_words_ - remote_words() <= largest_words_;
 }
 
 void Heap::exhaust() {

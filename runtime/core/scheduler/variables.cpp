@@ -49,14 +49,16 @@ bool Node::unify(Term left, Term right) {
   // Most structures are small. Past so many, a term may be deep or cyclic.
   constexpr int kMostQuickSteps = 256;
   int steps = kMostQuickSteps;
-  return unify_structures(left, right, steps);
+  return unify_structures(left, right, steps) || (steps < 0 && unify_by_walking(left, right));
 }
 
-/// Unifies two different bound terms by recursion, in the order of unify_by_walking().
+/// Unifies two different bound terms by recursion, in the order of unify_by_walking(). Also false once the
+/// steps have run out: a walk for each part that is left would not see what the others have done.
 bool Node::unify_structures(Term left, Term right, int& steps) {
   for (;;) {
     if (left.tag() != right.tag() || left.is_atomic()) return false;
-    if (!(left.is_list() || left.has_functor()) || --steps < 0) return unify_by_walking(left, right);
+    if (!(left.is_list() || left.has_functor())) return unify_by_walking(left, right);
+    if (--steps < 0) return false;
     if (left.has_functor() && left.functor() != right.functor()) return false;
     const Term* const ours = left.cells();
     const Term* const theirs = right.cells();

@@ -15,22 +15,31 @@ Progress start_following(Node& node, const Predicate& predicate, Term rest, Term
   return Progress::wait(whole);
 }
 
+/// Puts the variables in a term before `pending`. A cyclic or shared term shows each one many times.
+Term with_variables_of(Heap& heap, Term term, Term pending) {
+  constexpr std::size_t kFewVariables = 8;
+  std::size_t count = 0;
+  tsl::robin_set<Word, decltype([](Word bits) { return mix_hash(0, bits); })> listed;
+  for_each_variable(heap, term, [&](Term variable) {
+    const bool is_last_again = count > 0 && pending.head() == variable;
+    if (!is_last_again && (++count <= kFewVariables || listed.insert(variable.bits()).second))
+      pending = heap.cons(variable, pending);
+    return true;
+  });
+  return pending;
+}
+
 Progress follow_terms(Call& call) {
   Heap& heap = call.heap();
+  // Those that have been bound are walked together, since they may share their parts.
+  Term bound = Term::nil();
   Term pending = call[0];
-  while (pending.is_list()) {
-    const Term term = pending.head().deref();
-    if (term.is_variable()) {
-      call.node().suspend(call.node().make_goal(*call.node().callee, {pending, call[1]}), term);
-      return Progress::done();
-    }
-    pending = pending.tail();
-    for_each_variable(heap, term, [&](Term variable) {
-      pending = heap.cons(variable, pending);
-      return true;
-    });
-  }
-  return call.answer(1, Term::nil());
+  for (; pending.is_list() && !pending.head().deref().is_variable(); pending = pending.tail())
+    bound = heap.cons(pending.head(), bound);
+  pending = with_variables_of(heap, bound, pending);
+  if (!pending.is_list()) return call.answer(1, Term::nil());
+  call.node().suspend(call.node().make_goal(*call.node().callee, {pending, call[1]}), pending.head());
+  return Progress::done();
 }
 
 /// Advances `list` to its first unbound part, which it gives, or as far as it is a list.

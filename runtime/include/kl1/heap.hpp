@@ -207,6 +207,7 @@ class Heap {
   /// Whether the last full collection left more live data than is allowed.
   [[nodiscard]] bool is_over_limit() const;
   [[nodiscard]] bool may_get_memory_back() const;
+  [[nodiscard]] std::size_t most_overdrawn_words() const;
   [[noreturn]] void exhaust(const std::string& why);
   [[noreturn]] void refuse_overrun(Word* covered_end);
   void cover(Word* space, std::size_t words);

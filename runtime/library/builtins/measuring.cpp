@@ -13,13 +13,14 @@ namespace kl1 {
 namespace {
 
 /// The times and faults are the process's, and the counts are one node's.
-struct Usage {
+struct ProcessUsage {
   rusage process{};
   std::uint64_t collections = 0;
   std::uint64_t suspensions = 0;
 
-  static Usage now(Node& node) {
-    Usage usage{.collections = node.heap().collections(), .suspensions = Inspector(node).suspensions()};
+  static ProcessUsage now(Node& node) {
+    ProcessUsage usage{.collections = node.heap().collections(),
+                       .suspensions = Inspector(node).suspensions()};
     getrusage(RUSAGE_SELF, &usage.process);
     return usage;
   }
@@ -27,7 +28,7 @@ struct Usage {
 
 struct Measurement final : Service {
   explicit Measurement(Node& /*node*/) {}
-  Usage start;
+  ProcessUsage start;
 };
 
 std::int64_t milliseconds_between(const timeval& start, const timeval& end) {
@@ -35,14 +36,14 @@ std::int64_t milliseconds_between(const timeval& start, const timeval& end) {
 }
 
 Progress start_measure(Call& call) {
-  call.node().service<Measurement>().start = Usage::now(call.node());
+  call.node().service<Measurement>().start = ProcessUsage::now(call.node());
   return Progress::done();
 }
 
 Progress report_measure(Call& call) {
   using std::to_string;
-  const Usage& start = call.node().service<Measurement>().start;
-  const Usage end = Usage::now(call.node());
+  const ProcessUsage& start = call.node().service<Measurement>().start;
+  const ProcessUsage end = ProcessUsage::now(call.node());
   const auto growth = [&](long rusage::* count) { return end.process.*count - start.process.*count; };
   const std::int64_t user = milliseconds_between(start.process.ru_utime, end.process.ru_utime);
   const std::int64_t system = milliseconds_between(start.process.ru_stime, end.process.ru_stime);

@@ -1,7 +1,7 @@
 """Makes a random KL1 program for several nodes from a seed.
 
-Its goals are placed at random, and build and read shared and cyclic terms, use timers, and abandon streams. It
-prints one line, which depends neither on the number of nodes nor on timing. It calls spread.kl1.
+Its goals are placed at random, and build and read shared and cyclic terms, use timers, and abandon streams.
+It prints one line, which depends neither on the number of nodes nor on timing. It calls spread.kl1.
 """
 
 import random
@@ -28,7 +28,8 @@ class Generator:
         return self.results[-1]
 
     def place(self, goal: str) -> None:
-        self.goals.append(goal if self.random.random() < 0.2 else f"({goal})@node({self.random.randrange(6)})")
+        stays = self.random.random() < 0.2
+        self.goals.append(goal if stays else f"({goal})@node({self.random.randrange(6)})")
 
     def late(self, term: str) -> str:
         """A variable that gets the term, perhaps only once an earlier result is there."""
@@ -120,7 +121,8 @@ class Generator:
         stream, length = self.fresh(), self.random.choice(LENGTHS)
         self.place(f"spread:numbers({length}, {self.random.choice(['[]', '_'])}, {stream})")
         for _ in range(self.random.randint(1, 2)):
-            self.place(f"spread:take({self.random.randint(0, length)}, {self.alias(stream)}, 0, {self.result()})")
+            count = self.random.randint(0, length)
+            self.place(f"spread:take({count}, {self.alias(stream)}, 0, {self.result()})")
 
     def merger(self) -> None:
         """Its inputs are never closed."""
@@ -129,7 +131,8 @@ class Generator:
             self.place(f"spread:ones({length}, _, {name})")
         output = self.fresh()
         self.place(f"generic:new(merge, {{{', '.join(inputs)}}}, {output})")
-        self.place(f"spread:take({self.random.randint(0, sum(inputs.values()))}, {output}, 0, {self.result()})")
+        count = self.random.randint(0, sum(inputs.values()))
+        self.place(f"spread:take({count}, {output}, 0, {self.result()})")
 
     def pool(self) -> None:
         """Its stream is never closed, and it holds a term of any shape."""
@@ -141,7 +144,8 @@ class Generator:
         self.place(f"spread:same({term}, {copy}, {self.result()})")
 
     def litter(self) -> None:
-        self.place(f"spread:litter({self.random.choice([3, 600])}, {self.random.randrange(6)}, {self.result()})")
+        count, node = self.random.choice([3, 600]), self.random.randrange(6)
+        self.place(f"spread:litter({count}, {node}, {self.result()})")
 
     def module(self, name: str) -> str:
         scenes = [self.terms, self.terms, self.rings, self.time_limit, self.ticker]

@@ -28,7 +28,8 @@ def simulated_network(chance):
 
 def machine(chance):
     """A small limit brings on rounds of reclaiming early."""
-    return [f"-p{chance.choice([2, 3, 4, 6])}", *chance.choice([[], ["-h4k", "-H2m"], ["-h1k", "--collect-always"]])]
+    heaps = [[], ["-h4k", "-H2m"], ["-h1k", "--collect-always"]]
+    return [f"-p{chance.choice([2, 3, 4, 6])}", *chance.choice(heaps)]
 
 
 class RandomPrograms(CommandLineTest):
@@ -39,7 +40,8 @@ class RandomPrograms(CommandLineTest):
         for start in range(first, last + 1, SEEDS_IN_A_PROGRAM):
             seeds = range(start, min(start + SEEDS_IN_A_PROGRAM, last + 1))
             sources = [self.write("random.kl1", generate(seeds)), "spread.kl1"]
-            self.assertEqual(self.box.run([kl1c_under_test(), "-O0", "-w", "-n", "-o", "random", *sources], time_limit=600), Result(0))
+            command = [kl1c_under_test(), "-O0", "-w", "-n", "-o", "random", *sources]
+            self.assertEqual(self.box.run(command, time_limit=600), Result(0))
             for seed in seeds:
                 with self.subTest(seed=seed):
                     self.check(seed)

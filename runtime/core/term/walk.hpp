@@ -4,6 +4,7 @@
 #include <tsl/robin_set.h>
 
 #include <algorithm>
+#include <bit>
 #include <boost/container/small_vector.hpp>
 #include <cstdint>
 #include <memory>
@@ -29,12 +30,20 @@ inline std::span<const Term> parts_of(Heap& heap, Term term) {
 
 /// Tells a walk when it meets a structure again. It samples until it has seen one repeat, so a term without
 /// sharing costs little; from then on it remembers everything, which bounds the walk by the term's size.
+/// Samples alone would take hundreds of laps to find a cycle, so every step is also compared with one of
+/// them, as in Brent's method.
 class RepeatGuard {
  public:
   bool repeats(Term left, Term right = {}) {
+    const std::pair pair(left.bits(), right.bits());
+    if (pair == milestone_) [[unlikely]] {
+      countdown_ = 1;
+      return has_repeated_ = true;
+    }
     if (--countdown_ > 0) return false;
     if (!seen_) seen_ = std::make_unique<Seen>();
-    const bool repeated = !seen_->emplace(left.bits(), right.bits()).second;
+    const bool repeated = !seen_->insert(pair).second;
+    if (std::has_single_bit(seen_->size())) milestone_ = pair;
     has_repeated_ |= repeated;
     countdown_ = has_repeated_ ? 1 : kSamplePeriod;
     return repeated;
@@ -50,6 +59,7 @@ class RepeatGuard {
   using Seen = tsl::robin_set<std::pair<Word, Word>, PairHash>;
   static constexpr int kSamplePeriod = 251;
 
+  std::pair<Word, Word> milestone_{abi::kForwardTag, abi::kForwardTag};  ///< At first, no pair of terms.
   int countdown_ = kSamplePeriod;
   bool has_repeated_ = false;
   std::unique_ptr<Seen> seen_;

@@ -50,6 +50,7 @@ class Simulation(CommandLineTest):
 
     def test_large_elements_and_goals_count_for_their_size(self):
         self.stats("large_elements", 2000 * 100_000, "-p2", "-H4m")
+        self.stats("wide_elements", 1000 * 20_000, "-p2", "-H4m")
         self.stats("large_goals", "done", "-p2", "-H4m")
 
     def test_an_idle_node_is_asked_for_the_references_that_it_has_dropped(self):

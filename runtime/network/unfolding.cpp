@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <deque>
 #include <ranges>
 #include <utility>
 
@@ -17,13 +18,13 @@ constexpr std::uint64_t kMessageWords = 64;
 constexpr std::uint64_t kShortestPeriod = std::uint64_t{1} << 14;
 /// A look that comes once in a period walks this fraction of it, and more once it has found sharing.
 constexpr std::size_t kPeriodsPerWalk = 8;
-constexpr std::size_t kSharingBonus = 4;
+constexpr std::size_t kSharingBonus = 32;
 
-/// The longest of the periods that end between two costs, or 0. Each is four times the one before, so a term
+/// The longest of the periods that end between two costs, or 0. Each is twice the one before, so a term
 /// of any size is soon looked at whole, however long the run has been.
 std::uint64_t period_passed(std::uint64_t before, std::uint64_t after) {
   const std::uint64_t changed = before ^ after;
-  return changed < kShortestPeriod ? 0 : std::uint64_t{1} << ((std::bit_width(changed) - 1) / 2 * 2);
+  return changed < kShortestPeriod ? 0 : std::bit_floor(changed);
 }
 
 /// Measures terms, counting each part once. As the encoder does, it marks lists and functors in place.
@@ -64,11 +65,12 @@ class SharingProbe {
       marks_.emplace_back(term.cells(), std::exchange(*term.cells(), Term::from_bits(abi::kForwardTag)));
   }
 
+  /// Breadth first, since a dive would meet no shared part again until it had reached the bottom.
   void walk(Term root) {
     if (root.is_atomic()) return;
     for (pending_.push_back(root); !pending_.empty() && fits();) {
-      const Term term = pending_.back().deref();
-      pending_.pop_back();
+      const Term term = pending_.front().deref();
+      pending_.pop_front();
       if (term.is_object()) {
         enter_object(term);
       } else if (!term.is_list() && !term.has_functor()) {
@@ -97,7 +99,7 @@ class SharingProbe {
   }
 
   void enter(std::span<const Term> parts) {
-    for (const Term part : std::views::reverse(parts)) {
+    for (const Term part : parts) {
       if (!part.is_atomic()) pending_.push_back(part);
     }
   }
@@ -106,7 +108,7 @@ class SharingProbe {
   std::size_t most_words_;
   std::size_t words_ = 0;
   std::size_t repeats_ = 0;
-  std::vector<Term> pending_;
+  std::deque<Term> pending_;
   std::vector<std::pair<Term*, Term>> marks_;
   tsl::robin_set<Word, decltype([](Word bits) { return mix_hash(0, bits); })> objects_;
 };
@@ -120,7 +122,7 @@ void Unfolding::forget_served(Reader& reader) const {
 }
 
 /// The newest exports that fit, if they have sharing. The newest are those that a walk has yet to fetch.
-std::vector<ExportId> Unfolding::choose(const Reader& reader, std::size_t period) {
+std::vector<ExportId> Unfolding::choose(Reader& reader, std::size_t period) {
   const std::size_t most_words = period / kPeriodsPerWalk;
   SharingProbe probe(heap_, most_words);
   std::vector<ExportId> chosen;
@@ -134,7 +136,11 @@ std::vector<ExportId> Unfolding::choose(const Reader& reader, std::size_t period
       continue;
     }
     const SharingProbe::Finding finding = probe.measure(term);
-    if (!finding.fits) break;
+    if (!finding.fits) {
+      // Shorter walks would only fail again, or send the same lower parts many times.
+      reader.next_look = (reader.cost / (2 * period) + 1) * 2 * period;
+      break;
+    }
     // Ending the read of a stream would let its producer run ahead unchecked.
     if (finding.is_open && exports_.stage(id) == ExportTable::Stage::Streaming) continue;
     has_sharing |= finding.has_repeats;
@@ -149,7 +155,7 @@ bool Unfolding::complete(OutgoingMessage& message) {
   const std::uint64_t before =
       std::exchange(reader.cost, reader.cost + kMessageWords + message.written().size());
   const std::uint64_t period = period_passed(before, reader.cost);
-  if (period == 0) return false;
+  if (period == 0 || reader.cost < reader.next_look) return false;
   const std::vector<ExportId> chosen = choose(reader, period);
   if (chosen.empty()) return false;
 

@@ -2,8 +2,8 @@
 //
 // Sharing is kept only within a message, so a reader that fetches such a term piece by piece gets it unfolded
 // into a tree, which may be huge or endless. So now and then the owner looks at all that it has left behind
-// for that reader. If that has sharing, and is small beside what the reader has already fetched, it all goes
-// at the end of the current message, and the reader's copy is complete. Those words are:
+// for that reader. If that has sharing, and is not much larger than what the reader has already fetched, it
+// all goes at the end of the current message, and the reader's copy is complete. Those words are:
 //
 //   how many of its newest proxies the reader should search; a count; so many exports; their values
 #pragma once
@@ -41,11 +41,12 @@ class Unfolding {
   struct Reader {
     std::vector<ExportId> exports;  ///< Oldest first. Some may have been served.
     std::uint64_t cost = 0;         ///< Of all that it has fetched, in words.
+    std::uint64_t next_look = 0;
   };
 
   [[nodiscard]] bool is_served(ExportId id) const { return exports_.stage(id) >= ExportTable::Stage::Served; }
   void forget_served(Reader& reader) const;
-  std::vector<ExportId> choose(const Reader& reader, std::size_t period);
+  std::vector<ExportId> choose(Reader& reader, std::size_t period);
 
   Heap& heap_;
   ExportTable& exports_;

@@ -53,7 +53,7 @@ class RepeatGuard {
  private:
   struct PairHash {
     std::size_t operator()(const std::pair<Word, Word>& pair) const {
-      return mix_hash(pair.first * 31, pair.second);
+      return mix_hash(mix_hash(0, pair.first), pair.second);
     }
   };
   using Seen = tsl::robin_set<std::pair<Word, Word>, PairHash>;

@@ -1,7 +1,5 @@
 #include "network/export_table.hpp"
 
-#include <algorithm>
-
 #include "core/wire.hpp"
 
 namespace kl1 {
@@ -40,10 +38,6 @@ bool ExportTable::adjust(ExportId id, std::uint64_t generation, std::int64_t wei
   const Word next = static_cast<Word>(id) / 2 * 2 + kNextUse;
   if (std::in_range<std::int64_t>(next)) free_.push_back(next);
   return true;
-}
-
-void ExportTable::advance(ExportId id, Stage stage) {
-  if (contains(id)) use(id).stage = std::max(entry(id).stage, stage);
 }
 
 std::vector<std::pair<std::uint64_t, std::int64_t>> ExportTable::audit(ExportId id) {

@@ -6,6 +6,7 @@
 // owner has heard of all the weight in g + 1, and when every generation balances no reference is left.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <utility>
@@ -73,7 +74,12 @@ class ExportTable {
 
   /// These two allow an entry that has been freed, which counts as served.
   [[nodiscard]] Stage stage(ExportId id) const { return contains(id) ? entry(id).stage : Stage::Served; }
-  void advance(ExportId id, Stage stage);
+  void advance(ExportId id, Stage stage) {
+    if (!contains(id)) return;
+    Entry& advanced = entries_[place_of(id)];
+    advanced.stage = std::max(advanced.stage, stage);
+    advanced.is_unused = false;
+  }
 
   /// Calls `visit` with each entry's id and term.
   template <class Visit>

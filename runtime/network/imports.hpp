@@ -23,6 +23,12 @@ class Imports final : WeakTerms::Owner {
 
   /// `variable` is the one that the proxy stands behind.
   void add(Proxy& proxy, Term variable);
+  /// For the proxy of a stream, which has moved on to the next tail.
+  void renew(Proxy& proxy, Term variable) {
+    proxy.unlink();
+    proxies_[static_cast<std::size_t>(proxy.reference.owner)].push_front(proxy);
+    terms_.set(proxy.import_slot, variable);
+  }
   /// For a proxy that stands behind no variable any more. What its variable was bound to is still found.
   void remove(Proxy& proxy);
   [[nodiscard]] bool has_proxies() const;

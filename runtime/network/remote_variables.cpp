@@ -84,8 +84,7 @@ Term RemoteVariables::import_term(const RemoteReference& reference) {
     proxy.reference = reference;
     const Term variable = node_.generated_variable(proxy);
     proxy.terms().replace(proxy.held_variable, variable);
-    imports_.remove(proxy);
-    imports_.add(proxy, variable);
+    imports_.renew(proxy, variable);
     return variable;
   }
   if (const std::optional<Term> known = imports_.find(reference)) {
@@ -154,7 +153,7 @@ void RemoteVariables::demand(Proxy& proxy, Term variable) {
 
 void RemoteVariables::receive_answer(IncomingMessage& message) {
   receive_value(message);
-  receive_more_values(message);
+  if (message.remaining() > 0) receive_more_values(message);
 }
 
 void RemoteVariables::receive_value(IncomingMessage& message) {
@@ -179,7 +178,6 @@ void RemoteVariables::receive_value(IncomingMessage& message) {
 }
 
 void RemoteVariables::receive_more_values(IncomingMessage& message) {
-  if (message.remaining() == 0) return;
   const Unfolding::Values values = Unfolding::read(message);
   for (const auto& [variable, id] : imports_.newest_from(message.sender(), values.depth)) {
     const auto found = values.by_id.find(id);
@@ -300,7 +298,7 @@ void RemoteVariables::receive_unify(IncomingMessage& message) {
   const Term mine = exports_.get(id);
   exports_.advance(id, ExportTable::Stage::Served);
   const Term theirs = message.term();
-  receive_more_values(message);
+  if (message.remaining() > 0) receive_more_values(message);
   unify_or_fail(node_, mine, theirs, message.sender());
 }
 

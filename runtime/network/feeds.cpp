@@ -157,13 +157,16 @@ bool Feeds::send(Ticket ticket, Feed& feed, Term value) {
   const bool goes_on = cut && !(cut->rest.is_variable() && Node::generator_of(cut->rest) != nullptr) &&
                        !is_bound_to_node(cut->rest);
   ExportTable& exports = network_.variables().exports();
+  // What a stream has grown by is new, and so no sign that a term is being unfolded.
+  const bool is_growth =
+      !is_cut(feed.rest_id) && exports.stage(feed.rest_id) == ExportTable::Stage::Streaming;
   exports.advance(feed.rest_id, ExportTable::Stage::Served);
   if (goes_on) {
     feed.rest_id = cut->reference.id;
     exports.advance(feed.rest_id, ExportTable::Stage::Streaming);
     message.written()[kTailWord] = static_cast<Word>(feed.rest_id) + 1;
   }
-  const bool has_more_values = network_.variables().unfolding().complete(message);
+  const bool has_more_values = !is_growth && network_.variables().unfolding().complete(message);
   message.send();
   if (!goes_on || (has_more_values && exports.stage(feed.rest_id) != ExportTable::Stage::Streaming))
     return false;

@@ -22,7 +22,7 @@ enum class MessageKind : std::uint8_t {
   Answer,  ///< Ticket, and the export of a tail whose value will follow unasked, plus 1, or 0; the value.
            ///< Perhaps more values: see unfolding.hpp.
   Credit,  ///< Ticket, and how many more words of a stream may come, or fewer if negative.
-  Unify,   ///< Export; the term to unify it with. Perhaps more values, as for Answer.
+  Unify,   ///< Export; the term to unify it with.
   // The rest can give an idle node no goal, so the end of the run does not wait for them.
   Cancel,   ///< Ticket. The value is no longer wanted.
   Weights,  ///< Triples of export, generation, and weight minted (positive) or returned (negative).

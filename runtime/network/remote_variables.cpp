@@ -286,10 +286,10 @@ bool RemoteVariables::unify(Proxy& proxy, Term variable, Term other) {
 /// Has the owner unify its variable with `other`. This node need not wait: a failure there ends the run.
 void RemoteVariables::hand_over(Proxy& proxy, Term variable, Term other) {
   cancel_request(proxy);
-  OutgoingMessage message = network_.compose(proxy.reference.owner, MessageKind::Unify);
-  unfolding_.complete(
-      message.word(static_cast<Word>(proxy.reference.id)).term(other, node_.options().transfer));
-  message.send();
+  network_.compose(proxy.reference.owner, MessageKind::Unify)
+      .word(static_cast<Word>(proxy.reference.id))
+      .term(other, node_.options().transfer)
+      .send();
   resolve(proxy, variable, other);
 }
 
@@ -297,9 +297,7 @@ void RemoteVariables::receive_unify(IncomingMessage& message) {
   const ExportId id{message.word()};
   const Term mine = exports_.get(id);
   exports_.advance(id, ExportTable::Stage::Served);
-  const Term theirs = message.term();
-  if (message.remaining() > 0) receive_more_values(message);
-  unify_or_fail(node_, mine, theirs, message.sender());
+  unify_or_fail(node_, mine, message.term(), message.sender());
 }
 
 void RemoteVariables::check_can_travel(Term value, NodeId to) const {

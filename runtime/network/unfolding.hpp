@@ -33,7 +33,7 @@ class Unfolding {
     if (reader.exports.size() == reader.exports.capacity()) forget_served(reader);
     reader.exports.push_back(id);
   }
-  /// Call this with each Answer and Unify, just before it is sent. True if it added values.
+  /// Call this with an Answer, just before it is sent. True if it added values.
   bool complete(OutgoingMessage& message);
   static Values read(IncomingMessage& message);
 

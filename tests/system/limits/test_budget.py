@@ -41,7 +41,9 @@ class Budget(LimitTest):
             self.assertEqual((result.status, result.stdout), (0, "done\n"), result.stderr)
 
     def test_the_option_sets_each_nodes_limit_instead(self):
-        self.assertEqual(self.confined("hold_everywhere(20)", "-p4", "-H4m"), DONE)
+        # This is past the budget, and is sure to fit only if the nodes collect in turn, as in simulation.
+        result = self.confined("hold_everywhere(20)", "-p4", "-H4m", "--simulate=1")
+        self.assertEqual((result.status, result.stdout), (0, "done\n"), result.stderr)
         self.assert_full(self.confined("hold(45)", "-p4", "-H4m"), "the limit of 4194304 words")
 
     def test_whatever_grows_is_stopped_in_time(self):

@@ -12,9 +12,10 @@ SLOW_PEER = "--costs=latency=20ms"
 
 class Traffic(CommandLineTest):
     def run_goal(self, goal, *options, program=None):
-        return self.box.run(
-            [program or compiled(SOURCE), "-p2", "--simulate=1", *options], f"{goal}.\n".encode()
-        )
+        # Input from a pipe may come late, which would move the virtual clock.
+        self.write("goal", f"{goal}.\n")
+        command = [program or compiled(SOURCE), "-p2", "--simulate=1", *options]
+        return self.box.run(["sh", "-c", 'exec "$@" < goal', "sh", *command])
 
     def stats(self, goal, expected, *options):
         result = self.run_goal(goal, "--stats=json", *options)

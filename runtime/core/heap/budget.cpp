@@ -123,7 +123,7 @@ bool BudgetShare::needs_full_collection(std::size_t old) {
 std::unique_lock<std::mutex> BudgetShare::turn_to_copy() {
   Budget& all = budget();
   std::unique_lock lock(all.mutex);
-  const bool takes_turns = all.is_tight || all.held_in_all > all.most_held();
+  const bool takes_turns = all.is_tight || all.held_in_all > all.words / 2;
   lock.unlock();
   return takes_turns ? std::unique_lock(all.copying) : std::unique_lock<std::mutex>();
 }
